@@ -1,0 +1,133 @@
+"""Judges groups together, so that the chance of any false finding among them is the level."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from scipy.special import bdtrc
+
+from fairness_core.errors import InputError
+from fairness_core.inference.corrections import adjust
+from fairness_core.inference.estimates import Estimate, resamples_needed, tail_probability
+from fairness_core.inference.partitions import Group, Partition
+from fairness_core.inference.resampling import resample
+from fairness_core.inference.results import GroupResult, JudgedPartition, describe_group
+from fairness_core.inference.verdicts import MAX_RESAMPLES, Rule, decide, has_too_few_claims
+
+# Up to here every group gets the replicates that the correction needs; past it, only those
+# whose verdict they could change.
+_RAISE_FOR_ALL = 9_999
+_NEGLIGIBLE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class _Family:
+    members: list[tuple[Partition, Group]]
+    size: int
+    tail: Fraction
+
+
+def _family(members: list[tuple[Partition, Group]], rule: Rule) -> _Family:
+    size = 1 if rule.correction == "none" else len(members)
+    tail = tail_probability(rule.confidence, size)
+    if resamples_needed(tail) > MAX_RESAMPLES:
+        raise InputError(
+            f"A confidence of {rule.confidence} corrected for {size:,} groups needs "
+            f"{resamples_needed(tail):,} resamples, and the limit is {MAX_RESAMPLES:,}. "
+            "Lower the confidence, or use fewer groups."
+        )
+    return _Family(members, size, tail)
+
+
+def _families(partitions: Sequence[Partition], rule: Rule, scope: str) -> list[_Family]:
+    groups = [[(partition, group) for group in partition.groups] for partition in partitions]
+    overall = [[(partition, partition.overall)] for partition in partitions]
+    if scope == "each":
+        parts = groups + overall
+    else:
+        joined = groups + overall if scope == "everything" else groups
+        parts = [[member for part in joined for member in part]]
+        parts += overall if scope == "groups" else []
+    return [_family(members, rule) for members in parts]
+
+
+def _could_be_significant(estimate: Estimate, tail: Fraction) -> bool:
+    """Whether so few replicates are as extreme that the true p may lie under the tail."""
+    if not estimate.variance:
+        return False
+    as_extreme = round(min(estimate.p_bootstrap) * (estimate.resamples + 1)) - 1
+    return as_extreme < 5 or bdtrc(as_extreme - 1, estimate.resamples, float(tail)) > _NEGLIGIBLE
+
+
+def _estimates(families: list[_Family], base: int, seed: int) -> dict[Group, Estimate]:
+    def estimate(counts: dict[tuple[Partition, Group], int]) -> dict[Group, Estimate]:
+        for count in set(counts.values()):
+            resample([g.residuals for (_, g), c in counts.items() if c == count], count, seed)
+        by_partition: dict[Partition, dict[Group, int]] = {}
+        for (partition, group), count in counts.items():
+            by_partition.setdefault(partition, {})[group] = count
+        found: dict[Group, Estimate] = {}
+        for partition, wanted in by_partition.items():
+            found |= partition.estimates(wanted, base, seed)
+        return found
+
+    first = estimate({member: base for family in families for member in family.members})
+    close_calls = {
+        (partition, group): resamples_needed(family.tail)
+        for family in families
+        if resamples_needed(family.tail) > base
+        for partition, group in family.members
+        if not has_too_few_claims(partition, group)
+        and _could_be_significant(first[group], family.tail)
+    }
+    return first | estimate(close_calls)
+
+
+def _judge_family(
+    family: _Family, estimates: dict[Group, Estimate], rule: Rule
+) -> dict[Group, GroupResult]:
+    own = [estimates[group] for _, group in family.members]
+    p_bootstrap = adjust([each.p_bootstrap.two_sided for each in own], rule.correction).tolist()
+    p_normal = adjust([each.p_normal.two_sided for each in own], rule.correction).tolist()
+    return {
+        group: describe_group(
+            group,
+            own[index],
+            decide(partition, group, own[index], p_bootstrap[index], family.tail, rule),
+            p_adjusted=p_bootstrap[index],
+            p_normal_adjusted=p_normal[index],
+            plain_tail=tail_probability(rule.confidence),
+            tail=family.tail,
+        )
+        for index, (partition, group) in enumerate(family.members)
+    }
+
+
+def judge(
+    partitions: Sequence[Partition], rule: Rule, *, scope: str = "each"
+) -> tuple[JudgedPartition, ...]:
+    """Test every group and every overall row.
+
+    `scope` says what is corrected together: `each` partition's groups, all the `groups`, or
+    `everything`, overall rows included. Otherwise an overall row is a single test.
+    """
+    families = _families(partitions, rule, scope)
+    # The base ignores the scope, so that every scope reuses the same replicates.
+    widest = max(resamples_needed(family.tail) for family in _families(partitions, rule, "each"))
+    plain = resamples_needed(tail_probability(rule.confidence))
+    base = max(rule.resamples, widest if widest <= _RAISE_FOR_ALL else plain)
+    estimates = _estimates(families, base, rule.seed)
+    results: dict[Group, GroupResult] = {}
+    sizes: dict[Group, int] = {}
+    for family in families:
+        results |= _judge_family(family, estimates, rule)
+        sizes |= {group: family.size for _, group in family.members}
+    return tuple(
+        JudgedPartition(
+            partition.name,
+            sizes[partition.groups[0]],
+            results[partition.overall],
+            tuple(results[group] for group in partition.groups),
+        )
+        for partition in partitions
+    )

@@ -1,0 +1,79 @@
+"""Exact-model checks that do not lean on a group's own, possibly lucky, claims."""
+
+import math
+
+import numpy as np
+from scipy.special import bdtr, bdtrc, expit, logit
+
+from fairness_core.inference.compiled import Floats, compiled
+from fairness_core.inference.streams import STEP, stream, uniform
+
+_REALLOCATION = 5
+_DRAW_BUDGET = 20_000_000
+_NEGLIGIBLE = 1e-9
+
+
+def claim_count_p(count: int, book_count: int, share: float) -> float:
+    """Two-sided exact binomial test of a group's number of claims against its premium share."""
+    if book_count == 0 or not 0 < share < 1:
+        return 1.0
+    count = min(count, book_count)
+    at_least = bdtrc(count - 1, book_count, share) if count else 1.0
+    return float(min(1.0, 2 * min(bdtr(count, book_count, share), at_least)))
+
+
+@compiled
+def _reallocated_totals(claims: Floats, chances: Floats, draws: int, seed: int) -> Floats:
+    totals = np.zeros(draws)
+    for draw in range(draws):
+        state = stream(seed, _REALLOCATION, draw, 0)
+        total = 0.0
+        for claim in range(len(claims)):
+            state += STEP
+            total += claims[claim] * (uniform(state) < chances[claim])
+        totals[draw] = total
+    return totals
+
+
+def _tilt(claims: Floats, log_odds: float, target: float) -> float:
+    """The exponent, at most zero, under which the group's expected claims are the target."""
+
+    def excess(tilt: float) -> float:
+        return float(np.sum(claims * expit(log_odds + tilt * claims))) - target
+
+    if excess(0.0) <= 0:
+        return 0.0
+    low, high = -1 / float(np.abs(claims).max()), 0.0
+    for _ in range(80):
+        if excess(low) <= 0:
+            break
+        low, high = 4 * low, low
+    for _ in range(10):  # any tilt is unbiased, so a rough one will do
+        middle = (low + high) / 2
+        low, high = (middle, high) if excess(middle) <= 0 else (low, middle)
+    return high
+
+
+def reallocation_p(claims: Floats, share: float, observed: float, seed: int) -> float:
+    """The chance of a total at most `observed`, if each claim falls in the group at `share`.
+
+    Importance sampling aims the draws at the observed total, so a chance of one in a million
+    costs no more than one in ten.
+    """
+    if len(claims) == 0 or not 0 < share < 1:
+        return 1.0
+    slack = 1e-12 * float(np.abs(claims).sum())
+    recoveries = claims[claims < 0]
+    if observed <= recoveries.sum() + slack:
+        return float(share ** len(recoveries) * (1 - share) ** (len(claims) - len(recoveries)))
+    tilt = _tilt(claims, float(logit(share)), observed)
+    cumulant = float(np.logaddexp(math.log1p(-share), math.log(share) + tilt * claims).sum())
+    chernoff_bound = math.exp(cumulant - tilt * observed)
+    if chernoff_bound < _NEGLIGIBLE:
+        return chernoff_bound
+    draws = int(np.clip(_DRAW_BUDGET // len(claims), 500, 10_000))
+    totals = _reallocated_totals(claims, expit(logit(share) + tilt * claims), draws, seed)
+    as_low = totals[totals <= observed + slack]
+    if len(as_low) == 0:
+        return min(1.0, chernoff_bound)
+    return min(1.0, float(np.exp(cumulant - tilt * as_low).sum()) / draws)

@@ -1,0 +1,141 @@
+"""What the verdict rule is given: one coverage's rows, split into groups."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from fairness_core.inference.compiled import Floats
+from fairness_core.inference.estimates import Estimate, estimate_sum, estimate_total
+from fairness_core.inference.large_claims import reallocation_p
+from fairness_core.inference.resampling import Replicates, replicates_of
+from fairness_core.inference.samples import Sample
+
+OVERALL = "overall"
+_SMALLEST_STRATUM = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """`residuals` has one value for each independent unit: a row, or a policy's rows."""
+
+    label: str
+    n: int
+    exposure: float
+    claims: float
+    premium: float
+    claim_count: int
+    residuals: Sample
+    low: float = math.nan  # the range of the value that the rows were grouped by
+    high: float = math.nan
+
+
+def pooled_sample(samples: list[Sample], residuals: Floats) -> Sample:
+    """The sample of all the groups' `residuals`. Large groups lend it their replicates."""
+    large = all(sample.n >= _SMALLEST_STRATUM for sample in samples)
+    return Sample(residuals, key=len(samples), strata=samples if large else ())
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """The groups cover the book once. Under `rebalanced`, their premiums add up to their claims,
+    which may be capped; `overall` always holds the original premiums and claims."""
+
+    name: str
+    groups: tuple[Group, ...]
+    overall: Group
+    claim_sizes: Floats  # the groups' non-zero claims, sorted
+    original_claim_sizes: Floats  # the same before any cap
+    rebalanced: bool = False
+    _reallocations: dict[tuple[Group, int], float] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def premium(self) -> float:
+        return math.fsum(group.premium for group in self.groups)
+
+    @cached_property
+    def claim_count(self) -> int:
+        return sum(group.claim_count for group in self.groups)
+
+    def share(self, group: Group) -> float:
+        """The group's share of the premium."""
+        if group is self.overall:
+            return 1.0
+        return group.premium / self.premium if self.premium > 0 else math.nan
+
+    def largest_claim(self, group: Group) -> float:
+        sizes = self.original_claim_sizes if group is self.overall else self.claim_sizes
+        return max(0.0, float(sizes[-1])) if len(sizes) else 0.0
+
+    def reallocation_p(self, group: Group, seed: int) -> float:
+        if (group, seed) not in self._reallocations:
+            chance = reallocation_p(self.claim_sizes, self.share(group), group.claims, seed)
+            self._reallocations[group, seed] = chance
+        return self._reallocations[group, seed]
+
+    def estimates(self, counts: dict[Group, int], base: int, seed: int) -> dict[Group, Estimate]:
+        """Each listed group's residual total, with as many replicates as it is listed with."""
+
+        def plain(group: Group, count: int) -> Estimate:
+            return estimate_total(group.residuals, replicates_of(group.residuals, count, seed))
+
+        estimates = {group: plain(group, count) for group, count in counts.items()}
+        if not self.rebalanced:
+            return estimates
+        at_base = {group: plain(group, base) for group in self.groups}
+        whole = estimate_sum(list(at_base.values()))
+        for group in counts.keys() - {self.overall}:
+            others = _others(whole, at_base[group], counts[group])
+            share = self.share(group)
+            estimates[group] = estimate_sum([estimates[group], others], [1 - share, -share])
+        return estimates
+
+
+def _others(whole: Estimate, own: Estimate, count: int) -> Estimate:
+    """All the other groups together. Their replicates are reused in turn to fill `count`."""
+    variances = np.maximum(whole.replicates.variances - own.replicates.variances, 0.0)
+    return Estimate(
+        whole.total - own.total,
+        max(0.0, whole.variance - own.variance),
+        whole.third_cumulant - own.third_cumulant,
+        Replicates(
+            np.resize(whole.replicates.shifts - own.replicates.shifts, count),
+            np.resize(variances, count),
+        ),
+    )
+
+
+def partition_of(
+    name: str,
+    members: np.ndarray,
+    claims: Floats,
+    premium: Floats,
+    *,
+    rebalance: bool = False,
+    cap: float | None = None,
+) -> Partition:
+    """A partition straight from arrays, for simulations. Each row has one unit of exposure."""
+
+    def group(label: str, paid: Floats, charged: Floats, residuals: Sample) -> Group:
+        count = int(np.count_nonzero(paid))
+        size = len(paid)
+        return Group(label, size, size, float(paid.sum()), float(charged.sum()), count, residuals)
+
+    rebalanced = rebalance or cap is not None
+    paid = claims if cap is None else np.minimum(claims, cap)
+    charged = premium * (paid.sum() / premium.sum()) if rebalanced else premium
+    groups = []
+    for key, label in enumerate(np.unique(members)):
+        rows = np.flatnonzero(members == label)
+        residuals = Sample(paid[rows] - charged[rows], key=key)
+        groups.append(group(str(label), paid[rows], charged[rows], residuals))
+    samples = [group.residuals for group in groups]
+    pooled = (
+        Sample(claims - premium, key=len(groups))
+        if rebalanced
+        else pooled_sample(samples, claims - premium)
+    )
+    overall = group(OVERALL, claims, premium, pooled)
+    sizes, original = np.sort(paid[paid != 0]), np.sort(claims[claims != 0])
+    return Partition(name, tuple(groups), overall, sizes, original, rebalanced)

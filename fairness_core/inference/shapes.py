@@ -1,0 +1,66 @@
+"""Small summaries of a distribution: what a histogram and a normal QQ plot need."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from fairness_core.inference.compiled import Floats, Integers
+
+_BINS = 48
+_BODY_POINTS = 160
+_TAIL_POINTS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """Bins are of equal width in asinh(value / unit): linear near zero, logarithmic beyond."""
+
+    n: int
+    ranks: Integers  # zero-based rank of each quantile
+    quantiles: Floats
+    unit: float
+    edges: Floats
+    counts: Integers
+
+    @property
+    def normal_scores(self) -> Floats:
+        return ndtri((self.ranks + 0.5) / self.n)
+
+    @property
+    def quartile_line(self) -> tuple[float, float]:
+        """Centre and slope of the normal distribution with the same quartiles."""
+        score = float(ndtri(0.75))
+        lower, upper = np.interp([-score, score], self.normal_scores, self.quantiles)
+        return float(lower + upper) / 2, float(upper - lower) / (2 * score)
+
+
+def quantile_ranks(n: int) -> Integers:
+    """Ranks spread evenly along a normal QQ plot, with every point of both tails."""
+    if n <= _BODY_POINTS + 2 * _TAIL_POINTS:
+        return np.arange(n)
+    reach = -ndtri(_TAIL_POINTS / n)
+    body = (ndtr(np.linspace(-reach, reach, _BODY_POINTS)) * n).astype(np.int64)
+    tail = np.arange(_TAIL_POINTS)
+    return np.unique(np.concatenate([tail, body, n - 1 - tail]))
+
+
+def shape_of(ordered: Floats, *, zeros: int = 0, unit: float | None = None) -> Shape:
+    """The shape of sorted values. `zeros` more zeros join the quantiles, not the histogram."""
+    n = len(ordered) + zeros
+    ranks = quantile_ranks(n)
+    negatives = np.searchsorted(ordered, 0.0)
+    stored = (ranks < negatives) | (ranks >= negatives + zeros)
+    quantiles = np.zeros(len(ranks))
+    quantiles[stored] = ordered[np.where(ranks < negatives, ranks, ranks - zeros)[stored]]
+    if len(ordered) == 0:
+        return Shape(n, ranks, quantiles, 1.0, np.zeros(1), np.zeros(0, np.int64))
+    if unit is None:
+        sizes = np.abs(ordered[:: max(1, len(ordered) // 1000)])
+        unit = float(np.median(sizes[sizes > 0])) / 4 if sizes.any() else 1.0
+    low, high = np.arcsinh(ordered[[0, -1]] / unit)
+    if high - low < 1e-9:
+        low, high = low - 0.5, high + 0.5
+    edges = unit * np.sinh(np.linspace(low, high, _BINS + 1))
+    inner = np.searchsorted(ordered, edges[1:-1])
+    return Shape(n, ranks, quantiles, unit, edges, np.diff(inner, prepend=0, append=len(ordered)))

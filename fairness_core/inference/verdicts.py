@@ -1,0 +1,109 @@
+"""The verdict rule for one group. docs/methods.md explains why it is built this way."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from fairness_core.errors import number_between, one_of, whole_number
+from fairness_core.inference.corrections import CORRECTIONS
+from fairness_core.inference.estimates import Estimate
+from fairness_core.inference.large_claims import claim_count_p
+from fairness_core.inference.partitions import Group, Partition
+
+VERDICTS = ("overpays", "underpays", "unconfirmed", "no_evidence", "too_few_claims")
+FINDINGS = ("overpays", "underpays")
+ENOUGH_CLAIMS = 10
+_MANY_CLAIMS = 100
+MAX_RESAMPLES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The settings of the tests. Changing them never needs the book to be grouped again."""
+
+    confidence: float = 0.95
+    resamples: int = 1999
+    correction: str = "bonferroni"
+    tolerance: float = 0.1
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        checked = {
+            "confidence": number_between("confidence", self.confidence, 0, 1),
+            "resamples": whole_number("resamples", self.resamples, 1, MAX_RESAMPLES),
+            "correction": one_of("correction", self.correction, CORRECTIONS),
+            "tolerance": number_between("tolerance", self.tolerance, 0, 1),
+            "seed": whole_number("seed", self.seed, 0, 2**63 - 1),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    def rejects(self, p_value: float) -> bool:
+        # The margin keeps 10 x 0.01 from missing 1 - 0.9 by a rounding error.
+        return p_value <= (1 - self.confidence) * (1 + 1e-9)
+
+
+@dataclass(frozen=True)
+class Decision:
+    verdict: str
+    reason: str  # the step of the rule that decided
+    within_tolerance: bool
+    p_reallocation: float = math.nan
+
+
+def has_too_few_claims(partition: Partition, group: Group) -> bool:
+    expected = partition.share(group) * partition.claim_count
+    return group.claim_count < ENOUGH_CLAIMS and not expected >= ENOUGH_CLAIMS
+
+
+def _has_odd_claim_count(partition: Partition, group: Group, tail: Fraction, rule: Rule) -> bool:
+    # Many claims that add up to about the premium show only that claim sizes differ by group.
+    balanced = abs(group.claims - group.premium) <= rule.tolerance * group.premium
+    if balanced and group.claim_count >= _MANY_CLAIMS:
+        return False
+    share = partition.share(group)
+    return claim_count_p(group.claim_count, partition.claim_count, share) <= 2 * tail
+
+
+def decide(
+    partition: Partition,
+    group: Group,
+    estimate: Estimate,
+    p_adjusted: float,
+    tail: Fraction,
+    rule: Rule,
+) -> Decision:
+    """`tail` is the one-sided level after Bonferroni's correction."""
+    odd_count = _has_odd_claim_count(partition, group, tail, rule)
+    if has_too_few_claims(partition, group):
+        if odd_count:
+            return Decision("unconfirmed", "claim_count", False)
+        return Decision("too_few_claims", "too_few_claims", False)
+    is_overall = group is partition.overall
+    if partition.rebalanced and not is_overall and len(partition.groups) == 1:
+        return Decision("no_evidence", "lone_group", False)
+
+    low, high = estimate.interval("bootstrap_t", tail)
+    stretched = high + partition.largest_claim(group)
+    allowed = rule.tolerance * group.premium
+    tolerable = bool(-allowed <= low and stretched <= allowed)
+    sides = estimate.p_bootstrap
+    significant = rule.rejects(p_adjusted)
+    if significant and estimate.total > 0 and sides.above < sides.below:
+        return Decision("underpays", "interval_above_zero", tolerable)
+
+    below = significant and estimate.total < 0 and sides.below < sides.above
+    # Resamples without any claim then set the upper limit, which says nothing about claim sizes.
+    sparse = math.exp(-group.claim_count) > tail / 5 or not math.isfinite(high)
+    if below and not sparse and stretched < 0:
+        return Decision("overpays", "one_more_large_claim", tolerable)
+    chance = math.nan
+    if (below or (sparse and estimate.total < 0)) and not is_overall:
+        chance = partition.reallocation_p(group, rule.seed)
+        if chance <= tail:
+            return Decision("overpays", "reallocation", tolerable, chance)
+    if below:
+        return Decision("unconfirmed", "large_claim_luck", tolerable, chance)
+    if odd_count:
+        return Decision("unconfirmed", "claim_count", tolerable, chance)
+    return Decision("no_evidence", "interval_spans_zero", tolerable, chance)
