@@ -1,0 +1,1 @@
+"""SQL over a Book: quantile groups, segments and their totals."""

@@ -1,0 +1,86 @@
+"""A private DuckDB database, and the SQL fragments that every query shares."""
+
+import math
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+
+from fairness_core.execution import thread_count
+
+_BATCH_ROWS = 1_000_000
+
+
+def _close(connection: duckdb.DuckDBPyConnection, folder: Path) -> None:
+    connection.close()
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+class Database:
+    """One user's data. Its folder, readable by its owner alone, goes when it does."""
+
+    def __init__(self) -> None:
+        self.folder = Path(tempfile.mkdtemp(prefix="fairness-"))
+        self._connection = duckdb.connect(
+            config={
+                "autoinstall_known_extensions": False,
+                "autoload_known_extensions": False,
+                "memory_limit": os.environ.get("FAIRNESS_MEMORY_LIMIT", "2GB"),
+                "temp_directory": str(self.folder / "spill"),
+                "threads": thread_count(),
+            }
+        )
+        self.close = weakref.finalize(self, _close, self._connection, self.folder)
+
+    def cursor(self) -> duckdb.DuckDBPyConnection:
+        """A cursor of the caller's own: threads that share one get each other's results."""
+        cursor = self._connection.cursor()
+        cursor.execute("SET enable_progress_bar = false")
+        return cursor
+
+    def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
+        with self.cursor() as cursor:
+            return cursor.execute(sql, parameters).fetchall()
+
+    def row(self, sql: str, parameters: Sequence[object] = ()) -> tuple[Any, ...]:
+        return self.rows(sql, parameters)[0]
+
+    def batches(self, sql: str) -> Iterator[pa.RecordBatch]:
+        with self.cursor() as cursor:
+            yield from cursor.sql(sql).to_arrow_reader(_BATCH_ROWS)
+
+    def arrays(self, sql: str) -> list[np.ndarray]:
+        """Each column as a writable array. A missing number is NaN."""
+        with self.cursor() as cursor:
+            table = cursor.sql(sql).to_arrow_table()
+        return [np.require(column.to_numpy(), requirements="W") for column in table.columns]
+
+
+def number(value: float) -> str:
+    """A double, to the last bit. A bare literal would be read as a decimal."""
+    return f"'{float(value)!r}'::DOUBLE"
+
+
+def text(value: str) -> str:
+    """Users' text as a string literal."""
+    return "(" + " || chr(0) || ".join(_quoted(part) for part in value.split("\0")) + ")"
+
+
+def _quoted(value: str) -> str:
+    return "'" + value.replace("'", "''") + "'"
+
+
+def exact_sum(expression: str, bound: float) -> str:
+    """A sum that ignores row order and thread count, of values no larger than `bound` in size.
+
+    The values are added as integers, on a grid of 2^-61 of the bound.
+    """
+    scale = number(2.0 ** min(61 - math.frexp(bound)[1], 1000))
+    return f"(sum((({expression}) * {scale})::BIGINT)::DOUBLE / {scale})"

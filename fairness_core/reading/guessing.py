@@ -1,0 +1,61 @@
+"""Guesses the columns' roles from their names, for the user to confirm."""
+
+import re
+from dataclasses import dataclass
+
+from fairness_core.reading.table import Table
+
+_CLAIM = r"claims?|amounts?|amt|loss(es)?|incurred|paid|cost|actual|observed|payment"
+_PREDICTION = r"pred(icted|ictions?)?|prem(iums?)?|expected|fit(ted)?|price|tariff|model|rate"
+_EXPOSURE = r"expo(sure)?|years|duration|earned"
+_COUNT = r"n|nb|num|number|count|freq(uency)?"
+_ID = r"id|idpol|policyno|policy"
+
+
+@dataclass(frozen=True)
+class Guess:
+    pairs: tuple[tuple[str | None, str | None], ...]  # claims and prediction of each coverage
+    exposure: str | None
+    id: str | None
+    prediction_is_rate: bool
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def _has(name: str, pattern: str) -> bool:
+    return any(re.fullmatch(pattern, word) for word in _words(name))
+
+
+def _subject(name: str) -> frozenset[str]:
+    """What is left of a name without its role: `dentistry` in `amt_dentistry`."""
+    return frozenset(w for w in _words(name) if not re.fullmatch(f"{_CLAIM}|{_PREDICTION}", w))
+
+
+def guess_roles(table: Table) -> Guess:
+    numeric = [column.name for column in table.numeric_columns]
+    predictions = [name for name in numeric if _has(name, _PREDICTION)]
+    others = [name for name in numeric if name not in predictions]
+    claims = sorted((n for n in others if _has(n, _CLAIM)), key=lambda n: _has(n, _COUNT))
+    exposures = sorted(
+        (n for n in others if _has(n, _EXPOSURE)), key=lambda n: not _has(n, "expo(sure)?")
+    )
+    by_subject = {_subject(name): name for name in reversed(predictions)}
+    claims += [n for n in others if n not in claims + exposures and _subject(n) in by_subject]
+    pairs: list[tuple[str | None, str | None]] = [
+        (name, by_subject[_subject(name)])
+        for name in claims
+        if _subject(name) in by_subject and not _has(name, f"{_COUNT}|total")
+    ]
+    if not pairs:
+        pairs = [(next(iter(claims), None), next(iter(predictions), None))]
+    ids = [
+        column.name
+        for column in table.columns
+        if _has(column.name, _ID) and column.name not in (*predictions, *claims, *exposures)
+        if _has(column.name, "id|idpol|policyno|no|number|key") or len(_words(column.name)) == 1
+    ]
+    exposure = next(iter(exposures), None)
+    is_rate = exposure is not None and _has(pairs[0][1] or "", "rate|annual")
+    return Guess(tuple(pairs), exposure, next(iter(ids), None), is_rate)
