@@ -1,0 +1,22 @@
+"""Premium Fairness Review: does any group of policyholders pay more or less than it costs?
+
+The names exported here are the public interface. Everything in the subpackages is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fairness_core.errors import InputError
+
+if TYPE_CHECKING:
+    from fairness_core.studies.review import review
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "review"]
+
+
+def __getattr__(name: str) -> Any:
+    # Studies load on first use, so that `fairness --help` does not wait for numba.
+    if name in __all__:
+        return getattr(import_module(f"fairness_core.studies.{name}"), name)
+    raise AttributeError(f"module 'fairness_core' has no attribute {name!r}")

@@ -1,0 +1,101 @@
+"""Tables and sections as a reader sees them, before any medium draws them.
+
+All text here is plain. Whatever draws it escapes it.
+"""
+
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from fairness_core.wording import FORMATS
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+TEXT = "text"
+
+
+@dataclass(frozen=True, eq=False)
+class Exhibit:
+    """A table of real numbers. `kinds` gives each column's: TEXT, or a key of `wording.FORMATS`."""
+
+    title: str
+    frame: pd.DataFrame
+    kinds: Mapping[str, str]
+    note: str = ""
+
+    def formatted(self) -> pd.DataFrame:
+        columns = {
+            name: [FORMATS.get(kind, str)(value) for value in self.frame[name]]
+            for name, kind in self.kinds.items()
+        }
+        return pd.DataFrame(columns)
+
+    def to_text(self) -> str:
+        columns = []
+        for name, cells in self.formatted().items():
+            texts = [printable(str(cell)) for cell in (name, *cells)]
+            pad = str.ljust if self.kinds[str(name)] == TEXT else str.rjust
+            width = max(map(len, texts))
+            columns.append([pad(cell, width) for cell in texts])
+        lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+        return "\n".join(filter(None, [printable(self.title), *lines, printable(self.note)]))
+
+    def to_csv(self) -> bytes:
+        """Unrounded, and with a byte-order mark, without which Excel misreads accents."""
+        frame = self.frame.copy()
+        for name in (name for name, kind in self.kinds.items() if kind == TEXT):
+            frame[name] = [spreadsheet_text(str(cell)) for cell in frame[name]]
+        return frame.rename(columns=spreadsheet_text).to_csv(index=False).encode("utf-8-sig")
+
+
+def exhibit(
+    title: str, kinds: Mapping[str, str], rows: Iterable[Iterable[Any]], note: str = ""
+) -> Exhibit:
+    frame = pd.DataFrame([list(row) for row in rows], columns=list(kinds))
+    numeric = {name: "float64" for name, kind in kinds.items() if kind != TEXT}
+    return Exhibit(title, frame.astype(numeric), kinds, note)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The sentence that a screen opens with. `tone` is finding, caution, clear or neutral."""
+
+    tone: str
+    sentence: str
+    detail: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    figure: "go.Figure"
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """One part of a study's write-up: the answer, then charts, then tables."""
+
+    title: str
+    sentences: tuple[str, ...]
+    charts: tuple[Chart, ...] = ()
+    exhibits: tuple[Exhibit, ...] = ()
+
+
+def printable(words: str) -> str:
+    """Without the control characters that could drive a terminal."""
+    return "".join(" " if unicodedata.category(each) == "Cc" else each for each in words)
+
+
+def spreadsheet_text(cell: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    if not cell.lstrip().startswith(("=", "+", "-", "@")):
+        return cell
+    try:
+        float(cell)
+    except ValueError:
+        return "'" + cell
+    return cell

@@ -1,0 +1,1 @@
+"""One question each: a Book and settings in, a frozen result out."""
