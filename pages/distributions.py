@@ -1,0 +1,70 @@
+import plotly.graph_objects as go
+import streamlit as st
+
+from fairness_core.charts.distributions import claim_mix_chart, histogram, qq_plot, t_histogram
+from fairness_core.report import review as words
+from fairness_core.ui import page, show
+from fairness_core.ui.review import chosen_coverage, current_review, offer_cap
+
+RESIDUAL = "Claims less premium"
+
+
+def show_pair(title: str, bars: go.Figure, quantiles: go.Figure) -> None:
+    show.heading(title)
+    left, right = st.columns(2)
+    with left:
+        show.chart(bars, f"{title}: histogram")
+    with right:
+        show.chart(quantiles, f"{title}: normal QQ plot")
+
+
+book = page.begin_with_book("Distributions")
+review = current_review(book)
+
+answer_slot = st.container()
+coverage = chosen_coverage(review)
+profile = coverage.claim_profile
+with answer_slot:
+    show.answer(words.claims_answer(coverage))
+    offer_cap(review, coverage)
+
+show.heading("Mix of claims")
+show.chart(claim_mix_chart(profile), "Shares of policies and of cost, by size of claim")
+show.table(words.claim_mix_exhibit(coverage))
+
+show_pair(
+    "Claims",
+    histogram(profile.shape, "Claim", "Policies with a claim"),
+    qq_plot(profile.shape, "Claim"),
+)
+
+st.divider()
+place = st.selectbox(
+    "Which group",
+    range(-1, len(coverage.groups)),
+    format_func=lambda place: coverage.rows[place].label,
+    width=320,
+)
+group = coverage.rows[place]
+who = words.subject(review, group, is_overall=group is coverage.overall)
+show_pair(
+    f"Residuals of {who}",
+    histogram(group.residual_shape, RESIDUAL),
+    qq_plot(group.residual_shape, RESIDUAL),
+)
+show_pair(
+    f"Bootstrap t statistics of {who}",
+    t_histogram(group.t_shape, group.t),
+    qq_plot(group.t_shape, "Bootstrap t", standard=True),
+)
+
+show.method(
+    [
+        "A QQ plot sets the sorted values against those of a normal distribution. Points that "
+        "leave the dashed line show a tail that is heavier, or lighter, than the normal's.",
+        "Claims and residuals are never normal. The normal test needs only their mean to be, and "
+        "the bootstrap t statistics show whether it is. Where their QQ plot bends, trust the "
+        "bootstrap. Resamples without any spread have an infinite t and are not drawn.",
+        "Each plot draws about 200 quantiles, among them the 20 most extreme values at each end.",
+    ]
+)

@@ -1,0 +1,50 @@
+import streamlit as st
+
+from fairness_core import demo
+from fairness_core.locations import DATA
+from fairness_core.ui import page, show, state, upload
+from fairness_core.ui.demo_book import open_demo
+
+page.begin("Start")
+st.title("Premium Fairness Review", anchor=False)
+st.markdown(
+    "Does any group of policyholders pay more, or less, than its claims cost? Bring a model's "
+    "premiums and the claims that followed, and get a verdict that you can defend."
+)
+if book := state.current_book():
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show.book_line(book, synthetic=state.is_synthetic())
+        st.page_link("pages/summary.py", label="Back to its summary", icon=":material/balance:")
+
+demo_card, upload_card = st.columns(2, border=True)
+with demo_card:
+    show.heading("See it on a demo")
+    st.markdown(
+        f"A **synthetic** motor book of {demo.ROWS:,} policies with five coverages. One model has "
+        "three planted faults. The other is sound."
+    )
+    with st.container(horizontal=True):
+        faulty = st.button("Open the demo", type="primary", icon=":material/play_arrow:")
+        sound = st.button("Try the sound model")
+    with st.expander("The planted faults"):
+        show.sentences(demo.PLANTED_FAULTS)
+    if faulty or sound:
+        with page.working():
+            open_demo(sound=sound)
+        st.switch_page("pages/summary.py")
+
+with upload_card:
+    show.heading("Review your own book")
+    file = st.file_uploader("One row a policy, with its claims and its premium. CSV or Parquet.")
+    st.download_button(
+        "Sample file (synthetic)",
+        (DATA / demo.SAMPLE_FILE).read_bytes,
+        file_name=demo.SAMPLE_FILE,
+        mime="text/csv",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+if upload.confirm(file):
+    st.switch_page("pages/summary.py")

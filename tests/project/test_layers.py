@@ -1,0 +1,79 @@
+"""Data flows one way: each part imports only from the parts above it."""
+
+import ast
+
+import pytest
+
+from tests.support import ROOT
+
+LAYERS = [
+    "errors",
+    "locations",
+    "wording",
+    "execution",
+    "inference",
+    "reading",
+    "grouping",
+    "models",
+    "studies",
+    "charts",
+    "report",
+    "demo",
+    "ui",
+    "cli",
+    "__main__",
+]
+PACKAGE = ROOT / "fairness_core"
+SOURCES = sorted(path for path in PACKAGE.rglob("*.py") if path != PACKAGE / "__init__.py")
+
+
+def imported_names(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def layer_of(path):
+    return path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+
+
+def test_no_part_imports_from_one_below():
+    upward = [
+        (path.name, name)
+        for path in SOURCES
+        for name in imported_names(path)
+        if name.startswith("fairness_core.")
+        and name != "fairness_core.__version__"
+        and LAYERS.index(name.split(".")[1]) > LAYERS.index(layer_of(path))
+    ]
+    assert upward == []
+
+
+@pytest.mark.parametrize(
+    ("library", "allowed"),
+    [
+        ("streamlit", {"ui"}),
+        ("duckdb", {"reading", "grouping"}),
+        ("plotly", {"charts", "report", "ui"}),
+    ],
+)
+def test_a_library_stays_in_its_part(library, allowed):
+    users = {
+        layer_of(path)
+        for path in SOURCES
+        if any(name.split(".")[0] == library for name in imported_names(path))
+    }
+    assert users and users <= allowed
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "pages").glob("*.py")), ids=lambda path: path.stem)
+def test_every_page_starts_with_the_set_up_call(path):
+    calls = [
+        ast.unparse(node.value.func)
+        for node in ast.parse(path.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.Expr | ast.Assign) and isinstance(node.value, ast.Call)
+    ]
+    assert calls[0] in ("page.begin", "page.begin_with_book")
