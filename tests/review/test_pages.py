@@ -1,0 +1,54 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from fairness_core.charts.distributions import qq_plot
+from fairness_core.inference.claim_profile import profile_claims
+from fairness_core.inference.shapes import shape_of
+from fairness_core.reading.book import read_book
+from tests.support import fair_book, page_app, page_text
+
+
+def book_of(frame):
+    return read_book(pd.DataFrame(frame), claim="y", prediction="p")
+
+
+@pytest.mark.parametrize("page", ["summary", "deciles", "distributions"])
+@pytest.mark.parametrize("frame", [{"y": [0] * 20, "p": 1}, {"y": [5], "p": [0]}], ids=str)
+def test_degenerate_books_get_an_answer(page, frame):
+    app = page_app(page, book_of(frame))
+    assert not app.exception
+    assert 'class="answer' in page_text(app)
+
+
+def test_a_dominant_claim_brings_a_warning_and_a_cap_in_one_click():
+    frame = fair_book()
+    frame.loc[0, "y"] = 2e6
+    app = page_app("distributions", book_of(frame))
+    assert "A few claims dominate" in app.warning[0].value
+    next(button for button in app.button if button.label == "Apply the cap").click().run()
+    assert not app.warning
+    assert app.session_state["results"]["review"].settings.cap == 3000
+
+
+def test_a_qq_plot_is_small_and_spans_its_sample():
+    values = np.sort(np.random.default_rng(0).lognormal(3, 2, 200_000))
+    drawn = qq_plot(shape_of(values), "Claim").data[1].y
+    assert len(drawn) <= 200
+    assert list(drawn[-20:]) == list(values[-20:]) and drawn[0] == values[0]
+
+
+def test_zeros_take_their_place_among_the_quantiles():
+    shape = shape_of(np.array([-2.0, 1.0, 7.0]), zeros=2)
+    assert list(shape.quantiles) == [-2, 0, 0, 1, 7]
+    assert shape.counts.sum() == 3
+
+
+def test_the_claim_mix_accounts_for_every_policy():
+    mix = profile_claims(np.array([-10.0, 5, 5, 100]), 10, large_claim=50).mix
+    assert [(part.name, part.n, part.claims) for part in mix] == [
+        ("negative", 1, -10),
+        ("zero", 6, 0),
+        ("small", 2, 10),
+        ("large", 1, 100),
+    ]
