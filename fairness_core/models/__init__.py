@@ -1,0 +1,1 @@
+"""Challenger pricing models and loss distributions. Arrays and frames in, numbers out."""
