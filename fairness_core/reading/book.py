@@ -6,11 +6,14 @@ import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar, Unpack, cast
 
 from fairness_core.errors import InputError
+from fairness_core.reading.checks import DataChecks, Tally
 from fairness_core.reading.database import Database, exact_sum
 from fairness_core.reading.exclusions import check_numbers, count_exclusions, exclusion_rules
+from fairness_core.reading.inputs import InputFile
 from fairness_core.reading.options import Names, ReadingKeywords, Roles, names
 from fairness_core.reading.sources import Source, open_table
 from fairness_core.reading.table import Column, Table
@@ -100,6 +103,16 @@ class Book:
         if roles.id:
             expressions.append(f"[{', '.join(column(n).label for n in roles.id)}] AS policy")
         return expressions
+
+    @property
+    def inputs(self) -> tuple[InputFile, ...]:
+        return (self.table.file,) if self.table.file else ()
+
+    @cached_property
+    def checks(self) -> DataChecks:
+        whole = self.coverages[-1]
+        totals = (self.total(each) for each in ("exposure", whole.claims, whole.premium))
+        return DataChecks(Tally("used", self.rows_used, next(totals), next(totals), next(totals)))
 
     def column(self, name: str) -> Column:
         return self.table.column(name)

@@ -4,6 +4,7 @@ import csv
 import glob
 import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ import pyarrow.parquet as pq
 
 from fairness_core.errors import InputError
 from fairness_core.reading.database import Database, text
+from fairness_core.reading.inputs import fingerprint
 from fairness_core.reading.table import Column, Table
 
 # A path, or a pandas, polars or Arrow frame.
@@ -26,10 +28,13 @@ def open_table(source: Source, *, name: str | None = None) -> Table:
     name = name or (Path(source).name if is_path else "The data frame")
     database = Database()
     try:
-        with database.cursor() as cursor:
+        with database.cursor() as cursor, ThreadPoolExecutor(1) as pool:
+            hashing = pool.submit(fingerprint, Path(source), name) if is_path else None
             relation, header = _file(Path(source), name) if is_path else _frame(source, cursor)
             internal = ", ".join(f"c{index}" for index in range(len(header)))
-            cursor.execute(f"CREATE TABLE raw AS FROM {relation} AS source({internal})")
+            cursor.execute(f"CREATE TABLE stored AS FROM {relation} AS source({internal})")
+            cursor.execute("CREATE VIEW raw AS SELECT *, rowid AS source_row FROM stored")
+            file = hashing.result() if hashing else None
     except (duckdb.Error, pa.ArrowException, UnicodeError, csv.Error) as error:
         cause = " ".join(str(error).split("Possible")[0].split())
         raise InputError(f"{name} could not be read as a table. {cause}") from error
@@ -38,9 +43,9 @@ def open_table(source: Source, *, name: str | None = None) -> Table:
     (rows,) = database.row("SELECT count(*) FROM raw")
     if rows == 0:
         raise InputError(f"{name} has column names but no rows. Export it again with its data.")
-    described = zip(header, database.rows("DESCRIBE raw"), strict=True)
+    described = zip(header, database.rows("DESCRIBE stored"), strict=True)
     columns = tuple(Column(title, sql, kind) for title, (sql, kind, *_) in described)
-    return Table(name, database, columns, rows)
+    return Table(name, database, columns, rows, file)
 
 
 def _file(path: Path, name: str) -> tuple[str, Sequence[str]]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from fairness_core.errors import InputError
 from fairness_core.reading.database import Database
+from fairness_core.reading.inputs import InputFile
 
 _NUMERIC_TYPES = (
     "TINYINT",
@@ -50,12 +51,13 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The relation `raw` of its database."""
+    """The relation `raw` of its database. Its `source_row` is a row's place in the input, from 0."""
 
     name: str
     database: Database
     columns: tuple[Column, ...]
     rows: int
+    file: InputFile | None = None
 
     def column(self, name: str) -> Column:
         for column in self.columns:

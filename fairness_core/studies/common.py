@@ -13,6 +13,8 @@ from fairness_core.execution import running
 from fairness_core.grouping.groupings import MAX_GROUPS
 from fairness_core.inference.verdicts import Rule
 from fairness_core.reading.book import Book, read_book
+from fairness_core.reading.checks import DataChecks
+from fairness_core.reading.inputs import InputFile
 from fairness_core.reading.options import Names, ReadingKeywords, Roles
 from fairness_core.reading.sources import Source
 
@@ -76,10 +78,20 @@ class Provenance:
     rows_read: int
     rows_used: int
     rows_excluded: dict[str, int]
+    checks: DataChecks
+    inputs: tuple[InputFile, ...] = field(compare=False)  # none for a frame
 
     @classmethod
     def of(cls, book: Book) -> "Provenance":
-        return cls(book.table.name, book.roles, book.rows_read, book.rows_used, book.rows_excluded)
+        return cls(
+            book.table.name,
+            book.roles,
+            book.rows_read,
+            book.rows_used,
+            book.rows_excluded,
+            book.checks,
+            book.inputs,
+        )
 
     def to_dict(self, *settings: object) -> dict[str, Any]:
         """The head of every study's JSON. Its `settings` can be passed back as keywords."""
@@ -92,6 +104,7 @@ class Provenance:
             "rows_read": self.rows_read,
             "rows_used": self.rows_used,
             "rows_excluded": dict(self.rows_excluded),
+            "data_checks": plain(self.checks),
         }
 
 

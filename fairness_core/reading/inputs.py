@@ -1,0 +1,37 @@
+"""The fingerprint of an input file, by which a result can be traced to it."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+BOOK, CLAIMS_FILE = "book", "claims file"
+_CHUNK = 1 << 22
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str
+    role: str
+    size: int
+    sha256: str
+
+
+def parquet_parts(folder: Path) -> list[Path]:
+    """Without the markers and checksums that Spark leaves beside the data."""
+    return sorted(
+        path
+        for path in folder.rglob("*")
+        if path.suffix.lower() in (".parquet", ".parq", ".pq") and path.is_file()
+        if not any(part.startswith((".", "_")) for part in path.relative_to(folder).parts)
+    )
+
+
+def fingerprint(path: Path, name: str) -> InputFile:
+    """A folder's is that of its Parquet files, end to end in the order of their names."""
+    digest, size = hashlib.sha256(), 0
+    for part in parquet_parts(path) if path.is_dir() else [path]:
+        with part.open("rb") as file:
+            while chunk := file.read(_CHUNK):
+                digest.update(chunk)
+                size += len(chunk)
+    return InputFile(name, BOOK, size, digest.hexdigest())
