@@ -1,0 +1,27 @@
+"""Fetches a coverage's rows as arrays, in an order that ignores the file's."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fairness_core.grouping.factors import Factor
+from fairness_core.inference.policy_rows import PolicyRows
+from fairness_core.reading.book import Book, Coverage
+
+
+def policy_rows(book: Book, coverage: Coverage, factors: Sequence[Factor]) -> PolicyRows:
+    """Without an id, each row is a policy. Rows that tie in the order are alike in all we use."""
+    columns = [f"({coverage.premium})", "exposure", f"({coverage.claims})"]
+    columns += [f"({factor.index})::SMALLINT" for factor in factors]
+    if book.roles.id:
+        columns.insert(0, "dense_rank() OVER (ORDER BY policy) - 1")
+    query = f"SELECT {', '.join(columns)} FROM {book.relation} ORDER BY ALL"
+
+    def compute() -> PolicyRows:
+        arrays = book.database.arrays(query)
+        policy = arrays.pop(0) if book.roles.id else np.arange(book.rows_used)
+        premium, exposure, claims, *codes = arrays
+        stacked = np.array(codes, np.int16).reshape(len(factors), book.rows_used)
+        return PolicyRows(policy, exposure, claims, premium, stacked)
+
+    return book.cached(query, compute, rows=book.rows_used * (4 + len(factors) // 4))

@@ -1,0 +1,87 @@
+"""A book's rows as arrays, for work that must hold some policies out."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fairness_core.inference.compiled import Floats, Integers
+from fairness_core.inference.estimates import Estimate
+from fairness_core.inference.partitions import OVERALL, Group, Partition
+from fairness_core.inference.samples import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class PolicyRows:
+    """`policy` never falls from one row to the next. `codes` has a line for each factor, with
+    each row's segment."""
+
+    policy: Integers
+    exposure: Floats
+    claims: Floats
+    premium: Floats
+    codes: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.policy)
+
+    def where(self, kept: np.ndarray) -> "PolicyRows":
+        columns = (self.policy, self.exposure, self.claims, self.premium)
+        policy, exposure, claims, premium = (column[kept] for column in columns)
+        return PolicyRows(policy, exposure, claims, premium, self.codes.compress(kept, axis=1))
+
+    def by_policy(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, np.flatnonzero(np.diff(self.policy, prepend=-1)))
+
+    def half(self, seed: int, purpose: int) -> np.ndarray:
+        """Marks the rows of about half the policies.
+
+        Each policy tosses its own coin. A hash of a row's values would send all identical rows
+        without a claim to one side, and so invent a gap on both.
+        """
+        coins = np.random.default_rng([seed, purpose]).random(self.policy.max(initial=0) + 1)
+        return coins[self.policy] < 0.5
+
+    def adjusted(self, rebalance: bool, cap: float | None) -> "PolicyRows":
+        """Claims capped, and premiums scaled to the same total."""
+        if not rebalance and cap is None:
+            return self
+        claims = self.claims if cap is None else np.minimum(self.claims, cap)
+        charged = self.premium.sum()
+        scale = claims.sum() / charged if charged > 0 else 1.0
+        return replace(self, claims=claims, premium=self.premium * scale)
+
+    def group(self, label: str, key: int) -> Group:
+        totals = (float(part.sum()) for part in (self.exposure, self.claims, self.premium))
+        exposure, claims, premium = totals
+        residuals = Sample(self.by_policy(self.claims - self.premium), key=key)
+        count = int(np.count_nonzero(self.claims))
+        return Group(label, len(self), exposure, claims, premium, count, residuals)
+
+    def partitions(
+        self, splits: list[tuple[np.ndarray, tuple[str, ...]]], *, rebalanced: bool
+    ) -> list[Partition]:
+        """One partition for each pair of the rows' places and those places' labels."""
+        overall = self.group(OVERALL, max((len(labels) for _, labels in splits), default=0))
+        paid = self.by_policy(self.claims)
+        sizes = np.sort(paid[paid != 0])
+
+        def groups(places: np.ndarray, labels: tuple[str, ...]) -> tuple[Group, ...]:
+            present = np.flatnonzero(np.bincount(places)).tolist()
+            return tuple(bare.where(places == key).group(labels[key], key) for key in present)
+
+        bare = replace(self, codes=self.codes[:0])
+        return [Partition("", groups(*each), overall, sizes, sizes, rebalanced) for each in splits]
+
+
+class FirstGroup(Partition):
+    """A partition of which only the first group is tested, and counts in the family."""
+
+    _whole: Partition
+
+    def __init__(self, whole: Partition) -> None:
+        sizes = whole.claim_sizes
+        super().__init__(whole.name, whole.groups[:1], whole.overall, sizes, sizes)
+        vars(self).update(_whole=whole, premium=whole.premium, claim_count=whole.claim_count)
+
+    def estimates(self, counts: dict[Group, int], base: int, seed: int) -> dict[Group, Estimate]:
+        return self._whole.estimates(counts, base, seed)

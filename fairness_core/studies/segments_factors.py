@@ -1,0 +1,187 @@
+"""Reviews of single factors, of two factors together, and of periods."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from fairness_core.errors import InputError
+from fairness_core.execution import report_progress
+from fairness_core.grouping import screening
+from fairness_core.grouping.factors import Factor, cell_totals, crossed, factor_of
+from fairness_core.grouping.groupings import Grouping
+from fairness_core.grouping.partitioning import partition
+from fairness_core.inference.partitions import OVERALL, Partition
+from fairness_core.inference.results import GroupResult
+from fairness_core.reading.book import Book, Coverage
+from fairness_core.studies.common import Settings
+
+_MAP_BANDS = 6
+
+
+@dataclass(frozen=True)
+class Skipped:
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class FactorReview:
+    """Money misallocated is half the sum of the segments' gaps, whatever their sign: in a
+    balanced book, what those who overpay hand to those who underpay."""
+
+    name: str
+    misallocated: float
+    misallocated_by_chance: float  # what a fair model would show, on average
+    flagged_gap: float  # the sum of the findings' gaps, whatever their sign
+    sum_squared_bias: float  # of the segments' mean residuals (Dugas and others)
+    pooled_levels: int
+    records_claims: bool
+    groups: tuple[GroupResult, ...]
+
+    @property
+    def findings(self) -> list[GroupResult]:
+        return sorted((g for g in self.groups if g.is_finding), key=lambda g: -abs(g.gap))
+
+
+@dataclass(frozen=True)
+class Cell:
+    row: str
+    column: str
+    group: GroupResult
+
+
+@dataclass(frozen=True)
+class FactorMap:
+    factors: tuple[str, str]
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    cells: tuple[Cell, ...]
+
+
+@dataclass(frozen=True)
+class PeriodFigures:
+    factor: str
+    label: str
+    period: str
+    n: int
+    exposure: float
+    claims: float
+    premium: float
+    actual_to_expected: float
+
+
+@dataclass(frozen=True)
+class Drift:
+    """The periods are tested. Each segment's path through them is only described."""
+
+    period: str
+    groups: tuple[GroupResult, ...]
+    segments: tuple[PeriodFigures, ...]
+
+
+def _screened(book: Book, coverage: Coverage, name: str, bands: int) -> Factor | Skipped:
+    if reason := screening.why_unusable(book, book.column(name)):
+        return Skipped(name, reason)
+    factor = factor_of(book, name, bands, screening.rare_exposure(book, coverage))
+    reason = screening.why_unsplit(book, factor)
+    return Skipped(name, reason) if reason else factor
+
+
+def required_factor(book: Book, coverage: Coverage, name: str, bands: int) -> Factor:
+    found = _screened(book, coverage, name, bands)
+    if isinstance(found, Skipped):
+        raise InputError(f"{name!r} cannot be reviewed: {found.reason}. Choose another column.")
+    return found
+
+
+def screen_factors(
+    book: Book, coverage: Coverage, names: Sequence[str], bands: int
+) -> tuple[list[Factor], list[Skipped]]:
+    """The named columns or, without any, all that look like rating factors."""
+    found: list[Factor | Skipped] = []
+    columns = [book.column(name) for name in names] or book.factors
+    for done, column in enumerate(columns):
+        report_progress(f"Banding {column.name}", done / len(columns))
+        if not names and (reason := screening.why_not_by_default(book, coverage, column)):
+            found.append(Skipped(column.name, reason))
+        else:
+            found.append(_screened(book, coverage, column.name, bands))
+    factors = [each for each in found if isinstance(each, Factor)]
+    return factors, [each for each in found if isinstance(each, Skipped)]
+
+
+def split_by(book: Book, coverage: Coverage, grouping: Grouping, settings: Settings) -> Partition:
+    """Every split shares one overall row, so that it is resampled once."""
+    whole = partition(book, coverage, Grouping("0", (OVERALL,)))
+    split = partition(book, coverage, grouping, rebalance=settings.rebalance, cap=settings.cap)
+    return replace(split, overall=whole.overall)
+
+
+def factor_review(factor: Factor, groups: Sequence[GroupResult], is_outcome: bool) -> FactorReview:
+    noise = math.fsum(group.mean_sd * group.exposure for group in groups)
+    return FactorReview(
+        factor.name,
+        misallocated=math.fsum(abs(group.gap) for group in groups) / 2,
+        misallocated_by_chance=math.sqrt(2 / math.pi) * noise / 2,
+        flagged_gap=math.fsum(abs(group.gap) for group in groups if group.is_finding),
+        sum_squared_bias=math.fsum(group.mean_residual**2 for group in groups),
+        pooled_levels=len(factor.pooled),
+        records_claims=is_outcome,
+        groups=tuple(groups),
+    )
+
+
+def map_factors(
+    book: Book, coverage: Coverage, names: Sequence[str], settings: Settings
+) -> tuple[Factor, Factor]:
+    """Fewer bands than for one factor, since each is split again."""
+    bands = min(settings.groups, _MAP_BANDS)
+    first, second = (required_factor(book, coverage, name, bands) for name in names)
+    return first, second
+
+
+def factor_map(
+    book: Book, coverage: Coverage, first: Factor, second: Factor, groups: Sequence[GroupResult]
+) -> FactorMap:
+    places = [cell[:2] for cell in cell_totals(book, first, second, coverage.claims, "exposure")]
+    return FactorMap(
+        (first.name, second.name),
+        tuple(first.labels[row] for row in sorted({row for row, _ in places})),
+        tuple(second.labels[column] for column in sorted({column for _, column in places})),
+        tuple(
+            Cell(first.labels[row], second.labels[column], group)
+            for (row, column), group in zip(places, groups, strict=True)
+        ),
+    )
+
+
+def map_partition(
+    book: Book, coverage: Coverage, first: Factor, second: Factor, settings: Settings
+) -> Partition:
+    return split_by(book, coverage, crossed(first, second), settings)
+
+
+def drift(
+    book: Book,
+    coverage: Coverage,
+    period: Factor,
+    groups: Sequence[GroupResult],
+    factors: Sequence[Factor],
+    cap: float | None,
+) -> Drift:
+    claims = coverage.claims if cap is None else f"least({coverage.claims}, {cap!r}::DOUBLE)"
+    # The periods' premiums carry any rebalancing.
+    charged = book.total(coverage.premium)
+    scale = math.fsum(group.premium for group in groups) / charged if charged else 1.0
+    paths = []
+    for factor in factors:
+        if factor.name == period.name:
+            continue
+        for level, when, n, exposure, paid, original in cell_totals(
+            book, factor, period, claims, coverage.premium
+        ):
+            names = factor.name, factor.labels[level], period.labels[when]
+            premium = scale * original
+            ratio = paid / premium if premium > 0 else math.nan
+            paths.append(PeriodFigures(*names, n, exposure, paid, premium, ratio))
+    return Drift(period.name, tuple(groups), tuple(paths))
