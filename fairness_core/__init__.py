@@ -10,9 +10,10 @@ from fairness_core.errors import InputError
 
 if TYPE_CHECKING:
     from fairness_core.studies.review import review
+    from fairness_core.studies.segments import segments
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "review"]
+__all__ = ["InputError", "review", "segments"]
 
 
 def __getattr__(name: str) -> Any:
