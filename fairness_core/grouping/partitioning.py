@@ -1,31 +1,19 @@
 """Turns a coverage and a grouping into the totals and residuals that the tests need."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
 from fairness_core.errors import InputError
-from fairness_core.execution import parallel_map
 from fairness_core.grouping.groupings import Grouping
-from fairness_core.inference.compiled import Floats, Integers, compiled
-from fairness_core.inference.partitions import OVERALL, Group, Partition, pooled_sample
-from fairness_core.inference.samples import Sample
+from fairness_core.grouping.tallies import Tally, Totals, Units
+from fairness_core.inference.compiled import Floats
+from fairness_core.inference.partitions import OVERALL, Group, Partition
+from fairness_core.inference.samples import Sample, samples_of, samples_with_whole
 from fairness_core.reading.book import Book, Coverage
-from fairness_core.reading.database import exact_sum, number
+from fairness_core.reading.database import number
 
 _WHOLE = Grouping("0", (OVERALL,))
-
-
-@dataclass(frozen=True)
-class _Totals:
-    index: int
-    n: int
-    claim_count: int
-    exposure: float
-    claims: float
-    premium: float
-    low: float | None
-    high: float | None
 
 
 def has_repeated_policies(book: Book) -> bool:
@@ -45,60 +33,43 @@ def _adjusted(book: Book, coverage: Coverage, cap: float | None) -> Coverage:
     return Coverage(coverage.name, claims, f"({coverage.premium} * {number(paid / charged)})")
 
 
-def _grouped_rows(book: Book, grouping: Grouping) -> str:
-    valued = f"SELECT *, {grouping.value} AS value FROM {book.relation}"
-    return f"(SELECT *, ({grouping.index})::SMALLINT AS member FROM ({valued}))"
-
-
-def _totals(book: Book, coverage: Coverage, grouping: Grouping) -> list[_Totals]:
-    sums = ", ".join(map(book.sum_sql, ("exposure", coverage.claims, coverage.premium)))
-    found = book.database.rows(
-        f"SELECT member, count(*), count_if({coverage.claims} <> 0), {sums}, min(value), "
-        f"max(value) FROM {_grouped_rows(book, grouping)} GROUP BY 1 ORDER BY 1"
-    )
-    return [_Totals(*row) for row in found]
-
-
-@compiled
-def _scatter(members: np.ndarray, values: Floats, ends: Integers, target: Floats) -> None:
-    for row in range(len(members)):
-        target[ends[members[row]]] = values[row]
-        ends[members[row]] += 1
-
-
-def _units(
-    book: Book, coverage: Coverage, grouping: Grouping, totals: list[_Totals]
-) -> tuple[list[Floats], Floats]:
-    """Each group's residuals, and the sorted non-zero claims, by row or else by policy."""
-    claims, premium, per_policy = coverage.claims, coverage.premium, ""
-    if has_repeated_policies(book):
-        claims, premium = (exact_sum(part, book.bound(part)) for part in (claims, premium))
-        per_policy = "GROUP BY member, policy"
-    query = f"SELECT member, {claims}, {premium} FROM {_grouped_rows(book, grouping)} {per_policy}"
-    room = np.zeros(len(grouping.labels), np.int64)
-    room[[group.index for group in totals]] = [group.n for group in totals]
-    starts = np.cumsum(room) - room
-    ends, residuals, sizes = starts.copy(), np.empty(book.rows_used), []
+def _batches(book: Book, query: str) -> Iterator[list[np.ndarray]]:
     for batch in book.database.batches(query):
-        members, paid, charged = (column.to_numpy() for column in batch.columns)
-        _scatter(members, paid - charged, ends, residuals)
-        sizes.append(paid[paid != 0])
-    parts = [residuals[starts[group.index] : ends[group.index]] for group in totals]
-    return parts, np.sort(np.concatenate(sizes))
+        yield [column.to_numpy() for column in batch.columns]
 
 
-def _group(label: str, totals: _Totals, residuals: Sample) -> Group:
-    low, high = (np.nan if end is None else end for end in (totals.low, totals.high))
+def _tally(book: Book, coverage: Coverage, grouping: Grouping) -> tuple[list[Totals], Units]:
+    """One pass gives the totals and the rows. A second sums the rows of repeated policies."""
+    valued = f"SELECT *, {grouping.value} AS value FROM {book.relation}"
+    rows = f"(SELECT *, ({grouping.index})::SMALLINT AS member FROM ({valued}))"
+    amounts = (coverage.claims, coverage.premium, "exposure")
+    tally = Tally(len(grouping.labels), [book.bound(amount) for amount in amounts])
+    units = Units(book.rows_used)
+    by_policy = has_repeated_policies(book)
+    query = f"SELECT member, {', '.join(amounts)}, coalesce(value, 'nan') FROM {rows}"
+    for columns in _batches(book, query):
+        tally.add(*columns)
+        if not by_policy:
+            units.add(*columns[:3])
+    if by_policy:
+        sums = f"{book.sum_sql(coverage.claims)}, {book.sum_sql(coverage.premium)}"
+        query = f"SELECT member, {sums} FROM {rows} GROUP BY member, policy"
+        for columns in _batches(book, query):
+            units.add(*columns)
+    return tally.totals(), units
+
+
+def _group(label: str, totals: Totals, residuals: Sample) -> Group:
     figures = (totals.n, totals.exposure, totals.claims, totals.premium, totals.claim_count)
-    return Group(label, *figures, residuals, low, high)
+    return Group(label, *figures, residuals, totals.low, totals.high)
 
 
 def _whole(book: Book, coverage: Coverage) -> tuple[Group, Floats]:
     """The overall row as a sample of its own, shared by every grouping of the coverage."""
 
     def compute() -> tuple[Group, Floats]:
-        totals = _totals(book, coverage, _WHOLE)
-        (residuals,), sizes = _units(book, coverage, _WHOLE, totals)
+        totals, units = _tally(book, coverage, _WHOLE)
+        (residuals,), sizes = units.split()
         return _group(OVERALL, totals[0], Sample(residuals)), sizes
 
     return book.cached(("whole", coverage), compute, rows=book.rows_used)
@@ -108,24 +79,19 @@ def _partition(
     book: Book, coverage: Coverage, grouping: Grouping, rebalanced: bool, cap: float | None
 ) -> Partition:
     tested = _adjusted(book, coverage, cap) if rebalanced else coverage
-    totals = _totals(book, tested, grouping)
-    parts, sizes = _units(book, tested, grouping, totals)
+    (*totals, whole), units = _tally(book, tested, grouping)
+    parts, sizes = units.split()
     # A policy that spans groups ties them together, so then the groups cannot stand for the whole.
-    pooled = None if rebalanced or has_repeated_policies(book) else np.concatenate(parts)
-    samples = parallel_map(
-        lambda key: Sample(parts[key], key=key), range(len(parts)), step="Grouping"
-    )
+    if rebalanced or has_repeated_policies(book):
+        samples = samples_of(parts)
+        overall, original_sizes = _whole(book, coverage)
+    else:
+        samples, pooled = samples_with_whole(parts)
+        overall, original_sizes = _group(OVERALL, whole, pooled), sizes
     groups = tuple(
         _group(grouping.labels[each.index], each, sample)
         for each, sample in zip(totals, samples, strict=True)
     )
-    if pooled is None:
-        overall, original_sizes = _whole(book, coverage)
-    else:
-        count = sum(group.claim_count for group in groups)
-        exposure, paid, charged = map(book.total, ("exposure", coverage.claims, coverage.premium))
-        whole = _Totals(0, book.rows_used, count, exposure, paid, charged, None, None)
-        overall, original_sizes = _group(OVERALL, whole, pooled_sample(samples, pooled)), sizes
     return Partition(coverage.name, groups, overall, sizes, original_sizes, rebalanced)
 
 

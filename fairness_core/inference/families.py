@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from scipy.special import bdtrc
-
 from fairness_core.errors import InputError
 from fairness_core.inference.corrections import adjust
 from fairness_core.inference.estimates import Estimate, resamples_needed, tail_probability
@@ -17,17 +15,18 @@ from fairness_core.inference.verdicts import MAX_RESAMPLES, Rule, decide, has_to
 # Up to here every group gets the replicates that the correction needs; past it, only those
 # whose verdict they could change.
 _RAISE_FOR_ALL = 9_999
-_NEGLIGIBLE = 1e-4
+
+Member = tuple[Partition, Group]
 
 
 @dataclass(frozen=True, eq=False)
 class _Family:
-    members: list[tuple[Partition, Group]]
+    members: list[Member]
     size: int
     tail: Fraction
 
 
-def _family(members: list[tuple[Partition, Group]], rule: Rule) -> _Family:
+def _family(members: list[Member], rule: Rule) -> _Family:
     size = 1 if rule.correction == "none" else len(members)
     tail = tail_probability(rule.confidence, size)
     if resamples_needed(tail) > MAX_RESAMPLES:
@@ -51,36 +50,38 @@ def _families(partitions: Sequence[Partition], rule: Rule, scope: str) -> list[_
     return [_family(members, rule) for members in parts]
 
 
-def _could_be_significant(estimate: Estimate, tail: Fraction) -> bool:
-    """Whether so few replicates are as extreme that the true p may lie under the tail."""
-    if not estimate.variance:
-        return False
-    as_extreme = round(min(estimate.p_bootstrap) * (estimate.resamples + 1)) - 1
-    return as_extreme < 5 or bdtrc(as_extreme - 1, estimate.resamples, float(tail)) > _NEGLIGIBLE
+def _is_open(estimate: Estimate) -> bool:
+    """More replicates extend these, so once five are as extreme, no more can make a finding."""
+    return bool(estimate.variance) and min(estimate.p_bootstrap) * (estimate.resamples + 1) < 5.5
+
+
+def _estimate(counts: dict[Member, int], base: int, seed: int) -> dict[Group, Estimate]:
+    for count in set(counts.values()):
+        resample([group.residuals for (_, group), c in counts.items() if c == count], count, seed)
+    by_partition: dict[Partition, dict[Group, int]] = {}
+    for (partition, group), count in counts.items():
+        by_partition.setdefault(partition, {})[group] = count
+    found: dict[Group, Estimate] = {}
+    for partition, wanted in by_partition.items():
+        found |= partition.estimates(wanted, base, seed)
+    return found
 
 
 def _estimates(families: list[_Family], base: int, seed: int) -> dict[Group, Estimate]:
-    def estimate(counts: dict[tuple[Partition, Group], int]) -> dict[Group, Estimate]:
-        for count in set(counts.values()):
-            resample([g.residuals for (_, g), c in counts.items() if c == count], count, seed)
-        by_partition: dict[Partition, dict[Group, int]] = {}
-        for (partition, group), count in counts.items():
-            by_partition.setdefault(partition, {})[group] = count
-        found: dict[Group, Estimate] = {}
-        for partition, wanted in by_partition.items():
-            found |= partition.estimates(wanted, base, seed)
-        return found
-
-    first = estimate({member: base for family in families for member in family.members})
-    close_calls = {
-        (partition, group): resamples_needed(family.tail)
-        for family in families
-        if resamples_needed(family.tail) > base
-        for partition, group in family.members
-        if not has_too_few_claims(partition, group)
-        and _could_be_significant(first[group], family.tail)
-    }
-    return first | estimate(close_calls)
+    """Double the replicates of the groups that may yet be findings, until they have enough."""
+    needed = {member: resamples_needed(each.tail) for each in families for member in each.members}
+    counts = dict.fromkeys(needed, base)
+    estimates: dict[Group, Estimate] = {}
+    while counts:
+        estimates |= _estimate(counts, base, seed)
+        counts = {
+            member: min(2 * count + 1, needed[member])
+            for member, count in counts.items()
+            if count < needed[member]
+            and _is_open(estimates[member[1]])
+            and not has_too_few_claims(*member)
+        }
+    return estimates
 
 
 def _judge_family(

@@ -9,7 +9,7 @@ from fairness_core.inference.compiled import Floats, compiled
 from fairness_core.inference.streams import STEP, stream, uniform
 
 _REALLOCATION = 5
-_DRAW_BUDGET = 20_000_000
+_DRAW_BUDGET = 8_000_000
 _NEGLIGIBLE = 1e-9
 
 

@@ -10,10 +10,9 @@ from fairness_core.inference.compiled import Floats
 from fairness_core.inference.estimates import Estimate, estimate_sum, estimate_total
 from fairness_core.inference.large_claims import reallocation_p
 from fairness_core.inference.resampling import Replicates, replicates_of
-from fairness_core.inference.samples import Sample
+from fairness_core.inference.samples import Sample, samples_of, samples_with_whole
 
 OVERALL = "overall"
-_SMALLEST_STRATUM = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +28,6 @@ class Group:
     residuals: Sample
     low: float = math.nan  # the range of the value that the rows were grouped by
     high: float = math.nan
-
-
-def pooled_sample(samples: list[Sample], residuals: Floats) -> Sample:
-    """The sample of all the groups' `residuals`. Large groups lend it their replicates."""
-    large = all(sample.n >= _SMALLEST_STRATUM for sample in samples)
-    return Sample(residuals, key=len(samples), strata=samples if large else ())
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,17 +118,16 @@ def partition_of(
     rebalanced = rebalance or cap is not None
     paid = claims if cap is None else np.minimum(claims, cap)
     charged = premium * (paid.sum() / premium.sum()) if rebalanced else premium
-    groups = []
-    for key, label in enumerate(np.unique(members)):
-        rows = np.flatnonzero(members == label)
-        residuals = Sample(paid[rows] - charged[rows], key=key)
-        groups.append(group(str(label), paid[rows], charged[rows], residuals))
-    samples = [group.residuals for group in groups]
-    pooled = (
-        Sample(claims - premium, key=len(groups))
-        if rebalanced
-        else pooled_sample(samples, claims - premium)
-    )
+    rows = {str(label): np.flatnonzero(members == label) for label in np.unique(members)}
+    parts = [paid[inside] - charged[inside] for inside in rows.values()]
+    if rebalanced:
+        samples, pooled = samples_of(parts), Sample(claims - premium)
+    else:
+        samples, pooled = samples_with_whole(parts)
+    groups = [
+        group(label, paid[inside], charged[inside], sample)
+        for (label, inside), sample in zip(rows.items(), samples, strict=True)
+    ]
     overall = group(OVERALL, claims, premium, pooled)
     sizes, original = np.sort(paid[paid != 0]), np.sort(claims[claims != 0])
     return Partition(name, tuple(groups), overall, sizes, original, rebalanced)

@@ -1,5 +1,7 @@
 """Small summaries of a distribution: what a histogram and a normal QQ plot need."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,6 +47,22 @@ def quantile_ranks(n: int) -> Integers:
     return np.unique(np.concatenate([tail, body, n - 1 - tail]))
 
 
+def _histogram(parts: Sequence[Floats], unit: float | None) -> tuple[float, Floats, Integers]:
+    size = sum(map(len, parts))
+    if size == 0:
+        return 1.0, np.zeros(1), np.zeros(0, np.int64)
+    if unit is None:
+        sizes = np.abs(np.concatenate([part[:: max(1, size // 1000)] for part in parts]))
+        unit = float(np.median(sizes[sizes > 0])) / 4 if sizes.any() else 1.0
+    low = math.asinh(min(part[0] for part in parts) / unit)
+    high = math.asinh(max(part[-1] for part in parts) / unit)
+    if high - low < 1e-9:
+        low, high = low - 0.5, high + 0.5
+    edges = unit * np.sinh(np.linspace(low, high, _BINS + 1))
+    inner = np.sum([np.searchsorted(part, edges[1:-1]) for part in parts], axis=0)
+    return unit, edges, np.diff(inner, prepend=0, append=size)
+
+
 def shape_of(ordered: Floats, *, zeros: int = 0, unit: float | None = None) -> Shape:
     """The shape of sorted values. `zeros` more zeros join the quantiles, not the histogram."""
     n = len(ordered) + zeros
@@ -53,14 +71,23 @@ def shape_of(ordered: Floats, *, zeros: int = 0, unit: float | None = None) -> S
     stored = (ranks < negatives) | (ranks >= negatives + zeros)
     quantiles = np.zeros(len(ranks))
     quantiles[stored] = ordered[np.where(ranks < negatives, ranks, ranks - zeros)[stored]]
-    if len(ordered) == 0:
-        return Shape(n, ranks, quantiles, 1.0, np.zeros(1), np.zeros(0, np.int64))
-    if unit is None:
-        sizes = np.abs(ordered[:: max(1, len(ordered) // 1000)])
-        unit = float(np.median(sizes[sizes > 0])) / 4 if sizes.any() else 1.0
-    low, high = np.arcsinh(ordered[[0, -1]] / unit)
-    if high - low < 1e-9:
-        low, high = low - 0.5, high + 0.5
-    edges = unit * np.sinh(np.linspace(low, high, _BINS + 1))
-    inner = np.searchsorted(ordered, edges[1:-1])
-    return Shape(n, ranks, quantiles, unit, edges, np.diff(inner, prepend=0, append=len(ordered)))
+    return Shape(n, ranks, quantiles, *_histogram([ordered], unit))
+
+
+def _flip_negatives(bits: Integers) -> Integers:
+    """Turns doubles' bits into integers in the same order, and back."""
+    return bits ^ ((bits >> 63) & np.int64(2**63 - 1))
+
+
+def shape_of_parts(parts: Sequence[Floats]) -> Shape:
+    """The shape of sorted parts taken together, by bisection rather than by merging them."""
+    n = sum(map(len, parts))
+    ranks = quantile_ranks(n)
+    ends = np.array([min(part[0] for part in parts), max(part[-1] for part in parts)])
+    low, high = (np.full(len(ranks), end) for end in _flip_negatives(ends.view(np.int64)))
+    while (low < high).any():
+        middle = (low >> 1) + (high >> 1) + (low & high & 1)
+        values = _flip_negatives(middle).view(np.float64)
+        reached = np.sum([part.searchsorted(values, "right") for part in parts], axis=0) > ranks
+        low, high = np.where(reached, low, middle + 1), np.where(reached, middle, high)
+    return Shape(n, ranks, _flip_negatives(high).view(np.float64), *_histogram(parts, None))

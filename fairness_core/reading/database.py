@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from fairness_core.execution import thread_count
 
-_BATCH_ROWS = 1_000_000
+_BATCH_ROWS = 100_000
 
 
 def _close(connection: duckdb.DuckDBPyConnection, folder: Path) -> None:

@@ -1,0 +1,118 @@
+"""Collects a stream of grouped rows: each group's totals, and its residuals."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fairness_core.inference.compiled import Floats, Integers, compiled
+from fairness_core.inference.sorting import sort_in_place
+
+_LOW_BITS = 31
+
+
+@dataclass(frozen=True)
+class Totals:
+    index: int
+    n: int
+    claim_count: int
+    claims: float
+    premium: float
+    exposure: float
+    low: float
+    high: float
+
+
+@compiled
+def _add_rows(
+    members: np.ndarray,
+    amounts: tuple[Floats, Floats, Floats],
+    values: Floats,
+    scales: Floats,
+    sums: Integers,
+    ranges: Floats,
+) -> None:
+    claims, premium, exposure = amounts
+    for row in range(len(members)):
+        member = np.uint16(members[row])
+        sums[member, 0] += 1
+        sums[member, 1] += claims[row] != 0
+        for place, amount in enumerate((claims[row], premium[row], exposure[row])):
+            whole = np.int64(np.rint(amount * scales[place]))
+            sums[member, 2 + 2 * place] += whole >> _LOW_BITS
+            sums[member, 3 + 2 * place] += whole & (2**_LOW_BITS - 1)
+        if values[row] < ranges[member, 0]:
+            ranges[member, 0] = values[row]
+        if values[row] > ranges[member, 1]:
+            ranges[member, 1] = values[row]
+
+
+class Tally:
+    """Amounts are added as integers, on a grid of 2^-61 of their bound, so order cannot matter."""
+
+    def __init__(self, groups: int, bounds: Sequence[float]) -> None:
+        self._scales = np.array([2.0 ** min(61 - math.frexp(b)[1], 1000) for b in bounds])
+        self._sums = np.zeros((groups, 8), np.int64)
+        self._ranges = np.tile([math.inf, -math.inf], (groups, 1))
+
+    def add(
+        self, members: np.ndarray, claims: Floats, premium: Floats, exposure: Floats, values: Floats
+    ) -> None:
+        amounts = (claims, premium, exposure)
+        _add_rows(members, amounts, values, self._scales, self._sums, self._ranges)
+
+    def _totals(self, index: int, sums: list[int], low: float, high: float) -> Totals:
+        claims, premium, exposure = (
+            ((sums[2 + 2 * place] << _LOW_BITS) + sums[3 + 2 * place]) / float(scale)
+            for place, scale in enumerate(self._scales)
+        )
+        low, high = (low, high) if low <= high else (math.nan, math.nan)
+        return Totals(index, sums[0], sums[1], claims, premium, exposure, low, high)
+
+    def totals(self) -> list[Totals]:
+        """The groups that have rows, and last all of them together."""
+        groups = [
+            self._totals(index, sums, *self._ranges[index].tolist())
+            for index, sums in enumerate(self._sums.tolist())
+            if sums[0]
+        ]
+        return [*groups, self._totals(-1, self._sums.sum(axis=0).tolist(), math.nan, math.nan)]
+
+
+@compiled
+def _by_member(members: np.ndarray, values: Floats, target: Floats) -> Integers:
+    """A counting sort. Returns where each member's values end."""
+    ends = np.zeros(2**15 + 1, np.int64)
+    for row in range(len(members)):
+        ends[members[row] + 1] += 1
+    for member in range(1, len(ends)):
+        ends[member] += ends[member - 1]
+    for row in range(len(members)):
+        target[ends[members[row]]] = values[row]
+        ends[members[row]] += 1
+    return ends
+
+
+class Units:
+    """The independent units, rows or policies, of which there are at most `room`."""
+
+    def __init__(self, room: int) -> None:
+        self._members, self._residuals = np.empty(room, np.int16), np.empty(room)
+        self._sizes: list[Floats] = []
+        self._count = 0
+
+    def add(self, members: np.ndarray, claims: Floats, premium: Floats) -> None:
+        rows = slice(self._count, self._count + len(members))
+        self._members[rows] = members
+        np.subtract(claims, premium, out=self._residuals[rows])
+        self._sizes.append(claims.compress(claims != 0))
+        self._count = rows.stop
+
+    def split(self) -> tuple[list[Floats], Floats]:
+        """Each non-empty group's residuals, and the sorted non-zero claims. Call it once."""
+        ordered = np.empty(self._count)
+        ends = _by_member(self._members[: self._count], self._residuals, ordered)
+        del self._members, self._residuals
+        parts = np.split(ordered, np.unique(ends[(ends > 0) & (ends < self._count)]))
+        return parts, sort_in_place(np.concatenate(self._sizes))

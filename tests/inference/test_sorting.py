@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fairness_core.inference.samples import Sample, samples_with_whole
+from fairness_core.inference.sorting import sort_in_place
+
+
+@given(st.integers(0, 10**6), st.sampled_from([0, 1e-12, 1e-5, 1, 1e30]), st.sampled_from([0, -7]))
+def test_the_radix_sort_agrees_with_numpy(seed, spread, centre):
+    rng = np.random.default_rng(seed)
+    values = rng.choice(centre + spread * rng.standard_cauchy(4000), 5000)
+    assert np.array_equal(sort_in_place(values.copy()), np.sort(values))
+
+
+def test_strata_together_have_the_moments_and_shape_of_the_whole():
+    rng = np.random.default_rng(0)
+    parts = [rng.lognormal(0, 1, 1500).round(1) - shift for shift in (0, 2, 9)]
+    direct = Sample(np.concatenate(parts))
+    samples, whole = samples_with_whole(parts)
+    assert whole.strata == tuple(samples)
+    for figure in ("n", "total", "sd", "skewness", "excess_kurtosis"):
+        assert getattr(whole, figure) == pytest.approx(getattr(direct, figure))
+    assert np.array_equal(whole.shape.quantiles, direct.shape.quantiles)
+    assert whole.shape.counts.sum() == 4500
