@@ -1,0 +1,98 @@
+"""Rows ranked by a value, with ties pooled, and the concentration curves along that ranking."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fairness_core.inference.compiled import Floats, Integers, compiled
+
+# Dividing a premium by its exposure leaves noise in the last bits, which must not break a tie.
+_NOISE = 2.0**-36
+_NO_BASE = 1e30
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """A level is a set of rows that tie. Levels run from the lowest value to the highest."""
+
+    level: Integers  # of each row
+    values: Floats  # of each level
+    weight: Floats  # of each row
+
+    def add(self, amounts: Floats) -> Floats:
+        """Each level's total."""
+        return np.asarray(np.bincount(self.level, amounts, len(self.values)), np.float64)
+
+    @cached_property
+    def weights(self) -> Floats:
+        return self.add(self.weight)
+
+    @cached_property
+    def edges(self) -> Floats:
+        """The share of the weight below each level, and a last 1."""
+        running = running_total(self.weights)
+        return running / running[-1]
+
+    @cached_property
+    def midpoints(self) -> Floats:
+        return (self.edges[:-1] + self.edges[1:]) / 2
+
+    def below(self, totals: Floats, shares: Floats) -> Floats:
+        """How much of the levels' totals lies in the lowest shares. A tie is split pro rata."""
+        return np.interp(shares, self.edges, running_total(totals))
+
+    def inside(self, shares: Floats | float, levels: Integers) -> Floats:
+        """The part of each level that lies in the lowest share."""
+        low, high = self.edges[levels], self.edges[levels + 1]
+        return np.clip((shares - low) / np.maximum(high - low, 1e-300), 0, 1)
+
+    def quantiles(self, shares: Floats) -> Floats:
+        places = np.searchsorted(self.edges[1:], shares)
+        return self.values[np.minimum(places, len(self.values) - 1)]
+
+    def groups(self, count: int) -> Integers:
+        """Each row's group of equal weight, from 0, by the decile review's midpoint rule."""
+        group = np.minimum(count * self.midpoints + 1e-9, count - 1).astype(np.int64)
+        return np.cumsum(np.diff(group, prepend=group[0]) > 0, dtype=np.int64)[self.level]
+
+    def gini(self, totals: Floats) -> float:
+        """One less twice the area under the concentration curve of the levels' totals."""
+        whole = totals.sum()
+        return float((totals * (2 * self.midpoints - 1)).sum() / whole) if whole > 0 else math.nan
+
+    def gini_terms(self, amounts: Floats) -> Floats:
+        """Each row's influence on the Gini index, through its amount and through its weight."""
+        totals = self.add(amounts)
+        gini, whole = self.gini(totals), totals.sum()
+        reached = (np.cumsum(totals) - totals / 2) / whole
+        by_amount = (2 * self.midpoints - 1 - gini) / whole
+        by_weight = (1 - 2 * reached - gini) / self.weights.sum()
+        return amounts * by_amount[self.level] + self.weight * by_weight[self.level]
+
+
+def running_total(values: Floats) -> Floats:
+    return np.concatenate([[0.0], np.cumsum(values)])
+
+
+@compiled
+def _levels(values: Floats, order: Integers) -> tuple[Integers, Floats]:
+    level, distinct, count = np.empty(len(values), np.int64), np.empty(len(values)), 0
+    for row in order:
+        value = values[row]
+        if count == 0 or value - distinct[count - 1] > _NOISE * abs(value):
+            distinct[count] = value
+            count += 1
+        level[row] = count - 1
+    return level, distinct[:count].copy()
+
+
+def rank(values: Floats, weight: Floats) -> Ranking:
+    return Ranking(*_levels(values, np.argsort(values)), weight)
+
+
+def relativity(challenger: Floats, base: Floats) -> Floats:
+    """Challenger over base. A rise from a base of zero or less ranks above every other."""
+    without_base = np.where(challenger > base, _NO_BASE, np.where(challenger < base, 0.0, 1.0))
+    return np.divide(challenger, base, out=without_base, where=base > 0)
