@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 from fairness_core.errors import whole_number
@@ -17,12 +18,14 @@ Outcome = TypeVar("Outcome")
 Progress = Callable[[str, float], None]
 
 MAX_THREADS = 1024
+SCHEDULER_VARIABLE = "FAIRNESS_SCHEDULER"
 
 
 @dataclass(frozen=True)
 class _Execution:
     threads: int
     progress: Progress | None = None
+    scheduler: str | None = None
 
 
 _current: ContextVar[_Execution] = ContextVar("execution")
@@ -35,15 +38,19 @@ def _available_cores() -> int:
 
 
 def _execution() -> _Execution:
-    return _current.get(_Execution(_available_cores()))
+    return _current.get(_Execution(_available_cores(), None, os.environ.get(SCHEDULER_VARIABLE)))
 
 
 @contextmanager
-def running(*, threads: int | None = None, progress: Progress | None = None) -> Iterator[None]:
+def running(
+    *, threads: int | None = None, progress: Progress | None = None, scheduler: str | None = None
+) -> Iterator[None]:
     """Set how the enclosed work runs. What is not given stays as it was."""
     outer = _execution()
     count = outer.threads if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
-    token = _current.set(_Execution(count, progress or outer.progress))
+    token = _current.set(
+        _Execution(count, progress or outer.progress, scheduler or outer.scheduler)
+    )
     try:
         yield
     finally:
@@ -59,7 +66,16 @@ def report_progress(step: str, done: float) -> None:
         progress(step, done)
 
 
-def parallel_map(
+def _run_alone(function: Callable[[Task], Outcome], task: Task) -> Outcome:
+    """A task's own subtasks stay on its thread."""
+    token = _current.set(_Execution(threads=1))
+    try:
+        return function(task)
+    finally:
+        _current.reset(token)
+
+
+def thread_map(
     function: Callable[[Task], Outcome], tasks: Sequence[Task], *, step: str
 ) -> list[Outcome]:
     """Apply a function that releases the GIL to every task, and keep the tasks' order.
@@ -67,17 +83,26 @@ def parallel_map(
     numba's own `parallel=True` aborts the process when two users call it at once under the
     workqueue layer, so kernels are serial and the threads are ours.
     """
-
-    def run_alone(task: Task) -> Outcome:
-        with running(threads=1):
-            return function(task)
-
     pool = ThreadPoolExecutor(thread_count())
     try:
         outcomes = []
-        for outcome in pool.map(run_alone, tasks):
+        for outcome in pool.map(partial(_run_alone, function), tasks):
             outcomes.append(outcome)
             report_progress(step, len(outcomes) / len(tasks))
         return outcomes
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def parallel_map(
+    function: Callable[[Task], Outcome], tasks: Sequence[Task], *, step: str
+) -> list[Outcome]:
+    """As `thread_map`, but on the cluster if one is named. Tasks must not change their inputs."""
+    scheduler = _execution().scheduler
+    if not scheduler:
+        return thread_map(function, tasks, step=step)
+    from fairness_core.cluster import cluster_map
+
+    return cluster_map(
+        scheduler, partial(_run_alone, function), tasks, partial(report_progress, step)
+    )

@@ -34,6 +34,7 @@ def add_study_flags(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="N", help="the same seed gives the same result (default: 0)")
     add = parser.add_argument_group("running").add_argument
     add("--threads", type=int, metavar="N", help="changes no figure (default: all cores)")
+    add("--scheduler", metavar="ADDRESS", help="resample, simulate and fit on this Dask cluster")
     add("--json", action="store_true", help="print every figure as JSON")
 
 

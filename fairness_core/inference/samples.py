@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fairness_core.execution import parallel_map
+from fairness_core.execution import thread_map
 from fairness_core.inference.compiled import Floats, compiled
 from fairness_core.inference.shapes import Shape, shape_of, shape_of_parts
 from fairness_core.inference.sorting import sort_in_place
@@ -96,7 +96,7 @@ def samples_of(parts: Sequence[Floats], *, is_sorted: bool = False) -> list[Samp
     def sample(key: int) -> Sample:
         return Sample(parts[key], key=key, is_sorted=is_sorted)
 
-    return parallel_map(sample, range(len(parts)), step="Grouping")
+    return thread_map(sample, range(len(parts)), step="Grouping")
 
 
 def samples_with_whole(parts: Sequence[Floats]) -> tuple[list[Sample], Sample]:
@@ -104,6 +104,6 @@ def samples_with_whole(parts: Sequence[Floats]) -> tuple[list[Sample], Sample]:
     if min(map(len, parts)) < _SMALLEST_STRATUM:
         whole = Sample(np.concatenate(parts), key=len(parts))
         return samples_of(parts), whole
-    shape = shape_of_parts(parallel_map(sort_in_place, parts, step="Grouping"))
+    shape = shape_of_parts(thread_map(sort_in_place, parts, step="Grouping"))
     samples = samples_of(parts, is_sorted=True)
     return samples, _Stratified(samples, shape)

@@ -33,6 +33,7 @@ class Keywords(ReadingKeywords, total=False):
     tolerance: float
     seed: int
     threads: int | None
+    scheduler: str | None
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def opened(
     given = cast(dict[str, Any], keywords)
     settings = Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
     reading = {name: given[name] for name in ReadingKeywords.__annotations__ if name in given}
-    with running(threads=keywords.get("threads")):
+    with running(threads=keywords.get("threads"), scheduler=keywords.get("scheduler")):
         book = read_book(source, claim=claim, prediction=prediction, **reading)
         try:
             yield book, settings

@@ -10,6 +10,7 @@ LAYERS = [
     "errors",
     "locations",
     "wording",
+    "cluster",
     "execution",
     "inference",
     "reading",
