@@ -51,7 +51,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The relation `raw` of its database. Its `source_row` is a row's place in the input, from 0."""
+    """The relation `raw` of its database. Its `source_row` counts from 0."""
 
     name: str
     database: Database
