@@ -1,0 +1,97 @@
+"""Every model's figures on one set of rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from fairness_core.inference.comparison import scores
+from fairness_core.inference.comparison.ranking import Ranking
+from fairness_core.inference.comparison.rows import Rows
+from fairness_core.inference.compiled import Integers
+from fairness_core.inference.deviance import why_undefined
+from fairness_core.inference.estimates import Interval
+from fairness_core.studies.common import Settings
+
+POWERS = (1.0, 1.5, 2.0)
+
+
+@dataclass(frozen=True)
+class ModelScore:
+    """On rates, weighted by exposure. `balance` is claims over premium, before any adjustment."""
+
+    name: str
+    mse: float
+    deviance: dict[str, float]  # by Tweedie power
+    deviance_undefined: dict[str, str]  # the reason, by power
+    balance: float
+    gini: float
+    icc: float
+    abc: float
+    fairness_criterion: float
+    fairness_noise: float  # what chance alone adds to the criterion
+    miscalibration: float
+    discrimination: float
+    uncertainty: float
+    intervals: dict[str, Interval]
+
+    def figure(self, key: str) -> float:
+        """`key` is a key of `intervals`."""
+        power = key.removeprefix("deviance_")
+        return self.deviance[power] if power in self.deviance else float(getattr(self, key))
+
+    def score(self, power: float) -> float:
+        return self.deviance[str(power)] if power else self.mse
+
+    def to_row(self) -> dict[str, Any]:
+        row: dict[str, Any] = {"model": self.name}
+        for key, (low, high) in self.intervals.items():
+            row |= {key: self.figure(key), f"{key}_low": low, f"{key}_high": high}
+        return row
+
+
+def model_figures(
+    rows: Rows, model: int, ranking: Ranking, powers: Sequence[float]
+) -> dict[str, scores.Figure]:
+    rate = rows.rate(model)
+    return {
+        "mse": scores.deviance_figure(rows, rate, 0),
+        **{f"deviance_{power}": scores.deviance_figure(rows, rate, power) for power in powers},
+        **scores.ranking_figures(rows, model, ranking),
+        **scores.split_figures(rows, rate, ranking),
+    }
+
+
+def fairness_groups(rows: Rows, ranking: Ranking, count: int) -> Integers:
+    return ranking.groups(count) if rows.segment is None else rows.segment
+
+
+def score_model(
+    name: str,
+    original: Rows,
+    rows: Rows,
+    model: int,
+    ranking: Ranking,
+    *,
+    powers: Sequence[float],
+    settings: Settings,
+) -> ModelScore:
+    figures = model_figures(rows, model, ranking, powers)
+    figures["balance"] = scores.ratio_figure(original.claims, original.premiums[model])
+    intervals = scores.intervals(rows, figures, settings)
+    low, high = intervals["gini"]
+    intervals["icc"] = Interval((1 - high) / 2, (1 - low) / 2)
+    groups = fairness_groups(rows, ranking, settings.groups)
+    noise, intervals["fairness_criterion"] = scores.criterion_noise(rows, model, groups, settings)
+    values = {key: figure.value for key, figure in figures.items()}
+    reasons = {str(p): why_undefined(rows.actual, rows.rate(model), p) for p in powers}
+    deviance = {str(power): values.pop(f"deviance_{power}") for power in powers}
+    return ModelScore(
+        name=name,
+        deviance=deviance,
+        deviance_undefined={power: reason for power, reason in reasons.items() if reason},
+        icc=(1 - values["gini"]) / 2,
+        fairness_criterion=scores.fairness_criterion(rows, model, groups),
+        fairness_noise=noise,
+        intervals=intervals,
+        **values,
+    )
