@@ -20,7 +20,7 @@ def colour(place: int) -> str:
 
 
 def add_model(
-    figure: go.Figure, result: Comparison, name: str, x: ArrayLike, y: ArrayLike, **style: Any
+    figure: go.Figure, result: Comparison, name: str, x: ArrayLike, y: ArrayLike, /, **style: Any
 ) -> None:
     place = result.names.index(name)
     own = {
@@ -119,7 +119,9 @@ def reliability(result: Comparison, name: str, unit: str) -> go.Figure:
     ends = curves.rates[[0, -1]]
     figure.add_scatter(x=ends, y=ends, mode="lines", line=_GUIDE, name="Claims equal premium")
     line = {"color": colour(result.names.index(name)), "width": 2, "shape": "hv"}
-    add_model(figure, result, name, curves.rates, curves.recalibrated, name="Isotonic fit", line=line)
+    add_model(
+        figure, result, name, curves.rates, curves.recalibrated, name="Isotonic fit", line=line
+    )
     claims = [row.claims / row.exposure for row in rows]
     add_model(figure, result, name, rates, claims, mode="markers", name="Price groups")
     return figure

@@ -15,7 +15,10 @@ def _profit_chart(
     shares = [point.share for point in curve.points]
     limits = [point.interval if point.share else (0.0, 0.0) for point in curve.points]
     add_band(figure, shares, limits, f"{wording.level(confidence)} interval at each share")
-    for name, colour, dash in (("actual", theme.ACCENT, "solid"), ("projected", theme.SERIES[1], "dash")):
+    for name, colour, dash in (
+        ("actual", theme.ACCENT, "solid"),
+        ("projected", theme.SERIES[1], "dash"),
+    ):
         figure.add_scatter(
             x=shares,
             y=[getattr(point, name) for point in curve.points],

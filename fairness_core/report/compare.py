@@ -43,11 +43,11 @@ def _findings(result: Comparison) -> dict[str, int]:
 
 def fairness_sentence(result: Comparison) -> str:
     found = _findings(result)
-    flagged = [f"{wording.counted(n, 'group')} under {name}" for name, n in found.items() if n]
+    flagged = [f"{wording.counted(n, 'group')} with {name}" for name, n in found.items() if n]
     if not flagged:
         return "No model has a price group that clearly overpays or underpays."
     clean = [name for name, number in found.items() if not number]
-    rest = f"; none under {wording.listed(clean)}" if clean else ""
+    rest = f"; none with {wording.listed(clean)}" if clean else ""
     return f"Price groups that clearly overpay or underpay: {wording.listed(flagged)}{rest}."
 
 
@@ -104,7 +104,8 @@ def undefined_sentences(result: Comparison) -> list[str]:
     sentences = []
     for (reason, models), names in scores.items():
         whose = "" if models == result.names else f" for {wording.listed(models)}"
-        sentences.append(f"There is no {' or '.join(names)}{whose}, because {reason}.")
+        missing = wording.capitalised(wording.listed(names))
+        sentences.append(f"{missing} cannot be computed{whose}, because {reason}.")
     if result.recommendation.power == 0 and result.options.power != 0:
         sentences.append("Squared error decides instead.")
     return sentences
@@ -124,7 +125,7 @@ def large_claims_warning(profile: ClaimProfile, settings: Settings) -> str:
 def balance_warning(result: Comparison) -> str:
     settings = result.settings
     off = [
-        f"{wording.count(100 * model.balance)} under {model.name}"
+        f"{wording.count(100 * model.balance)} with {model.name}"
         for model in result.models
         if abs(model.balance - 1) > settings.tolerance
         and (model.intervals["balance"].low > 1 or model.intervals["balance"].high < 1)

@@ -37,7 +37,10 @@ def _tests(result: Comparison, unit: str) -> Section:
             Chart("Lift", charts.lift(result, unit)),
             Chart("Concentration and Lorenz curves", charts.concentration(result)),
             Chart("Murphy diagram", charts.murphy(result, unit)),
-            *(Chart(f"Reliability: {n}", charts.reliability(result, n, unit)) for n in result.names),
+            *(
+                Chart(f"Reliability: {n}", charts.reliability(result, n, unit))
+                for n in result.names
+            ),
         ),
         tuple(table(result) for table in tables.TESTS),
     )

@@ -100,7 +100,9 @@ def paired_tests(result: Comparison) -> Exhibit:
         limits = sorted(sign * limit for limit in test.interval)
         figures = (sign * test.difference, *limits, sign * test.z, test.p_one_sided)
         tail = (test.p_adjusted, sign * pair.mse.z)
-        rows.append((behind, ahead, "No difference" if pair.identical else verdict, *figures, *tail))
+        rows.append(
+            (behind, ahead, "No difference" if pair.identical else verdict, *figures, *tail)
+        )
     return exhibit(
         f"Paired tests of {score_name(power)}",
         dict.fromkeys(("Model", "Against", "Result"), TEXT)
@@ -115,7 +117,9 @@ def paired_tests(result: Comparison) -> Exhibit:
 
 def _matrix(result: Comparison, cell: Callable[[str, str], object], same: object) -> list[list]:
     names = result.names
-    return [[row, *(same if row == other else cell(row, other) for other in names)] for row in names]
+    return [
+        [row, *(same if row == other else cell(row, other) for other in names)] for row in names
+    ]
 
 
 def dependence_matrix(result: Comparison) -> Exhibit:
@@ -153,7 +157,14 @@ def calibration(result: Comparison) -> Exhibit:
         {"Model": TEXT, "Result": TEXT, "Largest gap": "percent", "At share of exposure": "percent"}
         | {"p": "p", "Corrected p": "p"},
         (
-            (name, "Rejected" if t.rejected else "Not rejected", t.gap, t.at_share, t.p, t.p_adjusted)
+            (
+                name,
+                "Rejected" if t.rejected else "Not rejected",
+                t.gap,
+                t.at_share,
+                t.p,
+                t.p_adjusted,
+            )
             for name, t in result.auto_calibration.items()
         ),
         "The gap is between the shares of claims and of premium in the cheapest part of the "

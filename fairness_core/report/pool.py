@@ -42,7 +42,9 @@ def ceding_answer(result: Pool) -> Answer:
             f"{result.challenger} prices no risk above {wording.ratio(result.options.break_even)} "
             "times its current premium, where ceding starts to pay."
         )
-        return Answer("neutral", "No risk is worth ceding.", _NO_DIFFERENCE if result.identical else reason)
+        return Answer(
+            "neutral", "No risk is worth ceding.", _NO_DIFFERENCE if result.identical else reason
+        )
     sentence = (
         f"Ceding the {wording.percent(curve.chosen.share)} of premium that {result.challenger} "
         f"finds most underpriced would have {_outcome(curve.chosen, 'earned', 'lost')}."

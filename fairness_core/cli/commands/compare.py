@@ -59,7 +59,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         output.print_json(result.to_dict())
         return 0
-    output.print_sentences([words.basis_sentence(result), words.adjustment_sentence(result.settings)])
+    output.print_sentences(
+        [words.basis_sentence(result), words.adjustment_sentence(result.settings)]
+    )
     others = [part.label for part in result.splits if part.label != result.judged_on]
     for part in (*others, None):
         output.print_exhibit(tables.scoreboard(result, part))
