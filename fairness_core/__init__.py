@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any
 from fairness_core.errors import InputError
 
 if TYPE_CHECKING:
+    from fairness_core.studies.compare import compare
+    from fairness_core.studies.pool import pool
     from fairness_core.studies.review import review
     from fairness_core.studies.segments import segments
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "review", "segments"]
+__all__ = ["InputError", "compare", "pool", "review", "segments"]
 
 
 def __getattr__(name: str) -> Any:
