@@ -1,0 +1,113 @@
+"""How well rating factors tell the protected groups apart, on policies held out from learning."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from fairness_core.execution import parallel_map
+from fairness_core.inference.disparities import Measure, standard_error
+from fairness_core.models.encoding import is_numeric
+from fairness_core.models.interface import Experience, FitError
+
+MOST_ROWS = 200_000
+_BANDS = 20
+_PRIOR_ROWS = 10
+_FEWEST_MEMBERS = 10
+_BOOSTING = {
+    "objective": "cross_entropy",  # takes probabilities as well as labels
+    "learning_rate": 0.2,
+    "num_leaves": 12,
+    "min_data_in_leaf": 40,
+    "num_threads": 1,
+    "deterministic": True,
+    "force_col_wise": True,
+    "verbose": -1,
+}
+
+
+@dataclass(frozen=True)
+class Strength:
+    """The AUC of each group against all the rest, and their mean weighted by size."""
+
+    auc: Measure
+    by_group: dict[int, float]
+
+
+def policy_draws(policy: np.ndarray, seed: int) -> np.ndarray:
+    """For each row, its policy's place in a random order, from 0 up to 1."""
+    count = int(policy.max()) + 1
+    return np.asarray(np.random.default_rng(seed).permutation(count)[policy] / count)
+
+
+def auc(score: np.ndarray, member: np.ndarray) -> tuple[float, np.ndarray]:
+    """The chance that a member outscores a non-member, and each row's influence (DeLong's)."""
+    ranks = np.unique(score, return_inverse=True)[1]
+    inside, outside = member / member.sum(), (1 - member) / (1 - member).sum()
+    ins, outs = np.bincount(ranks, inside), np.bincount(ranks, outside)
+    beats, beaten = (np.cumsum(outs) - outs / 2)[ranks], (1 - np.cumsum(ins) + ins / 2)[ranks]
+    area = float(np.sum(inside * beats))
+    return area, inside * (beats - area) + outside * (beaten - area)
+
+
+def _levels(column: pd.Series) -> np.ndarray:
+    """Whole numbers from 0, which stands for a missing value."""
+    if not is_numeric(column):
+        return np.asarray(column.cat.codes, np.intp) + 1
+    values = column.to_numpy()
+    known = values[~np.isnan(values)]
+    edges = np.unique(known)
+    if len(edges) > 3 * _BANDS:
+        edges = np.quantile(known, np.arange(_BANDS) / _BANDS)
+    return np.where(np.isnan(values), 0, np.searchsorted(edges, values, side="right"))
+
+
+def _level_scores(levels: np.ndarray, train: np.ndarray, member: np.ndarray) -> np.ndarray:
+    size = levels.max() + 1
+    rows, members = (np.bincount(levels[train], each, size) for each in (None, member[train]))
+    shares = (members + _PRIOR_ROWS * member[train].mean()) / (rows + _PRIOR_ROWS)
+    return np.asarray(shares[levels[~train]])
+
+
+def _boosted_scores(factors: pd.DataFrame, train: np.ndarray, member: np.ndarray) -> np.ndarray:
+    import lightgbm
+
+    columns = [column for _, column in factors.items()]
+    matrix = np.column_stack([c.to_numpy() if is_numeric(c) else _levels(c) for c in columns])
+    labelled = [place for place, column in enumerate(columns) if not is_numeric(column)]
+    learning = lightgbm.Dataset(
+        matrix[train].astype(float), member[train], categorical_feature=labelled
+    )
+    model = lightgbm.train(_BOOSTING, learning, num_boost_round=40)
+    return np.asarray(model.predict(matrix[~train].astype(float), num_threads=1))
+
+
+def proxy_strengths(
+    data: Experience, members: np.ndarray, seed: int
+) -> tuple[dict[str, Strength], Strength]:
+    """Each factor alone, and all together. Half the policies teach and the other half test."""
+    draws, share = policy_draws(data.policy, seed), min(1.0, MOST_ROWS / len(data))
+    used = draws < share
+    data, members, train = data.take(used), members[used], draws[used] < share / 2
+    sizes = members[~train].sum(axis=0)
+    fewest = np.minimum(np.minimum(sizes, sizes.sum() - sizes), members[train].sum(axis=0))
+    groups = np.flatnonzero(fewest >= _FEWEST_MEMBERS).tolist()
+    if not groups:
+        raise FitError("The groups are too small to learn from one half and test on the other.")
+    weights = sizes[groups] / sizes[groups].sum()
+
+    def strength(scores: list[np.ndarray]) -> Strength:
+        found = [auc(s, members[~train, g]) for s, g in zip(scores, groups, strict=True)]
+        areas, influences = (np.array(part) for part in zip(*found, strict=True))
+        error = standard_error(weights @ influences, data.policy[~train])
+        by_group = dict(zip(groups, areas.tolist(), strict=True))
+        return Strength(Measure(float(weights @ areas), error), by_group)
+
+    alone = {}
+    for name, column in data.factors.items():
+        levels = _levels(column)
+        alone[str(name)] = strength([_level_scores(levels, train, members[:, g]) for g in groups])
+    targets = [members[:, group] for group in groups]
+    learn = partial(_boosted_scores, data.factors, train)
+    return alone, strength(parallel_map(learn, targets, step="Looking for proxies"))

@@ -1,0 +1,163 @@
+"""Protected groups: who pays more, who costs more, who is mispriced, and through which proxies."""
+
+from dataclasses import dataclass, field
+from typing import Any, Unpack
+
+import pandas as pd
+
+from fairness_core.execution import report_progress
+from fairness_core.grouping.membership import looks_like_probability
+from fairness_core.inference.claim_profile import ClaimProfile, profile_claims
+from fairness_core.inference.families import judge
+from fairness_core.inference.results import GroupResult, JudgedPartition
+from fairness_core.reading.book import Book
+from fairness_core.reading.options import Names, names
+from fairness_core.reading.sources import Source
+from fairness_core.studies import protected_groups as parts
+from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
+from fairness_core.studies.protected_factors import Alternative, ControlledGap, FactorStudy, Proxy
+from fairness_core.studies.protected_options import ProtectedOptions, usable_factors
+
+
+@dataclass(frozen=True)
+class PriceBand:
+    """The groups within one band of the premium rate, in the order of `members`."""
+
+    band: str
+    members: tuple[str, ...]
+    groups: tuple[GroupResult, ...]
+
+
+@dataclass(frozen=True)
+class Protected:
+    provenance: Provenance
+    settings: Settings
+    options: ProtectedOptions
+    coverage: str
+    reference: str
+    favourable_rate: float
+    groups: tuple[parts.GroupProfile, ...]
+    comparisons: tuple[parts.Comparison, ...]
+    mispricing: JudgedPartition
+    price_bands: tuple[PriceBand, ...]
+    factors: tuple[str, ...]
+    controlled: tuple[ControlledGap, ...]
+    proxies: tuple[Proxy, ...]
+    alternatives: tuple[Alternative, ...]
+    notes: tuple[str, ...]
+    claim_profile: ClaimProfile = field(compare=False, metadata={"chart_only": True})
+
+    @property
+    def has_finding(self) -> bool:
+        """Whether a group as a whole overpays or underpays."""
+        return any(group.is_finding for group in self.mispricing.groups)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each group: its profile, its comparison with the reference, its verdict."""
+        compared = {each.label: plain(each) for each in self.comparisons}
+        return pd.json_normalize(
+            [
+                plain(group) | compared.get(group.label, {}) | {"mispricing": judged.to_row()}
+                for group, judged in zip(self.groups, self.mispricing.groups, strict=True)
+            ]
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        head = ("provenance", "settings", "options")
+        body = {name: value for name, value in plain(self).items() if name not in head}
+        return self.provenance.to_dict(self.settings, self.options) | body
+
+
+def _price_bands(data: parts.GroupedBook, cells: JudgedPartition) -> tuple[PriceBand, ...]:
+    judged = {cell.label: cell for cell in cells.groups}
+    bands = []
+    for band in data.bands.labels:
+        found = {
+            label: judged[data.band_label(label, band)]
+            for label in data.members.labels
+            if data.band_label(label, band) in judged
+        }
+        bands.append(PriceBand(band, tuple(found), tuple(found.values())))
+    return tuple(bands)
+
+
+def protected_book(book: Book, settings: Settings, options: ProtectedOptions) -> Protected:
+    book.roles.require_pairs()
+    factors, notes = usable_factors(book, options)
+    notes += [
+        f"{name} is read as labels, but its values lie between 0 and 1. If they are chances of "
+        "belonging to a group, give it as a probability instead."
+        for name in options.attribute
+        if looks_like_probability(book, name)
+    ]
+    data = parts.GroupedBook.of(book, settings, options)
+    rate, favoured = parts.favourable(data, options.favourable)
+    groups = parts.profiles(data, settings.cap, favoured)
+    reference = parts.reference_place(groups, options.reference)
+    partitions = parts.partitions(data, settings, weighted=bool(options.probability))
+    # Judged apart, so that the number of bands cannot change a whole group's figures.
+    mispricing, cells = (judge([each], settings)[0] for each in partitions)
+    comparisons = []
+    for place in range(len(groups)):
+        report_progress("Comparing groups", place / len(groups))
+        if place != reference:
+            comparisons.append(parts.compare(data, groups, (place, reference), settings, options))
+    study = FactorStudy(data, groups, factors, settings, options) if factors else None
+    return Protected(
+        Provenance.of(book),
+        settings,
+        options,
+        data.coverage.name,
+        groups[reference].label,
+        rate,
+        tuple(groups),
+        tuple(comparisons),
+        mispricing,
+        _price_bands(data, cells),
+        factors,
+        study.controlled(reference) if study else (),
+        study.proxies() if study else (),
+        study.alternatives() if study else (),
+        (*notes, *(study.notes if study else ())),
+        profile_claims(partitions[0].original_claim_sizes, mispricing.overall.policies),
+    )
+
+
+def protected(
+    data: Source,
+    *,
+    claim: Names,
+    prediction: Names,
+    attribute: Names = None,
+    probability: Names = None,
+    reference: str | None = None,
+    factor: Names = None,
+    coverage: str | None = None,
+    bands: int = ProtectedOptions.bands,
+    favourable: float = ProtectedOptions.favourable,
+    impact_threshold: float = ProtectedOptions.impact_threshold,
+    gap_threshold: float = ProtectedOptions.gap_threshold,
+    interactions: bool = False,
+    **keywords: Unpack[Keywords],
+) -> Protected:
+    """Compare protected groups with a reference group on price, risk and mispricing.
+
+    `attribute` names columns of labels and `probability` columns of membership probabilities;
+    the groups are their intersection. With rating factors in `factor`, the result also holds the
+    gap after control, the proxies and the discrimination-free price. The other keywords are the
+    flags of `fairness protected`. Bad input raises `InputError`.
+    """
+    options = ProtectedOptions(
+        names(attribute),
+        names(probability),
+        reference,
+        names(factor),
+        coverage,
+        bands,
+        favourable,
+        impact_threshold,
+        gap_threshold,
+        interactions,
+    )
+    with opened(data, claim, prediction, keywords) as (book, settings):
+        return protected_book(book, settings, options)

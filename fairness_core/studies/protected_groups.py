@@ -1,0 +1,251 @@
+"""Price, risk and mispricing of each protected group, kept apart."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from fairness_core.errors import InputError
+from fairness_core.grouping.factor_rows import FactorRows
+from fairness_core.grouping.groupings import MISSING, Grouping, by_rate
+from fairness_core.grouping.membership import JOIN, Membership, by_attributes, crossed, member_rows
+from fairness_core.grouping.partitioning import partition
+from fairness_core.inference.disparities import (
+    ClaimContrast,
+    Figure,
+    Pair,
+    favourable_rows,
+    weighted_mean,
+)
+from fairness_core.inference.estimates import tail_probability
+from fairness_core.inference.partitions import Partition
+from fairness_core.inference.weighted_partitions import weighted_partition
+from fairness_core.reading.book import Book, Coverage
+from fairness_core.studies.common import Settings
+from fairness_core.studies.protected_options import ProtectedOptions, chosen_coverage
+
+FEWEST_POLICIES = 30
+UNKNOWN = Figure()
+
+
+@dataclass(frozen=True)
+class GroupProfile:
+    """With probabilities, counts are expected counts, and `separation` is the share of the
+    variance in membership that the probabilities capture: 1 for labels, 0 for no information."""
+
+    label: str
+    n: int
+    policies: int
+    claim_count: int
+    exposure: float
+    premium_rate: float
+    claim_rate: float
+    favourable_share: float
+    separation: float
+
+
+@dataclass(frozen=True)
+class Price:
+    verdict: str  # higher, lower, no_evidence or too_small
+    difference: Figure = UNKNOWN
+    ratio: Figure = UNKNOWN
+    adverse_impact_ratio: Figure = UNKNOWN
+    odds_ratio: Figure = UNKNOWN
+    standardised_mean_difference: Figure = UNKNOWN
+    beyond_gap_threshold: bool = False
+    below_impact_threshold: bool = False
+
+
+@dataclass(frozen=True)
+class ClaimGap:
+    verdict: str  # higher, lower, unconfirmed, no_evidence or too_few_claims
+    difference: Figure
+    ratio: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A group against the reference. `risk` compares claims per unit of exposure."""
+
+    label: str
+    n: int
+    price: Price
+    risk: ClaimGap
+    actual_to_expected: ClaimGap
+
+
+@dataclass(frozen=True, eq=False)
+class GroupedBook:
+    """`key` holds all that the rows depend on."""
+
+    book: Book
+    coverage: Coverage
+    grouping: Grouping
+    bands: Grouping
+    rows: FactorRows
+    members: Membership
+    key: tuple[object, ...]
+
+    @classmethod
+    def of(cls, book: Book, settings: Settings, options: ProtectedOptions) -> "GroupedBook":
+        coverage, chances = chosen_coverage(book, options.coverage), options.probability
+        grouping = by_attributes(book, options.attribute, settings.groups, alone=not chances)
+        bands = by_rate(book, coverage, options.bands)
+        key = ("protected", coverage, grouping, chances, bands)
+        rows, members = book.cached(
+            key,
+            lambda: member_rows(book, coverage, grouping, options.attribute, chances, bands=bands),
+            rows=book.rows_used * (8 + 2 * len(chances)),
+        )
+        return cls(book, coverage, grouping, bands, rows, members, key)
+
+    @property
+    def premium(self) -> np.ndarray:
+        return self.rows.numbers["premium"]
+
+    def band_label(self, group: str, band: str) -> str:
+        return f"{group}{JOIN}band {band}"
+
+
+def capped(claims: np.ndarray, cap: float | None) -> np.ndarray:
+    return claims if cap is None else np.minimum(claims, cap)
+
+
+def profiles(data: GroupedBook, cap: float | None, favoured: np.ndarray) -> list[GroupProfile]:
+    rows, found = data.rows, []
+    rows_per_policy = np.bincount(rows.policy)[rows.policy]
+    amounts = (data.premium, capped(rows.claims, cap), favoured * rows.exposure)
+    for group, label in enumerate(data.members.labels):
+        weights = data.members.weights(group)
+        premium, claims, share = (weighted_mean(x, rows.exposure, weights)[0] for x in amounts)
+        mean = float(weights.mean())
+        found.append(
+            GroupProfile(
+                label,
+                round(float(weights.sum())),
+                round(float(np.sum(weights / rows_per_policy))),
+                round(float(weights[rows.claims != 0].sum())),
+                float(np.sum(weights * rows.exposure)),
+                premium,
+                claims,
+                share,
+                float(weights.var()) / (mean * (1 - mean)) if mean < 1 else math.nan,
+            )
+        )
+    return found
+
+
+def favourable(data: GroupedBook, quantile: float) -> tuple[float, np.ndarray]:
+    exposure = data.rows.exposure
+    return data.book.cached(
+        (*data.key, "favourable", quantile),
+        lambda: favourable_rows(data.premium / exposure, exposure, quantile),
+        rows=len(exposure),
+    )
+
+
+def reference_place(groups: list[GroupProfile], wanted: str | None) -> int:
+    """By default, the known group with the most exposure."""
+    labels = [group.label for group in groups]
+    if wanted is None:
+        return groups.index(max(groups, key=lambda g: (MISSING not in g.label, g.exposure)))
+    if wanted not in labels:
+        raise InputError(
+            f"The reference {wanted!r} is not one of the groups. Choose from: {', '.join(labels)}."
+        )
+    return labels.index(wanted)
+
+
+def comparison_tail(settings: Settings, comparisons: int) -> Fraction:
+    return tail_probability(
+        settings.confidence, 1 if settings.correction == "none" else comparisons
+    )
+
+
+def beyond(ratio: Figure, threshold: float) -> bool:
+    """A gap counts when it is both clear of chance and as large as the user's threshold."""
+    return bool(ratio.side(1)) and abs(ratio.value - 1) >= threshold
+
+
+def _price(
+    pair: Pair, premium: np.ndarray, favoured: np.ndarray, tail: Fraction, options: ProtectedOptions
+) -> Price:
+    difference, ratio = pair.difference(premium).figure(tail), pair.ratio(premium).figure(tail)
+    impact = pair.ratio(favoured * pair.exposure).figure(tail)
+    return Price(
+        {1: "higher", -1: "lower", 0: "no_evidence"}[difference.side(0)],
+        difference,
+        ratio,
+        impact,
+        pair.odds_ratio(~favoured).figure(tail),
+        pair.standardised_difference(premium).figure(tail),
+        beyond(ratio, options.gap_threshold),
+        impact.value < options.impact_threshold,
+    )
+
+
+def compare(
+    data: GroupedBook,
+    groups: list[GroupProfile],
+    places: tuple[int, int],
+    settings: Settings,
+    options: ProtectedOptions,
+) -> Comparison:
+    """`places` are the group's and the reference's."""
+    rows, own = data.rows, groups[places[0]]
+    weights, reference = map(data.members.weights, places)
+    pair = Pair(weights, reference, rows.exposure, rows.policy)
+    tail, claims = comparison_tail(settings, len(groups) - 1), capped(rows.claims, settings.cap)
+
+    def claim_gap(name: str, base: np.ndarray) -> ClaimGap:
+        contrast = data.book.cached(
+            (*data.key, name, places, settings.cap, is_rebalanced(settings)),
+            lambda: ClaimContrast.of(pair, claims, base),
+            rows=len(claims),
+        )
+        (figure, verdict), (first, second) = contrast.judge(tail, settings), contrast.means
+        return ClaimGap(verdict, figure, first / second if second > 0 else math.nan)
+
+    price = Price("too_small")
+    if min(groups[place].policies for place in places) >= FEWEST_POLICIES:
+        price = _price(pair, data.premium, favourable(data, options.favourable)[1], tail, options)
+    scale = claims.sum() / data.premium.sum() if is_rebalanced(settings) else 1.0
+    risk, value = claim_gap("risk", rows.exposure), claim_gap("value", scale * data.premium)
+    return Comparison(own.label, own.n, price, risk, value)
+
+
+def is_rebalanced(settings: Settings) -> bool:
+    return settings.rebalance or settings.cap is not None
+
+
+def partitions(data: GroupedBook, settings: Settings, *, weighted: bool) -> list[Partition]:
+    """The groups, and the groups within each price band."""
+    book, rebalance, cap = data.book, settings.rebalance, settings.cap
+    if not weighted:
+        named = replace(data.bands, labels=tuple(f"band {x}" for x in data.bands.labels))
+        return [
+            partition(book, data.coverage, grouping, rebalance=rebalance, cap=cap)
+            for grouping in (data.grouping, crossed([data.grouping, named]))
+        ]
+    rows, members = data.rows, data.members
+    if is_rebalanced(settings) and (data.premium.sum() <= 0 or capped(rows.claims, cap).sum() < 0):
+        raise InputError(
+            f"Coverage {data.coverage.name!r} cannot be rebalanced: its premiums or its claims do "
+            "not add up to a positive amount. Turn off --rebalance and --cap."
+        )
+    whole = ((label, members.weights(group)) for group, label in enumerate(members.labels))
+    banded = (
+        (data.band_label(label, band), members.weights(group) * (rows.numbers["band"] == place))
+        for group, label in enumerate(members.labels)
+        for place, band in enumerate(data.bands.labels)
+    )
+    columns = (rows.claims, data.premium, rows.exposure, rows.policy)
+    return book.cached(
+        (*data.key, "partitions", rebalance, cap),
+        lambda: [
+            weighted_partition(data.coverage.name, each, *columns, rebalance=rebalance, cap=cap)
+            for each in (whole, banded)
+        ],
+        rows=book.rows_used * len(members.labels) * (1 + len(data.bands.labels)),
+    )

@@ -1,0 +1,125 @@
+"""The controls of the protected-groups page."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from fairness_core import wording
+from fairness_core.reading.book import Book
+from fairness_core.report import protected as words
+from fairness_core.report.protected_sections import Part
+from fairness_core.studies.common import Settings
+from fairness_core.studies.protected import Protected
+from fairness_core.studies.protected_groups import GroupedBook
+from fairness_core.studies.protected_options import (
+    MAX_BANDS,
+    ProtectedOptions,
+    suggested_attribute,
+    suggested_factors,
+)
+from fairness_core.ui import controls, page, show, state
+from fairness_core.ui.controls import KEEP
+
+
+def _columns(book: Book, label: str, default: list[str], hint: str, empty: str) -> tuple[str, ...]:
+    key = state.book_key(f"protected {label}")
+    names = controls.factor_names(book)
+    return tuple(
+        st.multiselect(label, names, default, key=key, help=hint, placeholder=empty, **KEEP)
+    )
+
+
+def _with_thresholds(options: ProtectedOptions) -> ProtectedOptions:
+    def share(label: str, default: float, hint: str) -> float:
+        start = round(100 * default)
+        return st.number_input(label, 1, 99, start, key=label, help=hint, **KEEP) / 100
+
+    with st.sidebar.expander("Thresholds and models"):
+        return replace(
+            options,
+            gap_threshold=share(
+                "Premium gap (%)", options.gap_threshold, "Mark a clear gap of at least this."
+            ),
+            impact_threshold=share(
+                "Adverse impact ratio (%)",
+                options.impact_threshold,
+                "Mark a ratio under this. 80% is a convention from employment law.",
+            ),
+            favourable=share(
+                "Favourable prices (%)",
+                options.favourable,
+                "The cheapest share of the book, whose price counts as favourable.",
+            ),
+            bands=st.number_input("Price bands", 1, MAX_BANDS, options.bands, key="bands", **KEEP),
+            interactions=st.toggle(
+                "Factor effects differ by group",
+                key="interactions",
+                help="A more flexible cost model for the alternative price. It needs more claims.",
+                **KEEP,
+            ),
+        )
+
+
+def ask_options(book: Book, settings: Settings) -> ProtectedOptions:
+    """Draw the controls. Without an attribute, ask for one and stop."""
+    coverages = [coverage.name for coverage in book.coverages]
+    with st.container(border=True):
+        cells = st.columns(3 + (len(coverages) > 1))
+        with cells[0]:
+            hint = "Choose several to compare their intersections."
+            labels = _columns(book, "Attribute", suggested_attribute(book), hint, "Labels")
+        with cells[1]:
+            hint = "Columns holding each policy's chance, from 0 to 1, of being in a group."
+            chances = _columns(book, "Membership probabilities", [], hint, "None")
+        coverage = None
+        if len(coverages) > 1:
+            key = state.book_key("protected coverage")
+            coverage = cells[3].selectbox(
+                "Coverage", coverages, len(coverages) - 1, key=key, **KEEP
+            )
+        hint = "The factors to control for, and to test as proxies."
+        factors = _columns(book, "Rating factors", suggested_factors(book), hint, "None")
+    if not labels and not chances:
+        st.info("Choose the column that holds the protected attribute.", icon=":material/info:")
+        st.stop()
+    with page.working():
+        options = ProtectedOptions(labels, chances, factor=factors, coverage=coverage)
+    options = _with_thresholds(options)
+    with page.working():
+        groups = GroupedBook.of(book, settings, options).members.labels
+    reference = cells[2].selectbox(
+        "Reference group",
+        groups,
+        index=None,
+        placeholder="The largest",
+        key=state.book_key(f"protected reference {groups}"),
+        **KEEP,
+    )
+    return replace(options, reference=reference)
+
+
+def offer_adjustments(result: Protected) -> None:
+    if sentence := words.shared_gap_sentence(result):
+        text, button = st.columns([5, 1], vertical_alignment="center")
+        with text:
+            show.warning(sentence)
+        button.button("Rebalance", on_click=controls.turn_on_rebalancing, width="stretch")
+    if warning := words.dominance_warning(result):
+        text, button = st.columns([5, 1], vertical_alignment="center")
+        with text:
+            show.warning(warning)
+        cap = result.claim_profile.suggested_cap
+        label = f"Cap at {wording.money(cap)}"
+        button.button(label, on_click=controls.set_cap, args=(cap,), width="stretch")
+
+
+def show_part(part: Part, *, with_answer: bool) -> None:
+    if with_answer:
+        show.answer(part.answer)
+    for chart in part.charts:
+        if len(part.charts) > 1:
+            show.sentences([chart.title])
+        show.chart(chart.figure, chart.title)
+    for exhibit in part.exhibits:
+        st.subheader(show.markdown_text(exhibit.title), anchor=False)
+        show.table(exhibit)
