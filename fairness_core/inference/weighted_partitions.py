@@ -12,7 +12,7 @@ from fairness_core.inference.samples import Sample
 def policy_sample(values: Floats, included: np.ndarray, policy: np.ndarray, key: int) -> Sample:
     """One total for each policy that has an included row."""
     present = np.bincount(policy, included) > 0
-    return Sample(np.bincount(policy, values)[present], key=key)
+    return Sample(np.bincount(policy, values)[present].astype(np.float64), key=key)
 
 
 def weighted_partition(

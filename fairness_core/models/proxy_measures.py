@@ -43,7 +43,7 @@ def proxy_discrimination(price: np.ndarray, costs: np.ndarray, exposure: np.ndar
         [costs - np.average(costs, axis=0, weights=exposure), np.zeros(len(price))]
     )
     misses = (corners - centred[:, None]) * (np.sqrt(exposure / exposure.sum()) / sd)[:, None]
-    compact = np.linalg.qr(misses, mode="r")
+    compact = np.asarray(np.linalg.qr(misses, mode="r"))
     system = np.vstack([compact, np.ones(compact.shape[1])])
     blend = nnls(system, np.append(np.zeros(len(compact)), 1.0))[0]
     return float(np.sum((compact @ (blend / blend.sum())) ** 2))

@@ -184,7 +184,7 @@ def _band_findings(result: Protected) -> list[str]:
 
 def bands_answer(result: Protected) -> Answer:
     if sentences := _band_findings(result):
-        shared = "A gap that a band's groups share is a fault of the band, not of one group."
+        shared = "Check the band's other groups: a gap that they share is the band's fault."
         return answer("finding", sentences, shared)
     cells = [row for band in result.price_bands for row in band.groups]
     lead = "Within price bands, no group is shown to overpay or underpay."
