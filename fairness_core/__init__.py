@@ -11,11 +11,12 @@ from fairness_core.errors import InputError
 if TYPE_CHECKING:
     from fairness_core.studies.compare import compare
     from fairness_core.studies.pool import pool
+    from fairness_core.studies.protected import protected
     from fairness_core.studies.review import review
     from fairness_core.studies.segments import segments
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "compare", "pool", "review", "segments"]
+__all__ = ["InputError", "compare", "pool", "protected", "review", "segments"]
 
 
 def __getattr__(name: str) -> Any:
