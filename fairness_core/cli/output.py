@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from fairness_core.execution import running
+from fairness_core.report.data_checks import unmatched_sentence, warning_messages
 from fairness_core.report.exhibits import Exhibit, printable
 from fairness_core.report.groups import rows_sentence
 from fairness_core.studies.common import Provenance
@@ -43,6 +44,7 @@ def warn(warnings: Iterable[str]) -> None:
 def warn_about_reading(provenance: Provenance) -> None:
     if provenance.rows_excluded:
         warn([rows_sentence(provenance)])
+    warn([unmatched_sentence(provenance.checks), *warning_messages(provenance)])
 
 
 def print_json(document: dict[str, Any]) -> None:

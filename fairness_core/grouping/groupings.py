@@ -113,6 +113,7 @@ def count_levels(book: Book, column: Column) -> tuple[int, bool]:
 
 def by_bands(book: Book, column: Column, count: int) -> Grouping:
     """Bands of a numeric column with equal exposure, labelled with their ranges."""
+    column.require_clear_numbers()
     value = finite_number(column)
     starts = _group_starts(book, _without_noise(value), count)
     banded = band_index(_without_noise("value"), starts)

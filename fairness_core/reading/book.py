@@ -5,18 +5,24 @@ import threading
 import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import TypeVar, Unpack, cast
+from os import PathLike
+from typing import Any, TypeVar, Unpack, cast
 
 from fairness_core.errors import InputError
+from fairness_core.reading import exclusions
 from fairness_core.reading.checks import DataChecks, Tally
 from fairness_core.reading.database import Database, exact_sum
-from fairness_core.reading.exclusions import check_numbers, count_exclusions, exclusion_rules
-from fairness_core.reading.inputs import InputFile
-from fairness_core.reading.options import Names, ReadingKeywords, Roles, names
+from fairness_core.reading.filters import filter_sql
+from fairness_core.reading.inputs import CLAIMS_FILE, InputFile
+from fairness_core.reading.joining import Join, join_claims
+from fairness_core.reading.options import FileOptions, Names, ReadingKeywords, Roles, names
+from fairness_core.reading.plausibility import likely_mistakes
 from fairness_core.reading.sources import Source, open_table
 from fairness_core.reading.table import Column, Table
+from fairness_core.reading.tallies import furniture_tallies, tally
 
 TOTAL = "total"
 _CACHED_ROWS = 40_000_000
@@ -35,37 +41,65 @@ class Coverage:
     premium: str
 
 
-def _drop(database: Database, kind: str, relation: str) -> None:
+def _drop(database: Database, prefix: str) -> None:
     if database.close.alive:
-        database.rows(f"DROP {kind} IF EXISTS {relation}")
+        made = database.rows(
+            "SELECT table_name, table_type = 'VIEW' FROM information_schema.tables "
+            f"WHERE starts_with(table_name || '_', '{prefix}_')"
+        )
+        for name, is_view in made:
+            database.rows(f"DROP {'VIEW' if is_view else 'TABLE'} IF EXISTS {name}")
 
 
 class Book:
-    """`relation` has the usable rows: the table's own columns, `exposure`, `policy` where there
-    is an id, and what the coverages name."""
+    """`relation` has the usable rows: the table's own columns, `source_row`, `exposure`, `policy`
+    where there is an id, and what the coverages name. `left_out` has the others, each with its
+    `reason` as a place in `reasons`."""
 
     def __init__(self, table: Table, roles: Roles) -> None:
+        roles.require_whole_join()
         self.table, self.roles, self.database = table, roles, table.database
         self.relation = f"book_{next(_relation_numbers)}"
+        weakref.finalize(self, _drop, self.database, self.relation).atexit = False
         self._cache: OrderedDict[Hashable, tuple[object, int]] = OrderedDict()
         self._cache_lock = threading.Lock()
         self.coverages = self._coverages()
-        numeric = [*roles.claim, *roles.prediction, *names(roles.exposure)]
-        self.role_columns = tuple(table.column(name) for name in (*numeric, *roles.id))
-        check_numbers(table, roles, numeric)
-        rules = exclusion_rules(table, roles)
-        self.rows_read = table.rows
-        self.rows_excluded = count_exclusions(table, roles, rules)
-        self.rows_used = self.rows_read - sum(self.rows_excluded.values())
+        amounts = [table.column(name) for name in _amounts(roles, bool(roles.claims_file))]
+        self.role_columns = (*amounts, *map(table.column, roles.id))
+        kept = " AND ".join(filter_sql(table, r, roles.date_order) for r in roles.filter) or "true"
+        exclusions.check_numbers(table, amounts, kept)
+        self.join: Join | None = None
+        if roles.claims_file:
+            self.join = join_claims(table, roles.claims_file, roles, self._exposure, self.relation)
+        # Text is parsed, and claims are joined, once rather than in every query.
+        is_cheap = all(column.is_stored_as_number for column in amounts) and not self.join
+        self.database.rows(
+            f"CREATE {'VIEW' if is_cheap else 'TABLE'} {self.relation}_all AS {self._rows_sql()}"
+        )
+        self._leave_out(exclusions.exclusion_rules(table, roles, kept))
 
-        query = f"SELECT *, {', '.join(self._role_expressions())} FROM raw"
-        if self.rows_excluded:
-            query += f" WHERE NOT ({' OR '.join(rules[reason] for reason in self.rows_excluded)})"
-        # Text is parsed, and rows are filtered, once rather than in every query.
-        typed = all(table.column(name).is_stored_as_number for name in numeric)
-        kind = "VIEW" if typed and not self.rows_excluded else "TABLE"
-        self.database.rows(f"CREATE {kind} {self.relation} AS {query}")
-        weakref.finalize(self, _drop, self.database, kind, self.relation)
+    def _leave_out(self, rules: dict[str, str]) -> None:
+        every = f"{self.relation}_all"
+        self.reasons = tuple(rules)
+        self.left_out = (
+            f"(SELECT *, {exclusions.reason_sql(rules)} AS reason FROM {every} "
+            "WHERE reason IS NOT NULL)"
+        )
+        claims, premium = (
+            " + ".join(exclusions.finite(f"{part}_{at}") for at in range(len(self.roles.claim)))
+            for part in ("claims", "premium")
+        )
+        exposure = exclusions.finite("exposure")
+        premium = premium if self.roles.prediction else "0::DOUBLE"
+        found = tally(self.database, self.left_out, self.reasons, claims, exposure, premium)
+        exclusions.refuse_if_unusable(self.table, self.roles, found)
+        self._excluded = (*furniture_tallies(self.table), *found)
+        self.rows_excluded = {each.reason: each.rows for each in self._excluded}
+        self.rows_used = self.table.rows - sum(each.rows for each in found)
+        self.rows_read = self.rows_used + sum(self.rows_excluded.values())
+        unusable = " OR ".join(rules[each.reason] for each in found) or "false"
+        kind = "TABLE" if self.roles.filter else "VIEW"
+        self.database.rows(f"CREATE {kind} {self.relation} AS FROM {every} WHERE NOT ({unusable})")
 
     def _coverages(self) -> tuple[Coverage, ...]:
         claims, predictions = self.roles.claim, self.roles.prediction
@@ -75,7 +109,7 @@ class Book:
             return tuple(Coverage(n, "claims_0", f"premium_{i}") for i, n in enumerate(predictions))
         if len(claims) == 1:
             return (Coverage(claims[0], "claims_0", "premium_0"),)
-        if len(set(claims)) < len(claims):
+        if len(set(map(self._claims_source, claims))) < len(claims):
             raise InputError(
                 "A claims column is in two coverages, so their total would count it twice. "
                 "Review one model at a time, or compare the models with `fairness compare`."
@@ -88,31 +122,66 @@ class Book:
         total_premium = " + ".join(part.premium for part in parts)
         return (*parts, Coverage(TOTAL, f"({total_claims})", f"({total_premium})"))
 
-    def _role_expressions(self) -> list[str]:
-        roles, column = self.roles, self.table.column
-        exposure = "1::DOUBLE" if roles.exposure is None else column(roles.exposure).number
-        expressions = [f"{exposure} AS exposure"]
+    def _claims_source(self, name: str) -> str:
+        holder = self.roles.claims_file or self.table
+        return name if self.roles.coverage_column else holder.column(name).sql
+
+    @property
+    def _exposure(self) -> str:
+        name = self.roles.exposure
+        return "1::DOUBLE" if name is None else self.column(name).number
+
+    def _rows_sql(self) -> str:
+        roles = self.roles
+        read = [f"{self._exposure} AS exposure"]
         for index, name in enumerate(roles.claim):
-            claims = column(name).number
+            claims = f"joined_{index}" if self.join else self.column(name).number
             if roles.blank_claims == "zero":
                 claims = f"coalesce(nullif({claims}, 'nan'::DOUBLE), 0)"
-            expressions.append(f"{claims} AS claims_{index}")
+            read.append(f"{claims} AS claims_{index}")
+        derived = ["*"]
         for index, name in enumerate(roles.prediction):
-            scale = f" * {exposure}" if roles.prediction_is_rate else ""
-            expressions.append(f"{column(name).number}{scale} AS premium_{index}")
+            read.append(f"{self.column(name).number} AS prediction_{index}")
+            scale = " * exposure" if roles.prediction_is_rate else ""
+            derived.append(f"prediction_{index}{scale} AS premium_{index}")
         if roles.id:
-            expressions.append(f"[{', '.join(column(n).label for n in roles.id)}] AS policy")
-        return expressions
+            derived.append(f"[{', '.join(self.column(n).code for n in roles.id)}] AS policy")
+        source = self.join.rows if self.join else "raw"
+        # A join leaves rows in any order.
+        order = "ORDER BY source_row" if self.join else ""
+        return (
+            f"SELECT {', '.join(derived)} FROM (SELECT *, {', '.join(read)} FROM {source}) {order}"
+        )
 
     @property
     def inputs(self) -> tuple[InputFile, ...]:
-        return (self.table.file,) if self.table.file else ()
+        claims = self.roles.claims_file.file if self.roles.claims_file else None
+        files = (self.table.file, replace(claims, role=CLAIMS_FILE) if claims else None)
+        return tuple(file for file in files if file)
+
+    @cached_property
+    def merged_labels(self) -> dict[str, tuple[tuple[str, ...], ...]]:
+        """For each column that has any: each label, then the spellings that it took in."""
+        found = {c.name: c.spelling.labels(c.sql).merged for c in self.factors if c.is_text}
+        return {name: merged for name, merged in found.items() if merged}
 
     @cached_property
     def checks(self) -> DataChecks:
-        whole = self.coverages[-1]
-        totals = (self.total(each) for each in ("exposure", whole.claims, whole.premium))
-        return DataChecks(Tally("used", self.rows_used, next(totals), next(totals), next(totals)))
+        """Money is that of all coverages together, or of the first of several rival models."""
+        whole = self.coverages[-1 if len(self.roles.claim) > 1 else 0]
+        exposure, claims, premium = map(self.total, ("exposure", whole.claims, whole.premium))
+        return DataChecks(
+            Tally("used", self.rows_used, exposure, claims, premium),
+            self._excluded,
+            self.join.outcomes if self.join else (),
+            (*(self.join.warnings if self.join else ()), *likely_mistakes(self)),
+        )
+
+    def close(self) -> None:
+        """Remove every temporary copy of the book's data now."""
+        self.database.close()
+        if self.roles.claims_file:
+            self.roles.claims_file.database.close()
 
     def column(self, name: str) -> Column:
         return self.table.column(name)
@@ -152,15 +221,34 @@ class Book:
         return self.cached(query, lambda: float(self.database.row(query)[0]))
 
 
+def _amounts(roles: Roles, has_claims_file: bool) -> list[str]:
+    """The book's own columns that must hold numbers."""
+    return [*(() if has_claims_file else roles.claim), *roles.prediction, *names(roles.exposure)]
+
+
+def _chosen(kind: type, keywords: dict[str, Any]) -> dict[str, Any]:
+    return {f.name: keywords[f.name] for f in fields(kind) if keywords.get(f.name) is not None}
+
+
 def read_book(
-    source: Source, *, claim: Names, prediction: Names, **options: Unpack[ReadingKeywords]
+    source: Source, *, claim: Names, prediction: Names, **keywords: Unpack[ReadingKeywords]
 ) -> Book:
-    roles = Roles(
-        names(claim),
-        names(prediction),
-        exposure=options.get("exposure"),
-        prediction_is_rate=bool(options.get("prediction_is_rate")),
-        id=names(options.get("id")),
-        blank_claims=options.get("blank_claims"),
-    )
-    return Book(open_table(source), roles)
+    given: dict[str, Any] = dict(keywords)
+    claims_source = given.pop("claims_file", None)
+    roles = Roles(names(claim), names(prediction), **_chosen(Roles, given))
+    options = FileOptions(**_chosen(FileOptions, given))
+    amounts = [n for n in _amounts(roles, claims_source is not None) if n not in roles.id]
+    with ExitStack() as on_failure:
+        table = open_table(source, options=options, amounts=amounts)
+        on_failure.callback(table.database.close)
+        if claims_source is not None:
+            options = replace(
+                options, sheet=given.get("claims_sheet"), header_row=None, delimiter=None
+            )
+            name = None if isinstance(claims_source, str | PathLike) else "The claims frame"
+            claims = open_table(claims_source, name=name, options=options)
+            on_failure.callback(claims.database.close)
+            roles = replace(roles, claims_file=claims)
+        book = Book(table, roles)
+        on_failure.pop_all()
+    return book

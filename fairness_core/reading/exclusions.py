@@ -1,16 +1,23 @@
 """Which rows cannot be used, and which faults must stop the run instead."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
+from fairness_core import wording
 from fairness_core.errors import InputError
+from fairness_core.reading.checks import Tally
+from fairness_core.reading.database import text
+from fairness_core.reading.numerals import MISSING_MARKS
 from fairness_core.reading.options import Roles
-from fairness_core.reading.table import Table
+from fairness_core.reading.table import Column, Table
 
 # Beyond this, fourth powers overflow. No amount of money comes near it.
 _LARGEST = "1e50::DOUBLE"
-_MISSING_MARKS = "('NA', 'N/A', '#N/A', 'NULL', '.')"
 
 REASONS = {
+    "repeated_header": "the row repeats the header",
+    "totals_row": "the row totals other rows",
+    "note": "the row is a note below the table",
+    "filtered_out": "a filter leaves the row out",
     "missing_exposure": "the exposure is missing or not finite",
     "non_positive_exposure": "the exposure is zero or negative",
     "missing_prediction": "a prediction is missing",
@@ -18,64 +25,89 @@ REASONS = {
     "blank_claim": "a claim is blank",
     "non_finite_claim": "a claim is not finite",
     "missing_id": "the policy id is blank",
+    "missing_period": "the period is blank",
 }
 
 
-def _blank(value: str) -> str:
+def is_blank(value: str) -> str:
     return f"coalesce(isnan({value}), true)"
 
 
-def _infinite(value: str) -> str:
-    return f"(NOT {_blank(value)} AND abs({value}) > {_LARGEST})"
+def is_infinite(value: str) -> str:
+    return f"(NOT {is_blank(value)} AND abs({value}) > {_LARGEST})"
 
 
-def check_numbers(table: Table, roles: Roles, numeric: Iterable[str]) -> None:
+def finite(value: str) -> str:
+    """The value, or zero where it is blank or not finite."""
+    return f"CASE WHEN abs({value}) <= {_LARGEST} THEN {value} ELSE 0 END"
+
+
+def check_numbers(table: Table, columns: Iterable[Column], kept: str = "true") -> None:
     """Refuse text where a number should be, rather than let it pass for a blank."""
-    for column in map(table.column, numeric):
-        if column.is_stored_as_number:
+    marks = ", ".join(map(text, MISSING_MARKS))
+    for column in columns:
+        if column.is_stored_as_number or column.type == "BOOLEAN":
             continue
-        count, example = table.database.row(
-            f"SELECT count(*), min({column.label}) FROM raw WHERE {column.number} IS NULL "
-            f"AND upper({column.label}) NOT IN {_MISSING_MARKS}"
+        column.require_clear_numbers()
+        count, first = table.database.row(
+            f"SELECT count(*), min((source_line, {column.written})) FROM raw WHERE CASE WHEN "
+            f"{column.number} IS NULL THEN upper({column.written}) NOT IN ({marks}) AND {kept} END"
         )
         if count:
+            line, example = first
             raise InputError(
-                f"Column {column.name!r} must hold numbers, but {count:,} of its values do not, "
-                f"such as {example[:40]!r}. Correct them, or choose another column."
+                f"Column {column.name!r} of {table.name} must hold numbers written one way, but "
+                f"has {wording.counted(count, 'other value')}, such as {example[:40]!r} on line "
+                f"{line:,}. Correct the file, or choose another column."
             )
 
 
-def exclusion_rules(table: Table, roles: Roles) -> dict[str, str]:
+def exclusion_rules(table: Table, roles: Roles, kept: str) -> dict[str, str]:
     """SQL that is true of a row to leave out, by reason. The first that applies is counted."""
-    claims = [table.column(name).number for name in roles.claim]
-    predictions = [table.column(name).number for name in roles.prediction]
-    exposure = [table.column(roles.exposure).number] if roles.exposure is not None else []
+    claims = [f"claims_{index}" for index in range(len(roles.claim))]
+    predictions = [f"prediction_{index}" for index in range(len(roles.prediction))]
+    exposure = ["exposure"] if roles.exposure is not None else []
+    ids = [table.column(name) for name in roles.id]
     tests = {
-        "missing_exposure": [f"{_blank(value)} OR {_infinite(value)}" for value in exposure],
+        "filtered_out": [f"NOT ({kept})"] if roles.filter else [],
+        "missing_exposure": [f"{is_blank(value)} OR {is_infinite(value)}" for value in exposure],
         "non_positive_exposure": [f"coalesce({value} <= 0, false)" for value in exposure],
-        "missing_prediction": [_blank(value) for value in predictions],
-        "non_finite_prediction": [_infinite(value) for value in predictions],
-        "blank_claim": [_blank(value) for value in claims if roles.blank_claims != "zero"],
-        "non_finite_claim": [_infinite(value) for value in claims],
-        "missing_id": [f"{table.column(name).label} IS NULL" for name in roles.id],
+        "missing_prediction": [is_blank(value) for value in predictions],
+        "non_finite_prediction": [is_infinite(value) for value in predictions],
+        "blank_claim": [is_blank(value) for value in claims],
+        "non_finite_claim": [is_infinite(value) for value in claims],
+        "missing_id": [
+            is_blank(column.number) if column.is_stored_as_number else f"{column.code} IS NULL"
+            for column in ids
+        ],
+        "missing_period": ["period_start IS NULL"] if roles.policy_period else [],
     }
     return {reason: f"({' OR '.join(parts)})" for reason, parts in tests.items() if parts}
 
 
-def count_exclusions(table: Table, roles: Roles, rules: dict[str, str]) -> dict[str, int]:
-    cases = " ".join(f"WHEN {test} THEN {index}" for index, test in enumerate(rules.values()))
-    found = dict(table.database.rows(f"SELECT CASE {cases} END, count(*) FROM raw GROUP BY 1"))
-    counts = {reason: found[index] for index, reason in enumerate(rules) if index in found}
-    if "blank_claim" in counts and roles.blank_claims is None:
-        raise InputError(
-            f"{counts['blank_claim']:,} rows of {table.name} have a blank claim. Say what that "
-            "means: --blank-claims zero if there was no claim, or --blank-claims exclude if it "
-            "is unknown."
-        )
-    if None not in found:
-        causes = "; ".join(f"in {count:,}, {REASONS[reason]}" for reason, count in counts.items())
+def reason_sql(rules: Mapping[str, str]) -> str:
+    """SQL for the place of the first rule that a row meets, or NULL."""
+    cases = " ".join(f"WHEN {test} THEN {place}" for place, test in enumerate(rules.values()))
+    return f"CASE {cases} END::TINYINT"
+
+
+def blank_claims_error(table: Table, count: int, line: int) -> InputError:
+    hints = "".join(f" {w.message}" for w in table.warnings if w.code == "formulas_without_values")
+    return InputError(
+        f"{table.name} has a blank claim in {wording.counted(count, 'row')}, first on line "
+        f"{line:,}. Say what that means: --blank-claims zero if there was no claim, or "
+        f"--blank-claims exclude if it is unknown.{hints}"
+    )
+
+
+def refuse_if_unusable(table: Table, roles: Roles, excluded: Sequence[Tally]) -> None:
+    for each in excluded:
+        if each.reason == "blank_claim" and roles.blank_claims is None:
+            raise blank_claims_error(table, each.rows, each.lines[0])
+    if sum(each.rows for each in excluded) == table.rows:
+        causes = "; ".join(f"in {each.rows:,}, {REASONS[each.reason]}" for each in excluded)
+        advice = "the filters, and " if roles.filter else ""
         raise InputError(
             f"None of the {table.rows:,} rows of {table.name} can be used: {causes}. "
-            "Check that each column has the right role."
+            f"Check {advice}that each column has the right role."
         )
-    return counts

@@ -1,85 +1,164 @@
-"""Opens CSV files, Parquet files and data frames."""
+"""Opens a file, a folder or a data frame as a Table."""
 
 import csv
-import glob
 import os
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import duckdb
-import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from fairness_core.errors import InputError
-from fairness_core.reading.database import Database, text
-from fairness_core.reading.inputs import fingerprint
+from fairness_core.reading import furniture
+from fairness_core.reading.database import Database
+from fairness_core.reading.delimited import load_delimited
+from fairness_core.reading.inputs import InputFile, fingerprint
+from fairness_core.reading.loading import Job, Loaded
+from fairness_core.reading.options import FileOptions
+from fairness_core.reading.spelling import Spelling, folded
 from fairness_core.reading.table import Column, Table
+from fairness_core.reading.typed import load_frame, load_parquet, load_sas
+from fairness_core.reading.unpacking import unpack
+from fairness_core.reading.workbooks import load_workbook
 
 # A path, or a pandas, polars or Arrow frame.
 Source = Any
 
+_DAMAGE = (
+    duckdb.Error,
+    pa.ArrowException,
+    UnicodeError,
+    csv.Error,
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    NotImplementedError,
+)
 
-def open_table(source: Source, *, name: str | None = None) -> Table:
-    """Copy the source into a database of its own. `name` is what messages call it."""
+
+def open_table(
+    source: Source,
+    *,
+    name: str | None = None,
+    options: FileOptions | None = None,
+    amounts: Sequence[str] = (),
+) -> Table:
+    """Copy the source into a database of its own. `name` is what messages call it. `amounts` are
+    columns whose spelling need not be kept, which makes text quicker to read."""
     is_path = isinstance(source, str | os.PathLike)
-    name = name or (Path(source).name if is_path else "The data frame")
+    name = name or (Path(source).name or str(source) if is_path else "The data frame")
     database = Database()
     try:
-        with database.cursor() as cursor, ThreadPoolExecutor(1) as pool:
-            hashing = pool.submit(fingerprint, Path(source), name) if is_path else None
-            relation, header = _file(Path(source), name) if is_path else _frame(source, cursor)
-            internal = ", ".join(f"c{index}" for index in range(len(header)))
-            cursor.execute(f"CREATE TABLE stored AS FROM {relation} AS source({internal})")
-            cursor.execute("CREATE VIEW raw AS SELECT *, rowid AS source_row FROM stored")
-            file = hashing.result() if hashing else None
-    except (duckdb.Error, pa.ArrowException, UnicodeError, csv.Error) as error:
-        cause = " ".join(str(error).split("Possible")[0].split())
-        raise InputError(f"{name} could not be read as a table. {cause}") from error
-    except OSError as error:
-        raise InputError(f"{source} cannot be opened: {error.strerror}. Check the path.") from error
-    (rows,) = database.row("SELECT count(*) FROM raw")
+        with tempfile.TemporaryDirectory(dir=database.folder) as scratch:
+            job = Job(database, Path(scratch), name, options or FileOptions(), tuple(amounts))
+            loaded, file = (
+                _load_path(Path(source), job) if is_path else (load_frame(source, job), None)
+            )
+        return replace(_table(loaded, job), file=file)
+    except BaseException as error:
+        database.close()
+        if isinstance(error, OSError) and error.errno:
+            raise InputError(
+                f"{name} cannot be opened: {error.strerror}. Check the path."
+            ) from error
+        if isinstance(error, (*_DAMAGE, OSError)):
+            cause = " ".join(str(error).split("Possible")[0].split())[:300]
+            raise InputError(
+                f"{name} could not be read as a table: it may be damaged or cut short. Export it "
+                f"again. ({cause})"
+            ) from error
+        raise
+
+
+def _load_path(path: Path, job: Job) -> tuple[Loaded, InputFile]:
+    path = path.expanduser()
+    if path.is_fifo():  # a pipe can be read only once
+        with path.open("rb") as pipe, (job.scratch / "piped").open("wb") as copy:
+            shutil.copyfileobj(pipe, copy)
+        path = job.scratch / "piped"
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        raise InputError(f"{job.name} is not a file or a folder. Check the path.")
+    inner, kind, sheet = unpack(path, job.scratch, job.options.sheet, job.name)
+    with ThreadPoolExecutor(1) as pool:
+        hashing = pool.submit(fingerprint, path, job.name)
+        if kind == "parquet":
+            loaded = load_parquet(inner, job)
+        elif kind == "workbook":
+            loaded = load_workbook(inner, sheet, job)
+        elif kind == "text":
+            loaded = load_delimited(inner, job)
+        else:
+            loaded = load_sas(inner, kind, job)
+        return loaded, hashing.result()
+
+
+def _column_names(header: Sequence[str]) -> tuple[list[str], frozenset[str]]:
+    """A name for every column, and the names that the file gives to more than one."""
+    titles = [" ".join(title.split()) or f"Column {at + 1}" for at, title in enumerate(header)]
+    counts, seen, names = Counter(titles), Counter[str](), []
+    for title in titles:
+        name = title
+        while counts[title] > 1 and name in counts:
+            seen[title] += 1
+            name = f"{title} ({seen[title]})"
+        names.append(name)
+    return names, frozenset(map(folded, seen))
+
+
+def _table(loaded: Loaded, job: Job) -> Table:
+    database, (names, repeated) = job.database, _column_names(loaded.header)
+    described = database.rows("DESCRIBE stored")[: len(names)]
+    texts = [sql for sql, kind, *_ in described if kind == "VARCHAR"]
+    chosen = loaded.usual_mark if loaded.is_mark_certain else job.options.decimal
+    spelling = Spelling(database, texts, chosen, loaded.usual_mark)
+    columns = tuple(
+        Column(name, sql, kind, spelling)
+        for name, (sql, kind, *_) in zip(names, described, strict=True)
+    )
+    (stored,) = database.row("SELECT count(*) FROM stored")
+    database.rows(
+        f"CREATE VIEW lines AS SELECT {', '.join(column.sql for column in columns)}, "
+        f"rowid AS source_row, {loaded.line} AS source_line FROM stored"
+    )
+    table = Table(job.name, database, columns, stored, None, job.options, repeated_names=repeated)
+    set_aside, rows = _set_furniture_aside(table, loaded)
     if rows == 0:
-        raise InputError(f"{name} has column names but no rows. Export it again with its data.")
-    described = zip(header, database.rows("DESCRIBE stored"), strict=True)
-    columns = tuple(Column(title, sql, kind) for title, (sql, kind, *_) in described)
-    return Table(name, database, columns, rows, file)
-
-
-def _file(path: Path, name: str) -> tuple[str, Sequence[str]]:
-    with path.open("rb") as file:
-        magic = file.read(4)
-    if not magic:
-        raise InputError(f"{name} is empty. Export it again with a header and one row a policy.")
-    pattern = text(glob.escape(str(path.resolve())))
-    if magic == b"PAR1":
-        return f"read_parquet({pattern}, hive_partitioning=false)", pq.read_schema(path).names
-    with path.open(encoding="utf-8-sig", newline="") as lines:
-        header = [title.strip() for title in next(csv.reader(lines), [])]
-    columns = ", ".join(f"c{index}: 'VARCHAR'" for index in range(len(header)))
-    return (
-        f"read_csv({pattern}, auto_detect=false, header=true, delim=',', quote='\"', "
-        f"escape='\"', comment='', hive_partitioning=false, columns={{{columns}}})",
-        header,
+        raise InputError(f"{job.name} has column names but no rows. Export it again with its data.")
+    notes, warnings = tuple(loaded.notes), tuple(loaded.warnings)
+    return replace(
+        table, rows=rows, set_aside=set_aside, notes=notes, warnings=warnings, sheets=loaded.sheets
     )
 
 
-def _frame(frame: Any, cursor: duckdb.DuckDBPyConnection) -> tuple[str, Sequence[str]]:
-    if isinstance(frame, pd.DataFrame):
-        header = [str(title) for title in frame.columns]
-        frame = frame.set_axis([f"c{index}" for index in range(len(header))], axis=1)
-    elif hasattr(frame, "__arrow_c_stream__"):
-        frame = pa.table(frame)
-        header = frame.column_names
-        frame = frame.rename_columns([f"c{index}" for index in range(len(header))])
-    else:
-        raise InputError(
-            "The data must be a path, or a pandas, polars or Arrow frame; "
-            f"got {type(frame).__name__}."
-        )
-    if not header:
-        raise InputError("The data frame has no columns.")
-    cursor.register("frame", frame)
-    return "frame", header
+def _set_furniture_aside(table: Table, loaded: Loaded) -> tuple[dict[str, list[int]], int]:
+    """Define `raw` as the rows of data. Returns the other rows' lines, and the count of data."""
+    database, blanks = table.database, 0
+    blank = furniture.blank_row_sql(table.columns)
+    if loaded.is_page:
+        (blanks,) = database.row(f"SELECT count(*) FROM lines WHERE {blank}")
+    found: dict[str, list[int]] = {}
+
+    def define_raw() -> None:
+        tests = [f"NOT {blank}"] if blanks else []
+        tests += [f"source_line NOT IN ({', '.join(map(str, v))})" for v in found.values() if v]
+        database.rows(f"CREATE OR REPLACE VIEW raw AS FROM lines WHERE {' AND '.join(tests) or 1}")
+
+    define_raw()
+    if loaded.is_page:
+        found["repeated_header"] = furniture.repeated_headers(table, loaded.header)
+        define_raw()
+    end = table.rows
+    if blanks:
+        (end,) = database.row("SELECT coalesce(max(source_row) + 1, 0) FROM raw")
+    found |= furniture.totals_and_notes(table, end, loaded.is_page)
+    define_raw()
+    set_aside = {reason: lines for reason, lines in found.items() if lines}
+    return set_aside, table.rows - blanks - sum(map(len, set_aside.values()))

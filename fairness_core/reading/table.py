@@ -1,15 +1,19 @@
 """A file or frame as it was given, held in DuckDB under internal column names."""
 
 import difflib
-from dataclasses import dataclass
+import unicodedata
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
 from fairness_core.errors import InputError
+from fairness_core.reading import numerals
+from fairness_core.reading.checks import Caution
 from fairness_core.reading.database import Database
 from fairness_core.reading.inputs import InputFile
+from fairness_core.reading.options import FileOptions
+from fairness_core.reading.spelling import Spelling, code_sql, folded
 
 _NUMERIC_TYPES = (
     "TINYINT",
@@ -21,6 +25,7 @@ _NUMERIC_TYPES = (
     "DOUBLE",
     "DECIMAL",
 )
+_SAMPLE = 300
 
 
 @dataclass(frozen=True)
@@ -28,55 +33,116 @@ class Column:
     name: str  # the user's, for display only
     sql: str  # ours, the only name that reaches a query
     type: str
+    spelling: Spelling = field(compare=False, repr=False)
 
     @property
     def is_stored_as_number(self) -> bool:
         return self.type.removeprefix("U").startswith(_NUMERIC_TYPES) and "[" not in self.type
 
     @property
+    def is_text(self) -> bool:
+        return self.type == "VARCHAR"
+
+    @property
     def number(self) -> str:
         """SQL for the value as a double: NULL where it is blank or no number."""
+        if self.is_text:
+            return numerals.number_sql(self.sql, self.spelling.numbers(self.sql).mark)
         if self.is_stored_as_number or self.type == "BOOLEAN":
             return f"{self.sql}::DOUBLE"
         return f"TRY_CAST({self.sql}::VARCHAR AS DOUBLE)"
 
     @property
     def label(self) -> str:
-        """SQL for the value as the user wrote it: NULL where it is blank."""
+        """SQL for the value as the user most often wrote it: NULL where it is blank."""
+        return self.spelling.labels(self.sql).sql if self.is_text else self.written
+
+    @property
+    def code(self) -> str:
+        """SQL for the value as an id, in which case matters."""
+        return code_sql(self.sql) if self.is_text else self.written
+
+    @property
+    def written(self) -> str:
+        """SQL for the cell's own text."""
         if self.type in ("FLOAT", "DOUBLE"):
             written = rf"regexp_replace({self.sql}::VARCHAR, '\.0$', '')"
             return f"CASE WHEN NOT isnan({self.sql}) THEN {written} END"
+        if self.is_stored_as_number:
+            return f"{self.sql}::VARCHAR"
         return f"nullif(trim({self.sql}::VARCHAR), '')"
+
+    def require_clear_numbers(self) -> None:
+        if self.is_text and (doubt := self.spelling.numbers(self.sql).doubt):
+            line, written = doubt
+            raise InputError(
+                f"Column {self.name!r} has {written!r} on line {line:,}, and nothing in the file "
+                "shows whether that mark is for decimals or thousands. Say which mark is the "
+                "decimal one: --decimal point or --decimal comma."
+            )
+
+
+def _loosely(name: str) -> str:
+    letters = unicodedata.normalize("NFKD", folded(name))
+    return "".join(each for each in letters if each not in "_-" and not unicodedata.combining(each))
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The relation `raw` of its database. Its `source_row` counts from 0."""
+    """The relation `raw` of its database. Beside the columns it has `source_row`, a row's place
+    in the input from 0, and `source_line`. `lines` also has the rows that are `set_aside`."""
 
     name: str
     database: Database
     columns: tuple[Column, ...]
     rows: int
     file: InputFile | None = None
+    options: FileOptions = field(default_factory=FileOptions)
+    set_aside: dict[str, list[int]] = field(default_factory=dict)  # lines, by reason
+    notes: tuple[str, ...] = ()  # how the file was read
+    warnings: tuple[Caution, ...] = ()
+    sheets: tuple[str, ...] = ()
+    repeated_names: frozenset[str] = frozenset()
+
+    def find(self, name: str) -> Column | None:
+        """The column of that name, in any letter case and spacing, with or without accents."""
+        for normal in (str, folded, _loosely):
+            found = [column for column in self.columns if normal(column.name) == normal(name)]
+            if not found and normal is folded and folded(name) in self.repeated_names:
+                found = [c for c in self.columns if folded(c.name).startswith(f"{folded(name)}(")]
+            if len(found) > 1:
+                choices = " or ".join(repr(column.name) for column in found)
+                raise InputError(f"{self.name} has several columns {name!r}. Choose {choices}.")
+            if found:
+                return found[0]
+        return None
 
     def column(self, name: str) -> Column:
-        for column in self.columns:
-            if column.name == name:
-                return column
+        if column := self.find(name):
+            return column
         known = [column.name for column in self.columns]
         close = difflib.get_close_matches(name, known, 1)
         hint = f" Did you mean {close[0]!r}?" if close else ""
-        listed = ", ".join(known[:40]) + (", ..." if len(known) > 40 else "")
+        listed = ", ".join(each[:60] for each in known[:40]) + (", ..." if len(known) > 40 else "")
         raise InputError(f"{self.name} has no column {name!r}.{hint} Its columns are: {listed}.")
 
+    def first_rows(self, count: int) -> list[list[str]]:
+        cells = ", ".join(column.written for column in self.columns)
+        found = self.database.rows(f"SELECT {cells} FROM (FROM raw LIMIT {count:d})")
+        return [[cell or "" for cell in row] for row in found]
+
     def preview(self, rows: int = 8) -> pd.DataFrame:
-        labels = ", ".join(column.label for column in self.columns)
-        found = self.database.rows(f"SELECT {labels} FROM raw LIMIT {rows:d}")
-        return pd.DataFrame(found, columns=[column.name for column in self.columns])
+        return pd.DataFrame(self.first_rows(rows), columns=[each.name for each in self.columns])
 
     @cached_property
     def numeric_columns(self) -> tuple[Column, ...]:
         """The columns whose first values are mostly numbers."""
-        tests = ", ".join(f"count({c.number}) * 2 > count({c.label})" for c in self.columns)
-        found: tuple[Any, ...] = self.database.row(f"SELECT {tests} FROM (FROM raw LIMIT 10000)")
-        return tuple(column for column, numeric in zip(self.columns, found, strict=True) if numeric)
+        return tuple(each for each in self.columns if self._is_numeric(each))
+
+    def _is_numeric(self, column: Column) -> bool:
+        if not column.is_text:
+            return column.is_stored_as_number or column.type == "BOOLEAN"
+        found = self.database.rows(
+            f"SELECT {column.sql} FROM raw WHERE {column.code} IS NOT NULL LIMIT {_SAMPLE}"
+        )
+        return 2 * sum(numerals.is_number(cell) for (cell,) in found) > len(found)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, cast
 
 import numpy as np
@@ -13,7 +13,7 @@ from fairness_core.execution import running
 from fairness_core.grouping.groupings import MAX_GROUPS
 from fairness_core.inference.verdicts import Rule
 from fairness_core.reading.book import Book, read_book
-from fairness_core.reading.checks import DataChecks
+from fairness_core.reading.checks import Caution, DataChecks
 from fairness_core.reading.inputs import InputFile
 from fairness_core.reading.options import Names, ReadingKeywords, Roles
 from fairness_core.reading.sources import Source
@@ -67,7 +67,7 @@ def opened(
         try:
             yield book, settings
         finally:
-            book.database.close()
+            book.close()
 
 
 @dataclass(frozen=True)
@@ -80,23 +80,29 @@ class Provenance:
     rows_used: int
     rows_excluded: dict[str, int]
     checks: DataChecks
-    inputs: tuple[InputFile, ...] = field(compare=False)  # none for a frame
+    file_options: dict[str, Any]
+    # A frame and its file give equal results, so what only a file has stays out of the JSON.
+    inputs: tuple[InputFile, ...] = field(compare=False)
+    file_warnings: tuple[Caution, ...] = field(compare=False)
 
     @classmethod
     def of(cls, book: Book) -> "Provenance":
+        claims = book.roles.claims_file
+        options = plain(book.table.options) | {"claims_sheet": claims and claims.options.sheet}
+        warnings = [*book.table.warnings]
+        for each in claims.warnings if claims else ():
+            warnings.append(replace(each, message=f"Claims file: {each.message}"))
+        # Without the claims' table, so that a result holds no rows and can be pickled.
+        roles = replace(book.roles, claims_file=None)
+        rows = (book.rows_read, book.rows_used, book.rows_excluded)
         return cls(
-            book.table.name,
-            book.roles,
-            book.rows_read,
-            book.rows_used,
-            book.rows_excluded,
-            book.checks,
-            book.inputs,
+            book.table.name, roles, *rows, book.checks, options, book.inputs, tuple(warnings)
         )
 
     def to_dict(self, *settings: object) -> dict[str, Any]:
-        """The head of every study's JSON. Its `settings` can be passed back as keywords."""
-        keywords = plain(self.roles)
+        """The head of every study's JSON. Its `settings` can be passed back as keywords, along
+        with the `claims_file` if there was one."""
+        keywords = plain(self.roles) | self.file_options
         for part in settings:
             keywords |= plain(part)
         return {

@@ -1,0 +1,73 @@
+"""Reads a claims file as one row a claim: its policy, its date, and its amount by coverage."""
+
+from fairness_core import wording
+from fairness_core.errors import InputError
+from fairness_core.reading import dates
+from fairness_core.reading.database import text
+from fairness_core.reading.exclusions import check_numbers, is_blank
+from fairness_core.reading.options import Roles
+from fairness_core.reading.spelling import folded
+from fairness_core.reading.table import Column, Table
+
+
+def key_columns(claims: Table, roles: Roles) -> list[Column]:
+    for name in () if roles.claims_id else roles.id:
+        if claims.find(name) is None:
+            known = wording.listed([column.name for column in claims.columns], 20)
+            raise InputError(
+                f"{claims.name} has no column {name!r} to join on. It has {known}. Name its policy "
+                "id with --claims-id. To match on a year, use --policy-period and "
+                "--claim-date."
+            )
+    return [claims.column(name) for name in roles.claims_id or roles.id]
+
+
+def coverage_labels(claims: Table, column: Column) -> list[str]:
+    query = f"SELECT DISTINCT {column.label} AS label FROM raw WHERE label IS NOT NULL ORDER BY 1"
+    return [label for (label,) in claims.database.rows(f"{query} LIMIT 10000")]
+
+
+def _coverage_tests(claims: Table, roles: Roles, column: Column) -> list[str]:
+    """A name may join several of the column's values with +."""
+    known = {folded(label): label for label in coverage_labels(claims, column)}
+    tests, taken = [], set()
+    for name in roles.claim:
+        parts = [name] if folded(name) in known else name.split("+")
+        for part in parts:
+            if folded(part) not in known:
+                listed = wording.listed([repr(label[:40]) for label in known.values()], 20)
+                raise InputError(
+                    f"No claim has {part!r} in column {column.name!r}. With --coverage-column, "
+                    f"--claim names its values, which are {listed}."
+                )
+            if folded(part) in taken:
+                raise InputError(f"{part!r} is in two coverages, so its claims would count twice.")
+            taken.add(folded(part))
+        listed = ", ".join(text(known[folded(part)]) for part in parts)
+        tests.append(f"coalesce({column.label} IN ({listed}), false)")
+    return tests
+
+
+def claim_rows_sql(claims: Table, roles: Roles, keys: str, by_year: bool) -> str:
+    """Columns `key`, `day`, `is_covered`, `paid_0`, ..., `whole` and `source_line`."""
+    columns = [
+        claims.column(n) for n in ([roles.claim_amount] if roles.claim_amount else roles.claim)
+    ]
+    check_numbers(claims, columns)
+    amounts = [column.number for column in columns]
+    if roles.blank_claims == "zero":
+        amounts = [f"CASE WHEN {is_blank(each)} THEN 0 ELSE {each} END" for each in amounts]
+    whole, covered = " + ".join(amounts), "true"
+    if roles.coverage_column:
+        tests = _coverage_tests(claims, roles, claims.column(roles.coverage_column))
+        amounts = [f"CASE WHEN {test} THEN {whole} ELSE 0 END" for test in tests]
+        covered = " OR ".join(tests)
+    day = "NULL::INTEGER"
+    if roles.claim_date:
+        read = dates.year_sql if by_year else dates.date_sql
+        day = read(claims, claims.column(roles.claim_date), roles.date_order)
+    paid = ", ".join(f"{each} AS paid_{index}" for index, each in enumerate(amounts))
+    return (
+        f"SELECT {keys} AS key, {day} AS day, {covered} AS is_covered, {paid}, {whole} AS whole, "
+        "source_line FROM raw"
+    )

@@ -1,0 +1,177 @@
+"""Gives each policy row the sum of its claims from a claims file."""
+
+from dataclasses import dataclass
+
+from fairness_core import wording
+from fairness_core.errors import InputError
+from fairness_core.reading import dates
+from fairness_core.reading.checks import Caution, Tally
+from fairness_core.reading.claim_rows import claim_rows_sql, key_columns
+from fairness_core.reading.database import Database, exact_sum
+from fairness_core.reading.exclusions import blank_claims_error, finite, is_blank, is_infinite
+from fairness_core.reading.options import Roles
+from fairness_core.reading.table import Column, Table
+from fairness_core.reading.tallies import furniture_tallies, tally
+
+OUTCOMES = {
+    "matched": "matched to a policy",
+    "no_policy": "no policy has its id",
+    "no_period": "its policy has no period for its date",
+    "missing_date": "its date is blank",
+    "other_coverage": "its coverage is not under review",
+    "unknown_amount": "its amount is blank or not finite",
+}
+
+
+@dataclass(frozen=True)
+class Join:
+    rows: str  # SQL for the policy rows, with `joined_0`, ... for their claims
+    claims: str  # a table with each claim's `source_line`, and in `reason` its place in OUTCOMES
+    outcomes: tuple[Tally, ...]
+    warnings: tuple[Caution, ...]
+
+
+def _key_part(column: Column) -> str:
+    """A frame with one blank id saves the others as 17.0."""
+    if column.is_stored_as_number and not column.type.startswith("DECIMAL"):
+        return column.code
+    return rf"regexp_replace({column.code}, '^(\d+)\.0+$', '\1')"
+
+
+def _unpadded(key: str) -> str:
+    return rf"regexp_replace({key}, '^0+(\d+)$', '\1')"
+
+
+def _keys(policies: Table, claims: Table, roles: Roles) -> list[str]:
+    """SQL for each table's key. Where one of them lost its leading zeros, the other drops them."""
+    sides: list[list[str]] = [[], []]
+    for pair in zip(map(policies.column, roles.id), key_columns(claims, roles), strict=True):
+        parts = [_key_part(column) for column in pair]
+        padded = [
+            column.is_text and bool(table.database.rows(rf"FROM raw WHERE {part} ~ '0\d+' LIMIT 1"))
+            for table, column, part in zip((policies, claims), pair, parts, strict=True)
+        ]
+        distinct = f"SELECT count(DISTINCT {parts[0]}) = count(DISTINCT {_unpadded(parts[0])})"
+        if sum(padded) == 1 and policies.database.row(f"{distinct} FROM raw")[0]:
+            parts = [_unpadded(part) for part in parts]
+        for side, part in zip(sides, parts, strict=True):
+            side.append(part)
+    return [" || chr(31) || ".join(side) for side in sides]
+
+
+def _periods(policies: Table, roles: Roles) -> tuple[str, str, bool]:
+    """SQL for the first and last day, or year, of a row's cover, and whether they are years."""
+    if not roles.policy_period:
+        return "0", "0", True
+    start = policies.column(roles.policy_period)
+    by_year = dates.holds_years(policies, start)
+    read = dates.year_sql if by_year else dates.date_sql
+    first = read(policies, start, roles.date_order)
+    last = first if by_year else f"({first} + INTERVAL 1 YEAR)::DATE - 1"
+    if roles.policy_end:
+        # A blank end is a policy still in force.
+        end = read(policies, policies.column(roles.policy_end), roles.date_order)
+        last = f"coalesce({end}, {'9999' if by_year else 'make_date(9999, 1, 1)'})"
+    return first, last, by_year
+
+
+def _copy(claims: Table, query: str, database: Database, target: str) -> None:
+    with claims.database.cursor() as source, database.cursor() as cursor:
+        cursor.register("arriving", source.sql(query).to_arrow_reader())
+        cursor.execute(f"CREATE TABLE {target} AS FROM arriving")
+
+
+def _match(database: Database, prefix: str, is_dated: bool) -> None:
+    """Of the periods that hold a claim's date, the one that began last takes the claim."""
+    within = "AND day BETWEEN p.period_start AND p.period_end" if is_dated else ""
+    tests = {
+        "other_coverage": "NOT is_covered",
+        "no_policy": f"key IS NULL OR key NOT IN (SELECT key FROM {prefix}_periods)",
+        "missing_date": "day IS NULL" if is_dated else "false",
+        "no_period": "period_start IS NULL",
+        "unknown_amount": f"{is_blank('whole')} OR {is_infinite('whole')}",
+    }
+    cases = " ".join(f"WHEN {test} THEN {list(OUTCOMES).index(k)}" for k, test in tests.items())
+    database.rows(
+        f"CREATE TABLE {prefix}_claims AS SELECT *, CASE {cases} ELSE 0 END AS reason "
+        f"FROM {prefix}_arrived LEFT JOIN (SELECT source_line, max(period_start) AS period_start, "
+        f"arg_max(period_end, (period_start, period_end)) AS period_end FROM {prefix}_arrived c "
+        f"JOIN {prefix}_periods p ON c.key = p.key {within} GROUP BY 1) USING (source_line)"
+    )
+    database.rows(f"DROP TABLE {prefix}_arrived")
+
+
+def _refuse_if_unmatched(claims: Table, roles: Roles, found: list[Tally]) -> None:
+    if not any(each.reason == "matched" for each in found):
+        causes = "; ".join(f"for {each.rows:,}, {OUTCOMES[each.reason]}" for each in found)
+        raise InputError(
+            f"No claim in {claims.name} matches a policy: {causes}. Check that --id "
+            f"({', '.join(roles.id)}) is written the same way in both files."
+        )
+
+
+def _sums_sql(database: Database, prefix: str, count: int) -> str:
+    """One unknown amount makes the policy's total unknown."""
+    sums = []
+    for index in range(count):
+        paid = f"paid_{index}"
+        (bound,) = database.row(f"SELECT max(abs({finite(paid)})) FROM {prefix}_claims")
+        sums.append(
+            f"CASE WHEN bool_or({is_blank(paid)}) THEN 'nan'::DOUBLE WHEN "
+            f"bool_or({is_infinite(paid)}) THEN 'inf'::DOUBLE "
+            f"ELSE {exact_sum(finite(paid), bound)} END AS {paid}"
+        )
+    return (
+        f"SELECT key, period_start, period_end, {', '.join(sums)} FROM {prefix}_claims "
+        "WHERE is_covered AND period_start IS NOT NULL GROUP BY ALL"
+    )
+
+
+def _shared_keys(database: Database, prefix: str, is_dated: bool) -> tuple[Caution, ...]:
+    keys, rows = database.row(f"SELECT count(*), sum(n) FROM {prefix}_periods WHERE n > 1")
+    if not keys:
+        return ()
+    advice = "" if is_dated else " To match on period too, give --policy-period and --claim-date."
+    message = (
+        f"{rows:,} policy rows share {wording.counted(keys, 'key')}. Each claim counts once, "
+        f"split among the rows of its key by their exposure.{advice}"
+    )
+    return (Caution("duplicate_keys", message),)
+
+
+def join_claims(policies: Table, claims: Table, roles: Roles, exposure: str, prefix: str) -> Join:
+    """Creates the tables `{prefix}_claims` and `{prefix}_periods` in the policies' database."""
+    database, is_dated = policies.database, bool(roles.policy_period)
+    policy_key, claim_key = _keys(policies, claims, roles)
+    first, last, by_year = _periods(policies, roles)
+    weight = f"greatest({finite(exposure)}, 0)"
+    keyed = (
+        f"(SELECT *, {policy_key} AS key, {first} AS period_start, {last} AS period_end, "
+        f"{weight} AS weight FROM raw)"
+    )
+    (heaviest,) = database.row(f"SELECT max({weight}) FROM raw")
+    _copy(claims, claim_rows_sql(claims, roles, claim_key, by_year), database, f"{prefix}_arrived")
+    database.rows(
+        f"CREATE TABLE {prefix}_periods AS SELECT key, period_start, period_end, count(*) AS n, "
+        f"{exact_sum('weight', heaviest)} AS weights FROM {keyed} "
+        "WHERE key IS NOT NULL GROUP BY ALL"
+    )
+    _match(database, prefix, is_dated)
+    blanks, line = database.row(
+        f"SELECT count(*), min(source_line) FROM {prefix}_claims "
+        f"WHERE is_covered AND {is_blank('whole')}"
+    )
+    if blanks and roles.blank_claims is None:
+        raise blank_claims_error(claims, blanks, line)
+    found = tally(database, f"{prefix}_claims", list(OUTCOMES), finite("whole"))
+    _refuse_if_unmatched(claims, roles, found)
+    share = "CASE WHEN n = 1 OR weights = 0 THEN 1 / n ELSE weight / weights END"
+    count = len(roles.claim)
+    joined = ", ".join(f"coalesce(paid_{i} * {share}, 0) AS joined_{i}" for i in range(count))
+    rows = (
+        f"(SELECT policies.* EXCLUDE (key, weight), {joined} FROM {keyed} AS policies LEFT JOIN "
+        f"(FROM ({_sums_sql(database, prefix, count)}) JOIN {prefix}_periods "
+        "USING (key, period_start, period_end)) USING (key, period_start, period_end))"
+    )
+    outcomes = (*found, *furniture_tallies(claims))
+    return Join(rows, f"{prefix}_claims", outcomes, _shared_keys(database, prefix, is_dated))

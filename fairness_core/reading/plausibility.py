@@ -1,0 +1,116 @@
+"""Warnings about likely mistakes. They quote totals and column names, never a row."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from fairness_core import wording
+from fairness_core.reading.checks import Caution
+from fairness_core.reading.database import number
+from fairness_core.reading.options import names
+
+if TYPE_CHECKING:
+    from fairness_core.reading.book import Book
+
+_FAR = 2.0
+_ENOUGH_ROWS = 30
+
+
+def _roles_shared(book: "Book") -> Iterator[Caution]:
+    roles = book.roles
+    given = {
+        "the claims": () if roles.claims_file else roles.claim,
+        "a prediction": roles.prediction,
+        "the exposure": names(roles.exposure),
+        "the policy id": roles.id,
+    }
+    held = defaultdict(list)
+    for role, columns in given.items():
+        for name in columns:
+            held[book.column(name).name].append(role)
+    for name, found in held.items():
+        if len(found) > 1:
+            message = f"Column {name!r} is used as {wording.listed(found)}. Check each role."
+            yield Caution("column_in_two_roles", message)
+
+
+def _exposure_unit(book: "Book") -> Iterator[Caution]:
+    longest, mean = book.bound("exposure"), book.total("exposure") / book.rows_used
+    is_months = 11.5 <= longest <= 12.5 and mean > 4
+    if is_months or (180 <= longest <= 1100 and mean > 60):
+        unit, size = ("months", 12) if is_months else ("days", 365)
+        effect = (
+            f"yearly rates give premiums {size} times too high"
+            if book.roles.prediction_is_rate
+            else "figures per policy-year are per " + unit[:-1]
+        )
+        yield Caution(
+            f"exposure_in_{unit}",
+            f"The exposure averages {wording.amount(mean)}, so it may be in {unit}. If so, "
+            f"{effect}: divide it by {size}.",
+        )
+
+
+def _rate_or_amount(book: "Book") -> Iterator[Caution]:
+    """An amount shrinks with the row's exposure. A rate does not."""
+    short = f"exposure < {number(0.6 * book.total('exposure') / book.rows_used)}"
+    predictions = [f"prediction_{index}" for index in range(len(book.roles.prediction))]
+    sums = ", ".join(f"sum({each})" for each in ("exposure", *predictions))
+    rows, *parts = book.database.row(f"SELECT count(*), {sums} FROM {book.relation} WHERE {short}")
+    others = book.rows_used - rows
+    if min(rows, others) < _ENOUGH_ROWS:
+        return
+    wholes = book.database.row(f"SELECT {sums} FROM {book.relation}")
+    shrinkage = [
+        math.log(part / rows * others / (whole - part)) if 0 < part < whole else math.nan
+        for part, whole in zip(parts, wholes, strict=True)
+    ]
+    slopes = dict(
+        zip(book.roles.prediction, (s / shrinkage[0] for s in shrinkage[1:]), strict=True)
+    )
+    is_rate = book.roles.prediction_is_rate
+    odd = [repr(name) for name, s in slopes.items() if (s > 0.75 if is_rate else s < 0.25)]
+    if odd and is_rate:
+        yield Caution(
+            "predictions_look_like_amounts",
+            f"Predictions in {wording.listed(odd)} shrink with the exposure, as amounts do, but "
+            "were given as rates. If they are amounts, drop --prediction-is-rate.",
+        )
+    elif odd:
+        yield Caution(
+            "predictions_look_like_rates",
+            f"Predictions in {wording.listed(odd)} do not shrink with the exposure, so they look "
+            "like yearly rates, but were given as amounts. If they are rates, add "
+            "--prediction-is-rate.",
+        )
+
+
+def _balance(book: "Book") -> Iterator[Caution]:
+    for coverage in book.coverages[: len(book.roles.prediction)]:
+        claims, premium = book.total(coverage.claims), book.total(coverage.premium)
+        if claims > 0 and not premium / _FAR <= claims <= premium * _FAR:
+            yield Caution(
+                "premium_far_from_claims",
+                f"For {coverage.name!r}, premium totals {wording.money(premium)} and claims "
+                f"{wording.money(claims)}. Check that both have the same unit and period. If "
+                "premiums carry loadings, use --rebalance.",
+            )
+
+
+def _merged_labels(book: "Book") -> Iterator[Caution]:
+    for name, merged in book.merged_labels.items():
+        yield Caution(
+            "labels_merged",
+            f"In column {name!r}, spellings that differ only in case or spacing were merged, for "
+            f"{wording.counted(len(merged), 'label')}.",
+        )
+
+
+def likely_mistakes(book: "Book") -> Iterator[Caution]:
+    yield from _roles_shared(book)
+    if book.roles.exposure is not None:
+        yield from _exposure_unit(book)
+        yield from _rate_or_amount(book)
+    yield from _balance(book)
+    yield from _merged_labels(book)
