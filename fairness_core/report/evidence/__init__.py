@@ -1,0 +1,1 @@
+"""Evidence to file: the report, its workbook, the bundle that holds both, and its verification."""

@@ -1,0 +1,74 @@
+"""One study as it is filed: screened, with its robustness, and with what the screen hid."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from fairness_core.errors import InputError
+from fairness_core.report.evidence.changes import standings
+from fairness_core.report.evidence.document import Part
+from fairness_core.report.evidence.privacy.screen import Screen
+from fairness_core.report.evidence.registry import Study
+from fairness_core.studies.robustness import Robustness
+
+# Roles say which columns hold what. They are not choices among verdicts.
+ROLES = ("claim", "prediction", "exposure", "prediction_is_rate", "id")
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """`has_finding` is the study's own answer, which suppression cannot change."""
+
+    study: Study
+    result: Any
+    has_finding: bool
+    robustness: Robustness | None
+    small_groups: int
+    small_findings: int
+
+    @classmethod
+    def of(cls, study: Study, result: Any, robustness: Robustness | None, min_size: int) -> "Entry":
+        if result.provenance.rows_used < min_size:
+            raise InputError(
+                f"The book has {result.provenance.rows_used:,} usable rows, and a report shows no "
+                f"group of under {min_size:,}. Use more data, or lower --min-size."
+            )
+        screen = Screen(min_size)
+        shown = study.screened(result, screen)
+        shown = replace(shown, provenance=screen.provenance(shown.provenance))
+        if robustness:
+            flags = (replace(f, label=screen.label(f.scope, f.label)) for f in robustness.findings)
+            robustness = replace(robustness, findings=tuple(flags))
+        small = sum((f.scope, f.label) in screen.small for f in study.flags(result))
+        found = bool(getattr(result, "has_finding", False))
+        return cls(study, shown, found, robustness, len(screen.small), small)
+
+    @cached_property
+    def figures(self) -> dict[str, Any]:
+        return dict(self.result.to_dict())
+
+    @cached_property
+    def parts(self) -> tuple[Part, ...]:
+        return tuple(map(Part.of, self.study.sections(self.result)))
+
+    @property
+    def unjudged(self) -> int:
+        rows = standings({self.study.name: self.figures})
+        return sum(row.verdict == "too_few_claims" for row in rows)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self.figures["settings"])
+
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        return self.study.defaults(self.result)
+
+    @property
+    def departures(self) -> list[str]:
+        """The settings that differ from their defaults."""
+        return [
+            name
+            for name, value in self.settings.items()
+            if name not in ROLES and (value or None) != (self.defaults.get(name) or None)
+        ]

@@ -1,0 +1,63 @@
+"""The chapter on the data: which files, which rows, and how much money."""
+
+from collections.abc import Sequence
+
+from fairness_core import wording
+from fairness_core.reading.checks import Tally
+from fairness_core.reading.exclusions import REASONS
+from fairness_core.reading.inputs import InputFile
+from fairness_core.report.evidence.document import Chapter, Part, part
+from fairness_core.report.evidence.entries import ROLES, Entry
+from fairness_core.report.evidence.safeguards import written
+from fairness_core.report.exhibits import TEXT, Exhibit, exhibit
+from fairness_core.report.groups import rows_sentence
+
+_AMOUNTS = {"Rows": "count", "Exposure": "total", "Claims": "total", "Premium": "total"}
+
+
+def inputs_of(entries: Sequence[Entry]) -> list[InputFile]:
+    return list(dict.fromkeys(file for entry in entries for file in entry.result.provenance.inputs))
+
+
+def _tallies(title: str, tallies: Sequence[Tally]) -> Exhibit:
+    cells = [
+        (
+            wording.capitalised(REASONS.get(each.reason, each.reason.replace("_", " "))),
+            *(each.rows, each.exposure, each.claims, each.premium),
+        )
+        for each in tallies
+    ]
+    return exhibit(title, {"Which rows": TEXT} | _AMOUNTS, cells)
+
+
+def _rows(entries: Sequence[Entry]) -> Part:
+    """For studies that read the book in the same way."""
+    first, studies = entries[0], wording.listed([entry.study.title for entry in entries], 9)
+    provenance = first.result.provenance
+    checks = provenance.checks
+    roles = [(name, written(first.settings.get(name))) for name in ROLES]
+    tables = [
+        exhibit("Column roles", {"Role": TEXT, "Columns": TEXT}, roles),
+        _tallies("Rows used and left out", [checks.used, *checks.excluded]),
+        _tallies("The claims file", checks.claims_file),
+    ]
+    if first.study.name == "review":
+        wholes = [(each.name, each.overall) for each in first.result.coverages]
+        cells = [(name, row.n, row.exposure, row.claims, row.premium) for name, row in wholes]
+        note = "Check these against your own records."
+        tables.append(exhibit("Control totals", {"Coverage": TEXT} | _AMOUNTS, cells, note))
+    said = [rows_sentence(provenance), *(each.message for each in checks.warnings)]
+    return part(f"As read for: {studies}", said, *tables)
+
+
+def chapter(entries: Sequence[Entry]) -> Chapter:
+    files = inputs_of(entries)
+    cells = [(file.name, file.role, file.size, file.sha256) for file in files]
+    table = exhibit("Input files", {"File": TEXT, "Role": TEXT, "Bytes": "count", "SHA-256": TEXT}, cells)
+    said = "" if files else "The data came from a frame in memory, so it has no fingerprint."
+    alike: dict[str, list[Entry]] = {}
+    for entry in entries:
+        provenance = entry.result.provenance
+        alike.setdefault(repr((provenance.roles, provenance.checks)), []).append(entry)
+    parts = (part("", [said], table), *map(_rows, alike.values()))
+    return Chapter("data", "Data reconciliation", parts)
