@@ -144,7 +144,9 @@ def of_review(book: Book, review: Review) -> Robustness:
             partition(
                 book,
                 each,
-                by_rate(book, each, rule.groups) if by is None else by_column(book, by, rule.groups),
+                by_rate(book, each, rule.groups)
+                if by is None
+                else by_column(book, by, rule.groups),
                 rebalance=rule.rebalance,
                 cap=trial.caps.get(each.name, rule.cap),
             )
@@ -152,7 +154,9 @@ def of_review(book: Book, review: Review) -> Robustness:
         ]
         if rule.correction == "none":
             rule = replace(rule, correction=review.headline.correction)
-        return _headline_flags(Headline(rule.correction, judge(partitions, rule, scope="everything")))
+        return _headline_flags(
+            Headline(rule.correction, judge(partitions, rule, scope="everything"))
+        )
 
     caps = {each.name: each.claim_profile.suggested_cap for each in review.coverages}
     return _robustness(review_flags(review), review.settings, caps, rerun)

@@ -62,7 +62,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_study_flags(parser)
     _borrow_flags(parser)
     # A flag that was not given must not override what a bundle's settings say.
-    parser.set_defaults(**{action.dest: None for action in parser._actions if action.dest != "help"})
+    parser.set_defaults(
+        **{action.dest: None for action in parser._actions if action.dest != "help"}
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

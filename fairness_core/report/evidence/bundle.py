@@ -190,6 +190,6 @@ def open_bundle(source: BundleSource, name: str = "The bundle") -> Bundle:
         raise
     except UNREADABLE as error:
         raise InputError(
-            f"{name} is damaged, or is not an evidence bundle. Give the .zip that `fairness report` "
-            "or the Report page made, or ask for a new copy."
+            f"{name} is damaged, or is not an evidence bundle. Give the .zip that the report "
+            "command or page made, or ask for a new copy."
         ) from error

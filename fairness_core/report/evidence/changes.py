@@ -122,7 +122,12 @@ class Changes:
 
     def table(self, *, findings: bool) -> Exhibit:
         kinds = dict.fromkeys(("Where", "Group", "Change", "Then", "Now"), TEXT)
-        kinds |= {"A/E then": "ratio", "A/E now": "ratio", "Gap then": "amount", "Gap now": "amount"}
+        kinds |= {
+            "A/E then": "ratio",
+            "A/E now": "ratio",
+            "Gap then": "amount",
+            "Gap now": "amount",
+        }
         cells = [
             (
                 *(*key, kind),

@@ -47,7 +47,9 @@ def differences(saved: Any, fresh: Any, where: str) -> Iterator[Difference]:
     if isinstance(saved, dict) and isinstance(fresh, dict):
         for key in fresh | saved:
             pair = saved.get(key, _ABSENT), fresh.get(key, _ABSENT)
-            yield from differences(*pair, f"{where}{key}" if where.endswith(" ") else f"{where}.{key}")
+            yield from differences(
+                *pair, f"{where}{key}" if where.endswith(" ") else f"{where}.{key}"
+            )
     elif isinstance(saved, list) and isinstance(fresh, list):
         for place, (old, new) in enumerate(zip_longest(saved, fresh, fillvalue=_ABSENT)):
             yield from differences(old, new, where + _step(place, new, old))

@@ -11,7 +11,7 @@ from fairness_core.report.exhibits import TEXT, Answer, Exhibit, Section, exhibi
 from fairness_core.wording import FORMATS
 
 _TONES = ("finding", "caution", "clear", "neutral")
-_LONGEST_DETAIL = {"model_name": 200, "purpose": 600, "reviewer": 200, "comments": 20_000}
+LONGEST_DETAIL = {"model_name": 200, "purpose": 600, "reviewer": 200, "comments": 20_000}
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Details:
     comments: str = ""
 
     def __post_init__(self) -> None:
-        for name, most in _LONGEST_DETAIL.items():
+        for name, most in LONGEST_DETAIL.items():
             value = getattr(self, name)
             if not isinstance(value, str) or len(value) > most:
                 raise InputError(f"{name} must be text of at most {most:,} characters.")
@@ -157,6 +157,8 @@ def _part(saved: dict[str, Any]) -> Part:
     return Part(
         text(saved["title"]),
         tuple(map(text, saved["sentences"])),
-        tuple(Drawing(text(each["title"]), inert_figure(each["figure"])) for each in saved["charts"]),
+        tuple(
+            Drawing(text(each["title"]), inert_figure(each["figure"])) for each in saved["charts"]
+        ),
         tuple(map(_table, saved["tables"])),
     )

@@ -66,7 +66,7 @@ class Report:
     @cached_property
     def changes(self) -> Changes | None:
         studies = {entry.study.name: entry.figures for entry in self.entries}
-        return self.baseline and Changes(self.baseline, standings(studies))
+        return Changes(self.baseline, standings(studies)) if self.baseline else None
 
     def to_dict(self) -> dict[str, Any]:
         """The results, as the bundle holds them."""

@@ -21,7 +21,7 @@ _HERE = Path(__file__).parent
 _MOST_COLUMNS = 12
 _LONGEST_CELL = 600
 _ROWS_KEPT_TOGETHER = 24
-# The rows of a table and the bytes of all charts, each tried in turn until the file is small enough.
+# The rows of a table and the bytes of all charts, tried in turn until the file fits.
 _BUDGETS = ((1100, 2_000_000), (200, 1_500_000), (40, 1_000_000), (12, 500_000), (3, 0))
 _MARKED = {"Overpays": "overpays", "Underpays": "underpays", "Lost": "lost"}
 
@@ -57,9 +57,7 @@ def _grids(table: Exhibit, most_rows: int) -> Iterator[_Grid]:
     for piece in range(pieces):
         names = [first, *rest[piece * width : (piece + 1) * width]]
         columns = [[_cell(cell, table.kinds[name]) for cell in shown[name]] for name in names]
-        head = [
-            (name, _cell(name, TEXT)[1] + " n" * (table.kinds[name] != TEXT)) for name in names
-        ]
+        head = [(name, _cell(name, TEXT)[1] + " n" * (table.kinds[name] != TEXT)) for name in names]
         yield _Grid(head, [list(row) for row in zip(*columns, strict=True)])
 
 

@@ -25,11 +25,11 @@ Output = str | os.PathLike[str]
 
 
 def _tried(study: Study, data: Source, keywords: dict[str, Any], result: Any) -> Robustness | None:
-    if study.robustness is None:
+    if study.retry is None:
         return None
     shared = cast(Keywords, {k: v for k, v in keywords.items() if k in Keywords.__annotations__})
     with opened(data, keywords["claim"], keywords["prediction"], shared) as (book, _):
-        return study.robustness(book, result)
+        return study.retry(book, result)
 
 
 def run_entry(name: str, data: Source, keywords: dict[str, Any], options: ReportOptions) -> Entry:
@@ -77,7 +77,9 @@ def saved_options(bundle: Bundle) -> ReportOptions:
 def repeat_report(bundle: Bundle, data: Source, **changes: Any) -> Report:
     """The bundle's studies on new data. Shared settings may change; comments do not carry over."""
     if altered := bundle.altered:
-        raise InputError(f"The bundle's {altered[0]} was changed after it was made. Get a new copy.")
+        raise InputError(
+            f"The bundle's {altered[0]} was changed after it was made. Get a new copy."
+        )
     written = {name: changes.pop(name) for name in DETAILS if name in changes}
     details = Details(**(asdict(bundle.details) | {"comments": ""} | written))
     own = asdict(saved_options(bundle))

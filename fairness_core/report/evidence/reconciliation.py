@@ -53,7 +53,9 @@ def _rows(entries: Sequence[Entry]) -> Part:
 def chapter(entries: Sequence[Entry]) -> Chapter:
     files = inputs_of(entries)
     cells = [(file.name, file.role, file.size, file.sha256) for file in files]
-    table = exhibit("Input files", {"File": TEXT, "Role": TEXT, "Bytes": "count", "SHA-256": TEXT}, cells)
+    table = exhibit(
+        "Input files", {"File": TEXT, "Role": TEXT, "Bytes": "count", "SHA-256": TEXT}, cells
+    )
     said = "" if files else "The data came from a frame in memory, so it has no fingerprint."
     alike: dict[str, list[Entry]] = {}
     for entry in entries:

@@ -24,7 +24,7 @@ class Study:
     name: str
     title: str
     asked_by: tuple[str, ...] = ()
-    robustness: Callable[..., robustness.Robustness] | None = None
+    retry: Callable[..., robustness.Robustness] | None = None
     flags: Callable[[Any], list[robustness.Flag]] = lambda result: []
 
     @property

@@ -44,7 +44,9 @@ def robustness_sentence(entries: Sequence[Entry]) -> str:
     if not tried:
         return "The verdict was not tried under other settings."
     held = [each.survives(place) for each in tried for place in range(len(each.findings))]
-    reruns = [variant for each in tried for variant in each.variants if variant.findings is not None]
+    reruns = [
+        variant for each in tried for variant in each.variants if variant.findings is not None
+    ]
     more = sum(bool(variant.new) for variant in reruns)
     tail = f"Of {wording.counted(len(reruns), 'rerun')}, {more or 'none'} "
     tail += f"{'finds' if more < 2 else 'find'} something that this report does not."

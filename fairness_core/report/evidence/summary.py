@@ -56,7 +56,9 @@ def _unjudged(entries: Sequence[Entry], min_size: int) -> list[str]:
             said += words.open_questions(entry.result)
             dominated = [c.name for c in entry.result.coverages if c.claim_profile.dominated]
             if dominated and entry.result.settings.cap is None:
-                said.append(f"A few large claims can sway the verdict on {wording.listed(dominated)}.")
+                said.append(
+                    f"A few large claims can sway the verdict on {wording.listed(dominated)}."
+                )
         elif count := entry.unjudged:
             number = wording.counted(count, "group")
             said.append(f"{entry.study.title}: too few claims to judge {number}.")

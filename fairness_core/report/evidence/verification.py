@@ -49,7 +49,9 @@ class Verification:
         kinds = [each.kind for each in self.differences]
         said = [each.where for each in self.differences if each.kind != "figure"][:6]
         if count := kinds.count("figure"):
-            said.append(f"{wording.counted(count, 'figure')} {'differs' if count == 1 else 'differ'}")
+            said.append(
+                f"{wording.counted(count, 'figure')} {'differs' if count == 1 else 'differ'}"
+            )
         elif "study" not in kinds:
             said.append("Every recomputed figure matches")
         return Answer("finding", "The bundle does not match.", ". ".join(said) + ".")
@@ -136,7 +138,7 @@ def _notes(bundle: Bundle, data: Source, other: list[str]) -> Iterator[str]:
         pairs = [f"{name} {saved.get(name, 'unknown')} (here {here[name]})" for name in other]
         yield f"The bundle was made with other software: {wording.listed(pairs, 20)}."
     if bundle.baseline:
-        yield "The earlier report's figures, under What changed, are taken as the bundle gives them."
+        yield "The earlier report's figures, under What changed, were taken on trust."
 
 
 def verify_bundle(bundle: Bundle, data: Source, claims_file: Source = None) -> Verification:
@@ -156,7 +158,10 @@ def verify_bundle(bundle: Bundle, data: Source, claims_file: Source = None) -> V
     notes = list(_notes(bundle, data, other))
     if len(entries) < len(plan):
         for entry in entries:
-            saved, where = bundle.results["studies"], f"{bundles.RESULTS}: studies.{entry.study.name}"
+            saved, where = (
+                bundle.results["studies"],
+                f"{bundles.RESULTS}: studies.{entry.study.name}",
+            )
             found += differences(saved.get(entry.study.name), entry.figures, where)
         return Verification(tuple(done), tuple(found), tuple(notes))
     fresh = Report(entries, options, bundle.details, bundle.baseline, manifest["created"], versions)

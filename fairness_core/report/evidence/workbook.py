@@ -37,7 +37,9 @@ class _Writer:
         head = {"bold": True, "bg_color": "#F2F5F7", "bottom": 1, "text_wrap": True}
         self.heads = {side: book.add_format(head | {"align": side}) for side in ("left", "right")}
         self.formats = {
-            kind: book.add_format({"num_format": _NUMBER_FORMATS.get(kind, "General"), "align": "right"})
+            kind: book.add_format(
+                {"num_format": _NUMBER_FORMATS.get(kind, "General"), "align": "right"}
+            )
             for kind in wording.FORMATS
         }
 

@@ -190,7 +190,9 @@ class Screen:
         return replace(profile, mix=mix, top_share=share, shape=self.shape(profile.shape))
 
     def _tally(self, tally: Tally) -> Tally:
-        return blanked(tally, lines=()) if 0 < tally.rows < self.min_size else replace(tally, lines=())
+        return (
+            blanked(tally, lines=()) if 0 < tally.rows < self.min_size else replace(tally, lines=())
+        )
 
     def provenance(self, provenance: Provenance) -> Provenance:
         """Without line numbers, or the money in a handful of rows."""

@@ -50,7 +50,7 @@ def _map(found: FactorMap, screen: Screen) -> FactorMap | None:
             cells.append(Cell(row, column, screen.group(cell.group, label)))
 
     def used(factor: str, labels: tuple[str, ...], shown: set[str]) -> tuple[str, ...]:
-        return tuple(new for old in labels if (new := screen.own_label(factor, old)) in shown)  # type: ignore[misc]
+        return tuple(new for old in labels if (new := screen.own_label(factor, old)) in shown)
 
     rows = used(down, found.rows, {cell.row for cell in cells})
     columns = used(across, found.columns, {cell.column for cell in cells})

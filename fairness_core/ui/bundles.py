@@ -1,0 +1,89 @@
+"""The parts of the page that opens a bundle: its upload, its verification and its reuse."""
+
+import re
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from fairness_core.report.evidence.bundle import Bundle, open_bundle
+from fairness_core.report.evidence.document import part
+from fairness_core.report.evidence.making import repeat_report
+from fairness_core.report.evidence.verification import verify_bundle
+from fairness_core.ui import documents, page, show
+from fairness_core.ui.report import downloads
+
+Result = TypeVar("Result")
+
+_MOST_DIFFERENCES = 500
+_BUNDLE, _VERIFIED, _REPEATED = "bundle", "bundle verified", "bundle repeated"
+
+
+def _forget() -> None:
+    for key in (_BUNDLE, _VERIFIED, _REPEATED):
+        st.session_state.pop(key, None)
+
+
+def current_bundle() -> Bundle | None:
+    """The bundle stays open on a change of page, though the uploader forgets its file."""
+    file = st.file_uploader("Evidence bundle (.zip)", key="bundle file", on_change=_forget)
+    if file is not None and _BUNDLE not in st.session_state:
+        with page.working():
+            st.session_state[_BUNDLE] = open_bundle(file, file.name)
+    return cast(Bundle | None, st.session_state.get(_BUNDLE))
+
+
+def _copy(file: UploadedFile, folder: Path) -> Path:
+    """Under its own name, which the report shows, unless that could be more than a name."""
+    folder.mkdir()
+    path = folder / (re.sub(r"[^\w .()+,-]", "_", file.name)[-60:].lstrip(". ") or "upload")
+    with path.open("wb") as copy:
+        file.seek(0)
+        shutil.copyfileobj(file, copy)
+    return path
+
+
+def _on_files(bundle: Bundle, key: str, ask: str, work: Callable[..., Result]) -> Result | None:
+    """Ask for as many files as the bundle had, and keep the result until they change."""
+
+    def forget() -> None:
+        st.session_state.pop(key, None)
+
+    labels = [ask, "Its claims file"][: max(1, len(bundle.inputs))]
+    files: list[Any] = [
+        column.file_uploader(label, key=f"{key} {label}", on_change=forget)
+        for column, label in zip(st.columns(len(labels)), labels, strict=True)
+    ]
+    if key not in st.session_state and all(file is not None for file in files):
+        with page.working(), tempfile.TemporaryDirectory(prefix="fairness-") as folder:
+            paths = [_copy(file, Path(folder) / str(place)) for place, file in enumerate(files)]
+            claims = {"claims_file": paths[1]} if paths[1:] else {}
+            st.session_state[key] = work(bundle, paths[0], **claims)
+    return cast(Result | None, st.session_state.get(key))
+
+
+def is_verified() -> bool:
+    return _VERIFIED in st.session_state and st.session_state[_VERIFIED].matches
+
+
+def verification(bundle: Bundle) -> None:
+    names = " and ".join(file.name for file in bundle.inputs) or "the data that was reviewed"
+    show.sentences([f"Give {names}, and every figure is computed again and compared."])
+    if result := _on_files(bundle, _VERIFIED, "The file that was reviewed", verify_bundle):
+        show.answer(result.answer)
+        if not result.matches:
+            show.table(result.table(_MOST_DIFFERENCES))
+        show.note(*result.notes)
+
+
+def repetition(bundle: Bundle) -> None:
+    show.sentences(["Give a later file with the same columns. It gets this bundle's settings."])
+    made = _on_files(bundle, _REPEATED, "The new file", repeat_report)
+    if made and made.changes:
+        show.answer(made.changes.answer)
+        downloads(made, "repeated")
+        documents.parts([part("", (), *made.changes.chapter().parts[0].exhibits)], "changes")

@@ -1,0 +1,29 @@
+import streamlit as st
+
+from fairness_core import wording
+from fairness_core.report.evidence.registry import STUDIES
+from fairness_core.ui import documents, page, report, show, state
+from fairness_core.ui.review import current_review
+
+book = page.begin_with_book("Report")
+if book.roles.prediction or not state.latest_results():
+    current_review(book)
+
+answer_slot = st.container()
+with st.container(border=True):
+    details = report.ask_details()
+    options = report.ask_options()
+made = report.current_report(book, details, options)
+
+covered = [entry.study.title for entry in made.entries]
+missing = [study.title for study in STUDIES.values() if study.title not in covered]
+with answer_slot:
+    show.answer(made.document.verdict)
+    show.note(
+        f"The report covers: {wording.listed(covered, 9)}.",
+        f"Visit a study's page to add it: {wording.listed(missing, 9)}." if missing else "",
+    )
+
+report.downloads(made, "report")
+show.heading("What the report says")
+documents.browse(made.document, "preview")
