@@ -35,7 +35,7 @@ with demo_card:
 
 with upload_card:
     show.heading("Review your own book")
-    file = st.file_uploader("One row a policy, with its claims and its premium. CSV or Parquet.")
+    upload.ask_files()
     st.download_button(
         "Sample file (synthetic)",
         (DATA / demo.SAMPLE_FILE).read_bytes,
@@ -46,5 +46,5 @@ with upload_card:
         icon=":material/download:",
     )
 
-if upload.confirm(file):
+if upload.confirm():
     st.switch_page("pages/summary.py")

@@ -22,14 +22,9 @@ def key_columns(claims: Table, roles: Roles) -> list[Column]:
     return [claims.column(name) for name in roles.claims_id or roles.id]
 
 
-def coverage_labels(claims: Table, column: Column) -> list[str]:
-    query = f"SELECT DISTINCT {column.label} AS label FROM raw WHERE label IS NOT NULL ORDER BY 1"
-    return [label for (label,) in claims.database.rows(f"{query} LIMIT 10000")]
-
-
 def _coverage_tests(claims: Table, roles: Roles, column: Column) -> list[str]:
     """A name may join several of the column's values with +."""
-    known = {folded(label): label for label in coverage_labels(claims, column)}
+    known = {folded(label): label for label in claims.labels(column, 10_000)}
     tests, taken = [], set()
     for name in roles.claim:
         parts = [name] if folded(name) in known else name.split("+")

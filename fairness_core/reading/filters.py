@@ -12,6 +12,7 @@ from fairness_core.reading.spelling import folded
 from fairness_core.reading.table import Column, Table
 
 _OPERATOR = re.compile(r"!=|<>|<=|>=|==|=|<|>")
+_MOST_LABELS = 10_000
 _BLANK = ("", "(missing)")
 
 
@@ -55,10 +56,9 @@ def _equals(table: Table, column: Column, value: str, order: str | None) -> str:
     is_code = column.is_text and re.match(r"0\d", value)
     if not is_code and (test := _compare(table, column, "=", value, order)):
         return test
-    query = f"SELECT DISTINCT {column.label} AS label FROM raw WHERE label IS NOT NULL"
-    known = sorted(label for (label,) in table.database.rows(f"{query} LIMIT 10001"))
+    known = table.labels(column, _MOST_LABELS + 1)
     same = [label for label in known if folded(label) == folded(value)]
-    if same or (len(known) > 10_000 and value not in _BLANK):
+    if same or (len(known) > _MOST_LABELS and value not in _BLANK):
         return f"{column.label} IN ({', '.join(map(text, same or [value]))})"
     if value in _BLANK or value.upper() in numerals.MISSING_MARKS:
         return f"{column.label} IS NULL"

@@ -1,7 +1,7 @@
 """Guesses the columns' roles from their names, for the user to confirm."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fairness_core.reading.table import Table
 
@@ -18,6 +18,9 @@ class Guess:
     exposure: str | None
     id: str | None
     prediction_is_rate: bool
+    claims_id: str | None = None
+    claim_date: str | None = None
+    period: str | None = None
 
 
 def _words(name: str) -> list[str]:
@@ -33,7 +36,31 @@ def _subject(name: str) -> frozenset[str]:
     return frozenset(w for w in _words(name) if not re.fullmatch(f"{_CLAIM}|{_PREDICTION}", w))
 
 
-def guess_roles(table: Table) -> Guess:
+def _first(table: Table, pattern: str) -> str | None:
+    return next((column.name for column in table.columns if _has(column.name, pattern)), None)
+
+
+def guess_roles(table: Table, claims: Table | None = None) -> Guess:
+    guess = _guess_alone(table)
+    if claims is None:
+        return guess
+    theirs = _guess_alone(claims)
+    names = {column.name.casefold() for column in claims.columns}
+    shared = [c.name for c in table.columns if c.name.casefold() in names and _has(c.name, _ID)]
+    premiums = [column.name for column in table.numeric_columns if _has(column.name, _PREDICTION)]
+    total = next((name for name in premiums if _has(name, "tot(al)?")), guess.pairs[0][1])
+    period, day = _first(table, "year|start|inception"), _first(claims, "date|occurred|year")
+    return replace(
+        guess,
+        pairs=((theirs.pairs[0][0], total),),
+        id=next(iter(shared), guess.id),
+        claims_id=None if shared else theirs.id,
+        claim_date=day if period else None,
+        period=period,
+    )
+
+
+def _guess_alone(table: Table) -> Guess:
     numeric = [column.name for column in table.numeric_columns]
     predictions = [name for name in numeric if _has(name, _PREDICTION)]
     others = [name for name in numeric if name not in predictions]

@@ -131,6 +131,14 @@ class Table:
         found = self.database.rows(f"SELECT {cells} FROM (FROM raw LIMIT {count:d})")
         return [[cell or "" for cell in row] for row in found]
 
+    def labels(self, column: Column, most: int) -> list[str]:
+        """A column's labels in order, or `most` of them if it has more."""
+        found = self.database.rows(
+            f"FROM (SELECT DISTINCT {column.label} AS label FROM raw WHERE label IS NOT NULL "
+            f"LIMIT {most:d}) ORDER BY TRY_CAST(label AS DOUBLE), lower(label), label"
+        )
+        return [label for (label,) in found]
+
     def preview(self, rows: int = 8) -> pd.DataFrame:
         return pd.DataFrame(self.first_rows(rows), columns=[each.name for each in self.columns])
 

@@ -1,132 +1,99 @@
 """An upload, its guessed columns, and the totals to reconcile before it becomes the book."""
 
-import shutil
-import tempfile
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import replace
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from fairness_core.reading.book import Book
-from fairness_core.reading.guessing import Guess, guess_roles
-from fairness_core.reading.options import Roles, names
-from fairness_core.reading.sources import open_table
+from fairness_core.reading.guessing import guess_roles
+from fairness_core.reading.options import FileOptions, Roles
 from fairness_core.reading.table import Table
+from fairness_core.report import data_checks
 from fairness_core.report.groups import rows_sentence
 from fairness_core.report.totals import totals_exhibit
 from fairness_core.studies.common import Provenance
 from fairness_core.ui import page, show, state
-from fairness_core.ui.controls import KEEP
+from fairness_core.ui.flag_words import in_controls, naming_controls
+from fairness_core.ui.upload_files import Upload, ask_file_options, ask_sheet, with_chosen_sheet
+from fairness_core.ui.upload_roles import ask_roles
 
-_MOST_COVERAGES = 20
-_BLANK_CLAIMS = {
-    None: "Stop and ask me",
-    "zero": "No claim (zero)",
-    "exclude": "Unknown (leave out)",
-}
+_BOOK, _CLAIMS, _DRAFT = "upload", "claims_upload", "draft_book"
 
 
-@dataclass
-class _Upload:
-    file_id: str
-    table: Table
-    guess: Guess
-    book: Book | None = field(default=None)
+def _take(slot: str) -> None:
+    """Called only when the user acts: a change of page also empties the uploader."""
+    file = st.session_state[f"{slot} file"]
+    st.session_state[slot] = Upload.of(file) if file else None
+    st.session_state.pop(_DRAFT, None)
+    if slot == _BOOK and not st.session_state.get(f"{_CLAIMS} file"):
+        st.session_state.pop(_CLAIMS, None)
 
 
-def _read(file: UploadedFile) -> _Upload:
-    with tempfile.TemporaryDirectory(prefix="fairness-") as folder:
-        path = Path(folder) / "upload"
-        with path.open("wb") as copy:
-            file.seek(0)
-            shutil.copyfileobj(file, copy)
-        table = open_table(path, name=file.name)
-    return _Upload(file.file_id, table, guess_roles(table))
+def ask_files() -> None:
+    for slot, label in (
+        (_BOOK, "One row a policy, with its premium. CSV, Excel, Parquet or SAS."),
+        (_CLAIMS, "One row a claim, if claims are in a file of their own."),
+    ):
+        st.file_uploader(label, key=f"{slot} file", on_change=_take, args=(slot,))
 
 
-def _ask_roles(upload: _Upload) -> Roles | None:
-    columns = [column.name for column in upload.table.columns]
-    guess = upload.guess
-
-    def key(name: str) -> str:
-        return f"{name} {upload.file_id}"
-
-    def pick(label: str, guessed: str | None, placeholder: str = "Choose a column") -> str | None:
-        if key(label) not in st.session_state:
-            st.session_state[key(label)] = guessed
-        return st.selectbox(label, columns, None, key=key(label), placeholder=placeholder, **KEEP)
-
-    left, middle, right = st.columns(3)
-    count = left.number_input(
-        "Coverages",
-        1,
-        _MOST_COVERAGES,
-        len(guess.pairs[:_MOST_COVERAGES]),
-        key=key("count"),
-        **KEEP,
-    )
-    with middle:
-        exposure = pick("Exposure", guess.exposure, "None: each row counts as 1")
-    with right:
-        policy = pick("Policy id", guess.id, "None: rows are independent")
-    claims, predictions = [], []
-    for place in range(count):
-        guessed = guess.pairs[place] if place < len(guess.pairs) else (None, None)
-        suffix = f" {place + 1}" if count > 1 else ""
-        left, right = st.columns(2)
-        with left:
-            claims.append(pick(f"Claims{suffix}", guessed[0]))
-        with right:
-            predictions.append(pick(f"Prediction{suffix}", guessed[1]))
-    left, right = st.columns(2)
-    is_rate = left.radio(
-        "Each prediction is",
-        (False, True),
-        index=int(guess.prediction_is_rate),
-        format_func=lambda rate: "A rate a year" if rate else "An amount for the row",
-        horizontal=True,
-        key=key("rate"),
-        **KEEP,
-    )
-    blank = right.radio(
-        "A blank claim means",
-        _BLANK_CLAIMS,
-        format_func=_BLANK_CLAIMS.__getitem__,
-        horizontal=True,
-        key=key("blank"),
-        **KEEP,
-    )
-    if None in claims or None in predictions:
-        return None
-    claim, prediction = (tuple(map(str, chosen)) for chosen in (claims, predictions))
-    return Roles(claim, prediction, exposure, bool(is_rate), names(policy), blank)
-
-
-def confirm(file: UploadedFile | None) -> bool:
-    """Walk the user through an upload. True once it has become their book."""
-    upload: _Upload | None = st.session_state.get("upload")
-    if file is not None and (upload is None or upload.file_id != file.file_id):
-        with page.working():
-            upload = st.session_state["upload"] = _read(file)
-    if upload is None:
-        return False
-    show.heading(f"Check the columns of {upload.table.name}")
-    with st.expander("First rows"):
-        st.dataframe(upload.table.preview(), hide_index=True, alt="The first rows of the file")
-    with st.container(border=True):
-        roles = _ask_roles(upload)
-    if roles is None:
-        st.info("Choose a claims column and a prediction column for each coverage.")
-        return False
+def _open(upload: Upload, options: FileOptions, sheet_label: str) -> Table:
     with page.working():
-        if upload.book is None or upload.book.roles != roles:
-            upload.book = Book(upload.table, roles)
-        totals = totals_exhibit(upload.book)
+        table = upload.read(with_chosen_sheet(upload, options))
+    ask_sheet(upload, sheet_label)
+    if isinstance(table, str):
+        show.error(in_controls(table))
+        st.stop()
+    with st.expander(show.markdown_text(f"First rows of {table.name}")):
+        st.dataframe(table.preview(), hide_index=True, alt=f"The first rows: {sheet_label}")
+        show.note(*table.notes)
+    return table
+
+
+def _draft(table: Table, roles: Roles) -> Book:
+    book: Book | None = st.session_state.get(_DRAFT)
+    chosen = (table, roles, roles.claims_file)
+    if book is None or (book.table, book.roles, book.roles.claims_file) != chosen:
+        book = st.session_state[_DRAFT] = Book(table, roles)
+    return book
+
+
+def _reconcile(table: Table, roles: Roles) -> Book:
+    with page.working(), naming_controls():
+        book = _draft(table, roles)
+        totals, provenance = totals_exhibit(book), Provenance.of(book)
     show.heading("Reconcile the totals")
-    show.sentences([rows_sentence(Provenance.of(upload.book))])
+    show.sentences([rows_sentence(provenance), data_checks.unmatched_sentence(provenance.checks)])
     show.table(totals)
+    for message in data_checks.warning_messages(provenance):
+        show.warning(in_controls(message).replace(" on the Start page", ""))
+    return book
+
+
+def confirm() -> bool:
+    """Walk the user through an upload. True once it has become their book."""
+    upload: Upload | None = st.session_state.get(_BOOK)
+    second: Upload | None = st.session_state.get(_CLAIMS)
+    if upload is None:
+        if second:
+            st.info("Now add the file of policies that these claims belong to.")
+        return False
+    show.heading(f"Check the columns of {upload.name}")
+    with st.expander("How to read the file"):
+        options, date_order = ask_file_options(upload)
+    table, claims = _open(upload, options, "Sheet"), None
+    if second:
+        shared = replace(options, header_row=None, delimiter=None)
+        claims = _open(second, shared, "Sheet of the claims file")
+    names = [column.name for each in (table, claims) if each for column in each.columns]
+    identity = f"{upload.file_id} {hash(tuple(names))}"
+    with st.container(border=True):
+        roles = ask_roles(table, claims, guess_roles(table, claims), identity, date_order)
+    if roles is None:
+        st.info("Choose the claims and the prediction of each coverage.")
+        return False
+    book = _reconcile(table, roles)
     if not st.button("Review this book", type="primary", icon=":material/arrow_forward:"):
         return False
-    state.load_book(upload.book)
+    state.load_book(book)
     return True

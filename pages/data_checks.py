@@ -1,0 +1,43 @@
+from functools import partial
+
+import streamlit as st
+
+from fairness_core.report import data_checks as words
+from fairness_core.report import left_out, totals
+from fairness_core.studies.common import Provenance
+from fairness_core.ui import page, show
+from fairness_core.ui.flag_words import in_controls
+
+book = page.begin_with_book("Data checks")
+with page.working():
+    provenance = Provenance.of(book)
+    control_totals = totals.totals_exhibit(book)
+checks = provenance.checks
+offer = partial(st.download_button, mime="text/csv", on_click="ignore", icon=":material/table:")
+
+show.answer(words.answer(provenance))
+for message in words.warning_messages(provenance):
+    show.warning(in_controls(message))
+
+show.heading("What became of each row")
+show.table(words.rows_exhibit(checks))
+if checks.excluded:
+    offer("Save the rows left out", partial(left_out.excluded_rows_csv, book), "rows_left_out.csv")
+
+if checks.claims_file:
+    show.heading("What became of each claim")
+    show.table(words.claims_exhibit(checks))
+    if len(checks.claims_file) > 1:
+        rows = partial(left_out.unmatched_claims_csv, book)
+        offer("Save the claims left out", rows, "claims_left_out.csv")
+
+show.heading("Totals of the rows used")
+show.table(control_totals)
+
+if book.merged_labels:
+    show.heading("Merged labels")
+    show.table(totals.merged_labels_exhibit(book))
+
+show.heading("How the data was read")
+show.sentences(totals.reading_notes(book))
+show.method(words.METHOD)
