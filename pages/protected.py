@@ -1,11 +1,12 @@
+from dataclasses import replace
+
 import streamlit as st
 
 from fairness_core.report import protected as words
 from fairness_core.report import protected_proxies
 from fairness_core.report.protected_sections import FACTOR_PARTS, GROUP_PARTS
-from fairness_core.studies.protected import protected_book
 from fairness_core.ui import controls, page, show
-from fairness_core.ui.protected import ask_options, offer_adjustments, show_part
+from fairness_core.ui.protected import ask_options, offer_adjustments, run, show_part
 
 book = page.begin_with_book("Protected groups")
 settings = controls.settings()
@@ -13,21 +14,25 @@ settings = controls.settings()
 answer_slot = st.container()
 options = ask_options(book, settings)
 with answer_slot:
-    result = page.run_study(
-        "protected", book, (settings, options), lambda: protected_book(book, settings, options)
-    )
+    # The models take seconds to fit, so what needs no factors is drawn first.
+    result = run(book, settings, replace(options, factor=()))
     show.answer(words.headline(result))
     offer_adjustments(result)
     show.sentences([words.probability_sentence(result)])
-show.note(words.adjustment_sentence(result), *result.notes)
+notes_slot = st.container()
 
 parts = GROUP_PARTS | FACTOR_PARTS
-for tab, (title, make) in zip(
-    st.tabs(list(parts), key="protected_tab", on_change="rerun"), parts.items(), strict=True
-):
+tabs = st.tabs(list(parts), key="protected_tab", on_change="rerun")
+for tab, (title, make) in zip(tabs, parts.items(), strict=True):
     if tab.open:
         with tab:
-            show_part(make(result), with_answer=title != "Mispricing")
+            shown = run(book, settings, options) if title in FACTOR_PARTS else result
+            show_part(make(shown), with_answer=title != "Mispricing")
 
 show.note(words.NOT_LEGAL_ADVICE)
 show.method([*words.METHOD, *protected_proxies.METHOD])
+
+# Last, because the report is built from the latest result.
+notes = run(book, settings, options).notes
+with notes_slot:
+    show.note(words.adjustment_sentence(result), *notes)

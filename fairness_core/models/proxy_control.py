@@ -41,6 +41,8 @@ def controlled_gaps(
     """
     if prices.claims.min() < 0 or not prices.claims.sum() > 0:
         raise FitError("Some premiums are negative, or all are zero.")
+    if np.allclose(prices.rate, prices.mean_rate, rtol=1e-9, atol=0):
+        raise FitError("Every policy pays the same rate, so there is no gap to explain.")
     factors, exposure = design(prices), prices.exposure
     others = [group for group in range(members.shape[1]) if group != reference]
     matrix = np.column_stack([factors.matrix, members[:, others]])

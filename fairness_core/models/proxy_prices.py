@@ -42,6 +42,8 @@ def _fit(
     train: np.ndarray,
 ) -> Prices:
     seen = data.take(train)
+    if np.ptp(seen.rate) == 0:
+        raise FitError("The claims do not vary from policy to policy.")
     paid, ridge = Payments.of(seen), _RIDGE / np.count_nonzero(seen.claims)
     blind, aware = (
         regress(matrix, paid.rate, seen.exposure, 1.0, penalty=ridge * np.eye(matrix.shape[1]))

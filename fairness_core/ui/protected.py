@@ -9,7 +9,7 @@ from fairness_core.reading.book import Book
 from fairness_core.report import protected as words
 from fairness_core.report.protected_sections import Part
 from fairness_core.studies.common import Settings
-from fairness_core.studies.protected import Protected
+from fairness_core.studies.protected import Protected, protected_book
 from fairness_core.studies.protected_groups import GroupedBook
 from fairness_core.studies.protected_options import (
     MAX_BANDS,
@@ -96,6 +96,12 @@ def ask_options(book: Book, settings: Settings) -> ProtectedOptions:
         **KEEP,
     )
     return replace(options, reference=reference)
+
+
+def run(book: Book, settings: Settings, options: ProtectedOptions) -> Protected:
+    return page.run_study(
+        "protected", book, (settings, options), lambda: protected_book(book, settings, options)
+    )
 
 
 def offer_adjustments(result: Protected) -> None:
