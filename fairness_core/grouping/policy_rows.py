@@ -9,13 +9,19 @@ from fairness_core.inference.policy_rows import PolicyRows
 from fairness_core.reading.book import Book, Coverage
 
 
-def policy_rows(book: Book, coverage: Coverage, factors: Sequence[Factor]) -> PolicyRows:
-    """Without an id, each row is a policy. Rows that tie in the order are alike in all we use."""
+def policy_rows(
+    book: Book, coverage: Coverage, factors: Sequence[Factor], value: str = "NULL"
+) -> PolicyRows:
+    """Without an id, each row is a policy. Rows that tie in the order are alike in all we use.
+
+    `value` is SQL for the name `value`, should an index use it.
+    """
     columns = [f"({coverage.premium})", "exposure", f"({coverage.claims})"]
     columns += [f"({factor.index})::SMALLINT" for factor in factors]
     if book.roles.id:
         columns.insert(0, "dense_rank() OVER (ORDER BY policy) - 1")
-    query = f"SELECT {', '.join(columns)} FROM {book.relation} ORDER BY ALL"
+    valued = f"(SELECT *, {value} AS value FROM {book.relation})"
+    query = f"SELECT {', '.join(columns)} FROM {valued} ORDER BY ALL"
 
     def compute() -> PolicyRows:
         arrays = book.database.arrays(query)
@@ -25,3 +31,13 @@ def policy_rows(book: Book, coverage: Coverage, factors: Sequence[Factor]) -> Po
         return PolicyRows(policy, exposure, claims, premium, stacked)
 
     return book.cached(query, compute, rows=book.rows_used * (4 + len(factors) // 4))
+
+
+def file_rows(book: Book, coverage: Coverage, factors: Sequence[Factor]) -> PolicyRows:
+    """The rows in the file's order, numbered from 1 in `policy`."""
+    columns = ["source_row + 1", "exposure", coverage.claims, coverage.premium]
+    columns += [f"({factor.index})::SMALLINT" for factor in factors]
+    row, exposure, claims, premium, *codes = book.database.arrays(
+        f"SELECT {', '.join(columns)} FROM {book.relation} ORDER BY 1"
+    )
+    return PolicyRows(row, exposure, claims, premium, np.array(codes, np.int16))

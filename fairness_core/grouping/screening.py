@@ -56,11 +56,12 @@ def records_claims(book: Book, coverage: Coverage, column: Column) -> bool:
     """Whether a column is zero or blank for much of the book, and almost no claim falls there."""
     empty = f"({column.label} IS NULL OR coalesce({column.number} = 0, false))"
     query = (
-        f"SELECT count_if({empty}), count_if({empty} AND {coverage.claims} <> 0), "
-        f"count_if({empty} AND {coverage.premium} > 0), count_if({coverage.claims} <> 0) "
-        f"FROM {book.relation}"
+        "SELECT coalesce(sum(n), 0), coalesce(sum(paid), 0), coalesce(sum(charged), 0) FROM "
+        f"(SELECT {column.sql}, count(*) AS n, count_if({coverage.claims} <> 0) AS paid, count_if("
+        f"{coverage.premium} > 0) AS charged FROM {book.relation} GROUP BY 1) WHERE {empty}"
     )
-    rows, claims, charged, all_claims = book.cached(query, lambda: book.database.row(query))
+    rows, claims, charged = book.cached(query, lambda: book.database.row(query))
+    all_claims = _claim_rows(book, coverage)
     expected = all_claims * charged / book.rows_used
     return bool(rows > book.rows_used / 10 and expected >= ENOUGH_CLAIMS and claims < expected / 50)
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fairness_core.inference.compiled import Floats, Integers
-from fairness_core.inference.estimates import Estimate
 from fairness_core.inference.partitions import OVERALL, Group, Partition
 from fairness_core.inference.samples import Sample
 
@@ -61,7 +60,8 @@ class PolicyRows:
         self, splits: list[tuple[np.ndarray, tuple[str, ...]]], *, rebalanced: bool
     ) -> list[Partition]:
         """One partition for each pair of the rows' places and those places' labels."""
-        overall = self.group(OVERALL, max((len(labels) for _, labels in splits), default=0))
+        # Nobody reads a part's overall row, so a single row stands in and saves resampling it.
+        overall = self.where(np.arange(len(self)) == 0).group(OVERALL, 0)
         paid = self.by_policy(self.claims)
         sizes = np.sort(paid[paid != 0])
 
@@ -71,17 +71,3 @@ class PolicyRows:
 
         bare = replace(self, codes=self.codes[:0])
         return [Partition("", groups(*each), overall, sizes, sizes, rebalanced) for each in splits]
-
-
-class FirstGroup(Partition):
-    """A partition of which only the first group is tested, and counts in the family."""
-
-    _whole: Partition
-
-    def __init__(self, whole: Partition) -> None:
-        sizes = whole.claim_sizes
-        super().__init__(whole.name, whole.groups[:1], whole.overall, sizes, sizes)
-        vars(self).update(_whole=whole, premium=whole.premium, claim_count=whole.claim_count)
-
-    def estimates(self, counts: dict[Group, int], base: int, seed: int) -> dict[Group, Estimate]:
-        return self._whole.estimates(counts, base, seed)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, Unpack
 
 import pandas as pd
@@ -15,12 +16,14 @@ from fairness_core.inference.claim_profile import ClaimProfile, profile_claims
 from fairness_core.inference.estimates import tail_probability
 from fairness_core.inference.families import judge
 from fairness_core.inference.results import GroupResult
+from fairness_core.inference.selections import judge_together
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
 from fairness_core.studies import segments_factors as parts
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
 from fairness_core.studies.segments_fixes import Fixes, Layout, find_fixes
+from fairness_core.studies.segments_premiums import check_output, fixed_premiums, write_premiums
 from fairness_core.studies.segments_search import (
     SEARCH_BANDS,
     HiddenSegment,
@@ -170,7 +173,7 @@ def _tested(book: Book, settings: Settings, options: SegmentsOptions) -> Segment
         report_progress(f"Grouping {factor.name}", done / len(factors))
         splits.append(parts.split_by(book, coverage, factor.grouping, settings))
     key = ("segment tables", coverage, tuple(factors), settings)
-    tables = book.cached(key, lambda: judge(splits, settings, scope="groups"))
+    tables = book.cached(key, lambda: judge_together(parts.sharing_overall(splits), settings))
     reviews = tuple(
         parts.factor_review(f, table.groups, records_claims(book, coverage, book.column(f.name)))
         for f, table in zip(factors, tables, strict=True)
@@ -232,6 +235,13 @@ def segments_book(book: Book, settings: Settings, options: SegmentsOptions) -> S
     return replace(result, findings=_findings(headline), fixes=fixes)
 
 
+def premiums_under_fixes(book: Book, result: Segments) -> pd.DataFrame:
+    assert result.fixes
+    coverage = chosen_coverage(book, result.options.coverage)
+    layout = layout_of(book, result.settings, result.options)
+    return fixed_premiums(book, coverage, layout, result.fixes)
+
+
 def segments(
     data: Source,
     *,
@@ -243,15 +253,22 @@ def segments(
     period: str | None = None,
     fixes: bool = False,
     coverage: str | None = None,
+    output: str | Path | None = None,
     **keywords: Unpack[Keywords],
 ) -> Segments:
     """Test whether each segment of the factors `by`, or of all factors, pays what it costs.
 
     `search` looks for mispriced combinations of up to three conditions, `cross` maps two factors
     against each other, `period` follows the segments through time, and `fixes` tries two ways to
-    mend the premium. Of several coverages, the total is reviewed unless `coverage` names one. The
+    mend the premium; with it, `output` is a CSV file for each row's mended premiums.
+    Of several coverages, the total is reviewed unless `coverage` names one. The
     other keywords are the flags of `fairness segments`. Bad input raises `InputError`.
     """
     options = SegmentsOptions(names(by), search, names(cross), period, fixes, coverage)
+    if output is not None:
+        check_output(Path(output), data, fixes)
     with opened(data, claim, prediction, keywords) as (book, settings):
-        return segments_book(book, settings, options)
+        result = segments_book(book, settings, options)
+        if output is not None:
+            write_premiums(premiums_under_fixes(book, result), Path(output))
+        return result

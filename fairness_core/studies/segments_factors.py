@@ -10,7 +10,7 @@ from fairness_core.grouping import screening
 from fairness_core.grouping.factors import Factor, cell_totals, crossed, factor_of
 from fairness_core.grouping.groupings import Grouping
 from fairness_core.grouping.partitioning import partition
-from fairness_core.inference.partitions import OVERALL, Partition
+from fairness_core.inference.partitions import Partition
 from fairness_core.inference.results import GroupResult
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.studies.common import Settings
@@ -111,10 +111,13 @@ def screen_factors(
 
 
 def split_by(book: Book, coverage: Coverage, grouping: Grouping, settings: Settings) -> Partition:
-    """Every split shares one overall row, so that it is resampled once."""
-    whole = partition(book, coverage, Grouping("0", (OVERALL,)))
-    split = partition(book, coverage, grouping, rebalance=settings.rebalance, cap=settings.cap)
-    return replace(split, overall=whole.overall)
+    return partition(book, coverage, grouping, rebalance=settings.rebalance, cap=settings.cap)
+
+
+def sharing_overall(splits: Sequence[Partition]) -> list[Partition]:
+    """One overall row for all, if possible one that borrows its groups' replicates."""
+    lender = next((each for each in splits if each.overall.residuals.strata), splits[0])
+    return [replace(each, overall=lender.overall) for each in splits]
 
 
 def factor_review(factor: Factor, groups: Sequence[GroupResult], is_outcome: bool) -> FactorReview:

@@ -11,9 +11,10 @@ from fairness_core import wording
 from fairness_core.grouping.factors import Factor, range_words
 from fairness_core.inference.families import judge
 from fairness_core.inference.partitions import Partition
-from fairness_core.inference.policy_rows import FirstGroup, PolicyRows
+from fairness_core.inference.policy_rows import PolicyRows
 from fairness_core.inference.results import GroupResult
 from fairness_core.inference.rule_search import Splits, members, overlap, propose_rules
+from fairness_core.inference.selections import OneGroup
 from fairness_core.studies.common import Settings, plain
 
 SEARCH_BANDS = 40
@@ -132,7 +133,9 @@ def propose(rows: PolicyRows, factors: Sequence[Factor], settings: Settings) -> 
     ]
     rebalanced = settings.rebalance or settings.cap is not None
     partitions = test.partitions(list(splits), rebalanced=rebalanced)
-    return Proposal(rules, conditions, list(map(FirstGroup, partitions)), len(test))
+    return Proposal(
+        rules, conditions, [OneGroup(each, each.groups[0]) for each in partitions], len(test)
+    )
 
 
 def _repeats(segment: HiddenSegment, stronger: HiddenSegment, codes: np.ndarray) -> bool:

@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--cross", nargs=2, metavar="COL", help="map two factors against each other")
     add("--period", metavar="COL", help="follow the segments through a year or date column")
     add("--fixes", action="store_true", help="try correction factors and a recalibration")
+    add("--output", metavar="CSV", help="with --fixes, write each row's corrected premiums")
     add("--coverage", metavar="NAME", help="of several, the one to review (default: total)")
     flags.add_fail_flag(parser)
     flags.add_study_flags(parser)

@@ -1,0 +1,23 @@
+import streamlit as st
+
+from fairness_core.studies.segments import SegmentsOptions
+from fairness_core.ui import controls, page, state
+from fairness_core.ui.segments import VIEWS, coverage_choice, run
+
+book = page.begin_with_book("Segments")
+coverage = coverage_choice(book)
+by = st.sidebar.multiselect(
+    "Factors",
+    controls.factor_names(book),
+    placeholder="All rating factors",
+    key=state.book_key("segments_by"),
+    help="Fewer factors mean fewer tests, so smaller gaps can be found.",
+    **controls.KEEP,
+)
+settings = controls.settings()
+
+tabs = st.tabs(list(VIEWS), key="segments_tab", on_change="rerun")
+for tab, view in zip(tabs, VIEWS.values(), strict=True):
+    if tab.open:
+        with tab:
+            view(book, run(book, settings, SegmentsOptions(tuple(by), coverage=coverage)))
