@@ -16,9 +16,20 @@ if TYPE_CHECKING:
     from fairness_core.studies.protected import protected
     from fairness_core.studies.review import review
     from fairness_core.studies.segments import segments
+    from fairness_core.studies.trust import trust
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "compare", "pool", "protected", "report", "review", "segments", "verify"]
+__all__ = [
+    "InputError",
+    "compare",
+    "pool",
+    "protected",
+    "report",
+    "review",
+    "segments",
+    "trust",
+    "verify",
+]
 
 
 def __getattr__(name: str) -> Any:
