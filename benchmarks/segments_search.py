@@ -6,13 +6,15 @@ python -m benchmarks.segments_search [--planted RUNS] [--fair RUNS] [--rows N]
 import argparse
 import math
 import sys
+from contextlib import AbstractContextManager
 
 import numpy as np
 import pandas as pd
 from scipy.stats import binomtest
 
-from fairness_core import segments
-from fairness_core.studies.segments import Segments
+from fairness_core.reading.book import Book
+from fairness_core.studies.common import Settings, opened
+from fairness_core.studies.segments import SegmentsOptions, search_book, segments_book
 from fairness_core.studies.segments_search import HiddenSegment
 
 FACTORS = (
@@ -27,6 +29,7 @@ FACTORS = (
     "density",
     "brand",
 )
+OPTIONS = SegmentsOptions(FACTORS, search=True)
 LEVEL = 0.05
 RECOVERED = 0.8  # the rows in both the rule and the planted segment, as a share of those in either
 
@@ -75,9 +78,8 @@ def rows_of(segment: HiddenSegment, book: pd.DataFrame) -> np.ndarray:
     return np.asarray(inside)
 
 
-def _searched(book: pd.DataFrame, seed: int) -> Segments:
-    columns = {"claim": "claims", "prediction": "premium", "exposure": "exposure"}
-    return segments(book, **columns, by=FACTORS, search=True, seed=seed)
+def _opened(book: pd.DataFrame, seed: int) -> AbstractContextManager[tuple[Book, Settings]]:
+    return opened(book, "claims", "premium", {"exposure": "exposure", "seed": seed})
 
 
 def _rate(name: str, hits: int, runs: int) -> None:
@@ -89,10 +91,12 @@ def recovery(rows: int, runs: int) -> bool:
     overlaps = []
     for seed in range(runs):
         book, planted = simulated_book(rows, seed, 1.8)
-        found = _searched(book, seed).discovered
+        with _opened(book, seed) as reading:
+            found = search_book(*reading, OPTIONS).segments
         rules = [rows_of(each, book) for each in found if each.group.verdict == "underpays"]
         shares = [(rule & planted).sum() / (rule | planted).sum() for rule in rules]
         overlaps.append(max(shares, default=0.0))
+        print(f"run {seed + 1}: overlap {overlaps[-1]:.2f}", file=sys.stderr)
     hits = sum(share >= RECOVERED for share in overlaps)
     _rate("Planted segment recovered", hits, runs)
     print(f"Overlap with it: median {np.median(overlaps):.2f}, least {min(overlaps):.2f}")
@@ -102,10 +106,12 @@ def recovery(rows: int, runs: int) -> bool:
 def false_alarms(rows: int, runs: int) -> bool:
     alarms = {"segments": 0, "search": 0, "the headline, across both": 0}
     for seed in range(10_000, 10_000 + runs):
-        result = _searched(simulated_book(rows, seed, 1.0)[0], seed)
+        with _opened(simulated_book(rows, seed, 1.0)[0], seed) as reading:
+            result = segments_book(*reading, OPTIONS)
         alarms["segments"] += any(factor.findings for factor in result.factors)
         alarms["search"] += any(each.group.is_finding for each in result.discovered)
         alarms["the headline, across both"] += result.has_finding
+        print(f"run {seed - 9_999}: {alarms}", file=sys.stderr)
     for name, hits in alarms.items():
         _rate(f"Fair books flagged by {name}", hits, runs)
     tests = (binomtest(hits, runs, LEVEL, alternative="greater") for hits in alarms.values())

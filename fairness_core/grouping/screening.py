@@ -43,6 +43,8 @@ def _is_id(book: Book, column: Column) -> bool:
         return False
     if not numeric:
         return not holds_dates(book, column)
+    if levels < 0.9 * rows:
+        return False
     # Sums insured can be nearly unique too, but they are not packed like serial numbers.
     value = finite_number(column)
     query = (

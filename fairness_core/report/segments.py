@@ -49,10 +49,10 @@ def hidden_sentence(result: Segments, segment: HiddenSegment) -> str:
 
 
 def finding_sentence(result: Segments, finding: SegmentFinding) -> str:
-    if finding.family == "search":
-        label = finding.group.label
-        return hidden_sentence(result, next(s for s in result.discovered if s.group.label == label))
-    who = _who(_FAMILY_NOUNS[finding.family], str(finding.factor), finding.group)
+    for segment in result.discovered:
+        if finding.family == "search" and segment.group.label == finding.group.label:
+            return hidden_sentence(result, segment)
+    who = _who(_FAMILY_NOUNS[finding.family], finding.factor or "hidden", finding.group)
     return _sentence(result, who, finding.group)
 
 

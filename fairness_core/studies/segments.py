@@ -1,6 +1,5 @@
 """Who is mispriced: each factor's segments, and on request hidden ones, a map, drift and fixes."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Unpack
@@ -153,7 +152,9 @@ def layout_of(book: Book, settings: Settings, options: SegmentsOptions) -> Layou
     return Layout(searched, factors)
 
 
-def _search(book: Book, coverage: Coverage, factors: Sequence[Factor], rule: Settings) -> Search:
+def search_book(book: Book, rule: Settings, options: SegmentsOptions) -> Search:
+    coverage = chosen_coverage(book, options.coverage)
+    factors = layout_of(book, rule, options).searched
     rows = policy_rows(book, coverage, factors)
     key = ("proposal", coverage, tuple(factors), rule.seed, rule.rebalance, rule.cap)
     proposal = book.cached(key, lambda: propose(rows, factors, rule), rows=4 * book.rows_used)
@@ -181,7 +182,7 @@ def _tested(book: Book, settings: Settings, options: SegmentsOptions) -> Segment
     families = {"segments": tables[0].family_size}
     search = factor_map = drift = None
     if options.search:
-        search = _search(book, coverage, layout_of(book, settings, options).searched, settings)
+        search = search_book(book, settings, options)
         families["search"] = search.rules_tested
     if pair:
         (cells,) = judge([parts.map_partition(book, coverage, *pair, settings)], settings)
