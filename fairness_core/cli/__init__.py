@@ -10,7 +10,7 @@ from importlib import import_module
 
 from fairness_core import __version__
 from fairness_core.cli import commands
-from fairness_core.errors import InputError
+from fairness_core.reading.exhaustion import explanation
 
 BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -39,12 +39,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parsed = _parser().parse_args(arguments)
     try:
         return int(parsed.run(parsed))
-    except InputError as error:
-        print(f"fairness: {error}", file=sys.stderr)
-        return BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
         # The reader has left, as `head` does. Keep Python from complaining when it flushes.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except Exception as error:
+        message = explanation(error)
+        if message is None:
+            raise
+        print(f"fairness: {message}", file=sys.stderr)
+        return BAD_INPUT
