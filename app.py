@@ -3,7 +3,7 @@
 import streamlit as st
 
 from fairness_core.locations import DASHBOARD
-from fairness_core.ui import page
+from fairness_core.ui import page, sessions, warm_up
 
 PAGES = {
     "Data": [("start", "Start", "home"), ("data_checks", "Data checks", "checklist")],
@@ -25,8 +25,11 @@ PAGES = {
     "Evidence": [("report", "Report", "description"), ("verify", "Open a bundle", "fact_check")],
 }
 
+if sessions.is_served():
+    warm_up.start()
+    warm_up.wait_for_imports()
 page.set_icon()
-st.navigation(
+chosen = st.navigation(
     {
         section: [
             st.Page(
@@ -38,4 +41,6 @@ st.navigation(
         for section, pages in PAGES.items()
     },
     position="top",
-).run()
+)
+with page.explaining():
+    chosen.run()

@@ -8,15 +8,17 @@ from typing import TypeVar
 
 import streamlit as st
 
-from fairness_core.errors import InputError
 from fairness_core.execution import running
 from fairness_core.reading.book import Book
-from fairness_core.ui import show, state
+from fairness_core.reading.exhaustion import explanation
+from fairness_core.ui import access, jobs, sessions, show, state
 from fairness_core.ui.demo_book import open_demo
+from fairness_core.ui.offline import forbid_address_lookups
 
 Result = TypeVar("Result")
 
 _QUIET_SECONDS = 0.4
+_HEAVY_ROWS = 1_000_000
 _ICON = Path(__file__).with_name("icon.svg")
 
 
@@ -30,6 +32,10 @@ def begin(title: str) -> None:
     """The first call of every page: a deep link can run a page without app.py."""
     st.set_page_config(f"{title} · Premium Fairness Review", page_icon=str(_ICON))
     st.html(Path(__file__).with_name("style.css"))
+    forbid_address_lookups()
+    sessions.watch()
+    access.require()
+    access.offer_sign_out()
 
 
 def begin_with_book(title: str) -> Book:
@@ -40,40 +46,71 @@ def begin_with_book(title: str) -> Book:
     if book is None:
         st.info("There is no book to review yet.", icon=":material/info:")
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button("Open the demo", type="primary", on_click=open_demo)
+            wants_demo = st.button("Open the demo", type="primary")
             st.page_link("pages/start.py", label="Upload your own", icon=":material/upload:")
+        if wants_demo:
+            with working():
+                open_demo()
+            st.rerun()
         st.stop()
     show.book_line(book, synthetic=state.is_synthetic())
     return book
 
 
 @contextmanager
-def working() -> Iterator[None]:
-    """Show progress once the work is slow enough to notice. Bad input ends the page politely.
+def explaining() -> Iterator[None]:
+    """End the page with a message on bad input, a full disk or exhausted memory."""
+    try:
+        yield
+    except Exception as error:
+        message = explanation(error)
+        if message is None:
+            raise
+        show.error(message)
+        st.stop()
 
-    Streamlit interrupts a script when it draws, so drawing progress also lets a user who changes
-    a control or leaves stop the work.
+
+@contextmanager
+def working(*, heavy: bool = False) -> Iterator[jobs.Job]:
+    """Show progress once the work is slow enough to notice, and queue it once it proves heavy.
+
+    Work that is known to be `heavy` queues before it starts. Streamlit interrupts a script when it
+    draws, so drawing progress also lets a user who changes a control or leaves stop the work.
     """
     bar = st.empty()
     next_update = time.monotonic() + _QUIET_SECONDS
 
+    def tell_place(place: int) -> None:
+        if place:
+            words = f"The server is busy. You are number {place} in the queue."
+            bar.info(f"{words} Your work starts by itself.", icon=":material/hourglass_top:")
+        else:
+            bar.empty()
+
     def progress(step: str, done: float) -> None:
         nonlocal next_update
+        job.checkpoint()
         if time.monotonic() >= next_update:
             bar.progress(min(done, 1.0), show.markdown_text(step))
             next_update = time.monotonic() + 0.15
 
-    try:
-        with st.spinner("Working…"), running(progress=progress):
-            yield
-    except InputError as error:
-        bar.empty()
-        show.error(str(error))
-        st.stop()
-    bar.empty()
+    with explaining(), jobs.job_in(jobs.server_queue(), tell_place) as job:
+        try:
+            with st.spinner("Working…"), running(progress=progress):
+                if heavy:
+                    job.take_turn()
+                yield job
+        finally:
+            bar.empty()
 
 
 def run_study(study: str, book: Book, key: Hashable, compute: Callable[[], Result]) -> Result:
-    """`key` must hold every setting that the result depends on."""
-    with working():
-        return state.remembered(study, book, key, compute)
+    """`key` must hold every setting that the result depends on. A kept result never queues."""
+
+    def in_turn() -> Result:
+        if book.rows_used >= _HEAVY_ROWS and study not in state.latest_results():
+            job.take_turn()
+        return job.run(compute)
+
+    with working() as job:
+        return state.remembered(study, book, key, in_turn)

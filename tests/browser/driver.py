@@ -9,6 +9,7 @@ import tempfile
 import time
 from contextlib import contextmanager
 
+import psutil
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support import ROOT
@@ -60,6 +61,18 @@ def serving(*flags, command=None, port_flag="--port", cwd=ROOT, env=None):
                 server.kill()
             log.seek(0)
             print(log.read())
+
+
+def server_process(address):
+    port = address.rsplit(":", 1)[1]
+    return next(child for child in psutil.Process().children() if child.cmdline()[-1:] == [port])
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.05)
 
 
 @contextmanager
