@@ -1,0 +1,98 @@
+"""Sign-in, from end to end, against an OpenID Connect provider on loopback."""
+
+import re
+
+import pytest
+from oidc_provider_mock import User, run_server_in_thread
+from playwright.sync_api import expect
+
+from tests.browser.driver import Dashboard, serving, wait_until
+from tests.server.sign_in_file import write_sign_in
+from tests.support import ROOT
+
+PEOPLE = {"ana": True, "ben": True, "outsider": True, "unverified": False}
+LISTED = [f"{name}@example.com" for name in PEOPLE if name != "outsider"]
+DOOR = "Sign in to Premium Fairness Review"
+
+
+@pytest.fixture(scope="module")
+def provider():
+    users = [
+        User(sub=name, claims={"email": f"{name}@example.com", "email_verified": verified})
+        for name, verified in PEOPLE.items()
+    ]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("AUTHLIB_INSECURE_TRANSPORT", "1")  # the provider speaks plain HTTP
+        with run_server_in_thread(user_claims=users) as server:
+            yield f"http://127.0.0.1:{server.server_port}"
+
+
+@pytest.fixture(scope="module")
+def sign_in_file(provider, tmp_path_factory):
+    return write_sign_in(tmp_path_factory.mktemp("team") / "team.toml", LISTED, provider)
+
+
+@pytest.fixture(scope="module")
+def address(browser, sign_in_file):
+    with serving("--sign-in", sign_in_file, env={"no_proxy": "127.0.0.1"}) as found:
+        yield found
+
+
+@pytest.fixture
+def visitor(browser, address):
+    user = Dashboard(browser, address, path="deciles")
+    # The provider's pages ask a public site for a style sheet.
+    user.context.route(re.compile(r"^https://"), lambda route: route.abort())
+    yield user
+    user.context.close()
+
+
+def sign_in(user, name):
+    user.page.get_by_role("button", name="Sign in").click()
+    user.page.get_by_role("button", name=name, exact=True).first.click()
+    user.page.get_by_role("button", name="Sign out").wait_for()
+    user.settle()
+
+
+def test_every_deep_link_leads_to_the_door(visitor, address):
+    for page in sorted((ROOT / "pages").glob("*.py")):
+        visitor.page.goto(f"{address}/{page.stem.removeprefix('start')}")
+        expect(visitor.page.locator("h1")).to_have_text(DOOR)
+
+
+def test_a_listed_user_signs_in_reviews_and_signs_out(visitor, address):
+    sign_in(visitor, "ana")
+    visitor.sees("Signed in as ana")
+    visitor.click("Open the demo")
+    visitor.sees("The premiums are not fair")
+    visitor.page.get_by_role("button", name="Sign out").click()
+    visitor.page.get_by_role("button", name="End session").click()
+    visitor.sees(DOOR)
+    visitor.page.goto(f"{address}/summary")
+    visitor.sees(DOOR)
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"), [("outsider", "not on this server's list"), ("unverified", "not verified")]
+)
+def test_others_are_turned_away_on_deep_links_too(visitor, address, name, reason):
+    sign_in(visitor, name)
+    visitor.sees(reason)
+    visitor.page.goto(f"{address}/summary")
+    visitor.sees(reason)
+    assert visitor.page.get_by_role("button", name="Open the demo").count() == 0
+
+
+def test_a_user_taken_off_the_list_is_out_without_a_restart(visitor, provider, sign_in_file):
+    sign_in(visitor, "ben")
+    visitor.click("Open the demo")
+    visitor.sees("The premiums are not fair")
+    write_sign_in(sign_in_file, [each for each in LISTED if each != "ben@example.com"], provider)
+
+    def is_out():
+        visitor.page.get_by_text("Rebalance premiums").click()
+        visitor.settle()
+        return visitor.page.locator("h1").inner_text() != "Summary"
+
+    wait_until(is_out)
+    visitor.sees("not on this server's list")
