@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from fairness_core import report
     from fairness_core.report.evidence.verification import verify
     from fairness_core.studies.compare import compare
+    from fairness_core.studies.fit import fit
+    from fairness_core.studies.losses import losses
     from fairness_core.studies.pool import pool
     from fairness_core.studies.protected import protected
     from fairness_core.studies.review import review
@@ -22,6 +24,8 @@ __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "compare",
+    "fit",
+    "losses",
     "pool",
     "protected",
     "report",

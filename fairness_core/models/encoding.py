@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fairness_core.grouping.groupings import MISSING
-from fairness_core.models.interface import Experience
+from fairness_core.models.interface import Experience, FitError
 from fairness_core.wording import counted
 
 OTHER = "(other)"
@@ -139,6 +139,15 @@ class Encoder:
                 for name in data.factors
             )
         )
+
+    def varying(self) -> "Encoder":
+        """Itself, for a model that needs something to tell rows apart by."""
+        if not any(
+            factor.low < factor.high if isinstance(factor, Numeric) else len(factor.levels) > 1
+            for factor in self.factors
+        ):
+            raise FitError("No factor varies, once its rare levels are pooled.")
+        return self
 
     def terms(self, *, every_level: bool = False) -> list[Term]:
         return [term for factor in self.factors for term in factor.terms(every_level)]

@@ -49,7 +49,7 @@ class Experience:
 
 @dataclass(frozen=True)
 class Tuning:
-    """The user's choices. What is None is chosen from the training rows."""
+    """The user's choices. What is None is left to each model."""
 
     seed: int = 0
     power: float | None = None
@@ -57,8 +57,6 @@ class Tuning:
     rank: int | None = None
     gate: str = "learned"
     base: Mapping[str, str] = field(default_factory=dict)
-    # Called often during a long fit. It raises to stop the fit.
-    checkpoint: Callable[[], object] = tuple
 
 
 @dataclass(frozen=True)

@@ -115,10 +115,45 @@ def regress(
         gradient_tol=GRADIENT_TOLERANCE,
         start_params=start and np.append(start.intercept - np.log(unit), start.slopes[kept]),
     )
-    model.fit(matrix if len(kept) == len(slopes) else matrix[:, kept], target / unit, weight)
+    columns = matrix if len(kept) == len(slopes) else matrix[:, kept]
+    model.fit(np.asfortranarray(columns), target / unit, weight)
     slopes[kept] = model.coef_
     converged = model.n_iter_ < MAX_ITERATIONS
     return Regression(model.intercept_ + np.log(unit), slopes, kept, power, converged)
+
+
+def trial_fit(
+    matrix: np.ndarray, target: np.ndarray, weight: np.ndarray, power: float, start: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Coefficients, and half the deviance up to a constant, by Newton's method from `start`.
+
+    Searches try hundreds of small models near one they know, and glum takes longer to set each up
+    than this takes to solve it. The matrix includes its column of ones.
+    """
+
+    def evaluate(coefficients: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+        score = np.clip(matrix @ coefficients, -100, 100)
+        due, paid = weight * np.exp((2 - power) * score), weight * np.exp((1 - power) * score)
+        paid *= target
+        claims_part = -paid @ score if power == 1 else paid.sum() / (power - 1)
+        return float(due.sum() / (2 - power) + claims_part), due, paid
+
+    best = np.pad(start, (0, matrix.shape[1] - len(start)))
+    loss, due, paid = evaluate(best)
+    for _ in range(MAX_ITERATIONS):
+        gradient = (due - paid) @ matrix
+        curvature = (matrix.T * ((2 - power) * due + (power - 1) * paid)) @ matrix
+        step = np.linalg.lstsq(curvature, gradient, rcond=1e-11)[0]
+        if gradient @ step < 1e-11 * due.sum():
+            break
+        while (found := evaluate(best - step))[0] > loss:
+            step /= 2
+        best, (loss, due, paid) = best - step, found
+    return best, loss
+
+
+def with_ones(*parts: np.ndarray) -> np.ndarray:
+    return np.asfortranarray(np.column_stack([np.ones(len(parts[0])), *parts]))
 
 
 @dataclass(frozen=True)
@@ -139,3 +174,8 @@ class Payments:
         note = f"{counted(recoveries, 'negative claim')} spread over all premiums in proportion."
         share = float(data.claims.sum() / paid.sum())
         return cls(paid / data.exposure, share, (note,) if recoveries else ())
+
+
+def balancing_factor(data: Experience, rate: np.ndarray) -> float:
+    """What makes premiums add up to the claims, which only the Poisson deviance ensures."""
+    return float(data.claims.sum() / (rate @ data.exposure))

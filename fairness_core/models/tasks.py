@@ -1,0 +1,113 @@
+"""One fit as a task that any thread or process can run, with the same outcome."""
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fairness_core.models import catalogue
+from fairness_core.models.interface import Details, Experience, FitError, Tuning
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    import_module("glum")  # the controller knows only the libraries already loaded
+    return ThreadpoolController()
+
+
+class _Steady:
+    """A sum shared among threads ends on other digits, so each fit gets one thread. Libraries'
+    warnings are held back, since results say the same. The BLAS limit and the warning filters
+    belong to the process: the first fit to start sets them, and the last to end restores them."""
+
+    def __init__(self) -> None:
+        self._lock, self._fits, self._held = threading.Lock(), 0, ExitStack()
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        with self._lock:
+            pools = _thread_pools()
+            if not self._fits:
+                self._held.enter_context(pools.select(user_api="blas").limit(limits=1))
+                self._held.enter_context(warnings.catch_warnings())
+                warnings.filterwarnings("ignore", module="glum|sklearn|tabmat|scipy")
+            self._fits += 1
+        try:
+            with pools.select(user_api="openmp").limit(limits=1), np.errstate(all="ignore"):
+                yield
+        finally:
+            with self._lock:
+                self._fits -= 1
+                if not self._fits:
+                    self._held.close()
+
+
+steady = _Steady()
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Learn from the rows under the mask `train`. Then price those under `price`, or else
+    describe the model and price the `profiles`."""
+
+    model: str
+    data: Experience
+    tuning: Tuning
+    cap: float | None
+    train: np.ndarray
+    price: np.ndarray | None = None
+    profiles: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    failure: str = ""
+    rate: np.ndarray = field(default_factory=lambda: np.empty(0))
+    converged: bool = True
+    figures: dict[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    details: Details = field(default_factory=dict)
+
+
+def _capped(data: Experience, cap: float) -> Experience:
+    """The parts of a claim shrink with it."""
+    claims = np.minimum(data.claims, cap)
+    kept = cap / np.maximum(data.claims, cap)
+    parts = None if data.components is None else data.components.mul(kept, axis=0)
+    return replace(data, claims=claims, components=parts)
+
+
+def _fit(task: Task) -> Outcome:
+    data = task.data.take(task.train)
+    learned = data if task.cap is None else _capped(data, task.cap)
+    if learned.claims.sum() <= 0:
+        raise FitError("The training rows' claims do not add up to a positive amount.")
+    fitted = catalogue.load(task.model)(learned, task.tuning)
+    frame = task.profiles if task.price is None else task.data.factors.iloc[task.price]
+    rate = fitted.rate(frame) * (data.claims.sum() / learned.claims.sum())
+    if not np.isfinite(rate).all():
+        raise FitError("Some of its premiums are not finite.")
+    figures = {name: float(value) for name, value in fitted.figures.items()}
+    details = fitted.details() if task.price is None else {}
+    return Outcome("", rate, bool(fitted.converged), figures, fitted.notes, details)
+
+
+def run(task: Task) -> Outcome:
+    try:
+        with steady():
+            return _fit(task)
+    except FitError as error:
+        return Outcome(str(error))
+    except MemoryError:
+        return Outcome("It ran out of memory. Use fewer factors, or fewer levels.")
+    except Exception as error:  # whatever a library raises must not stop the other models
+        return Outcome(f"The fit broke down ({type(error).__name__}: {str(error)[:200]}).")

@@ -1,0 +1,78 @@
+"""A table with further columns of numbers: as a new table, or as a file."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from fairness_core.errors import InputError
+from fairness_core.reading.database import Database
+from fairness_core.reading.table import Column, Table
+
+SUFFIXES = (".csv", ".parquet")
+
+
+def _joined(table: Table, added: pd.DataFrame) -> tuple[tuple[Column, ...], pa.Table]:
+    """`added` is indexed by `source_row`. Its columns replace any of the same names."""
+    kept = [column for column in table.columns if column.name not in added]
+    with table.database.cursor() as cursor:
+        rows = cursor.sql("SELECT * FROM raw ORDER BY source_row").to_arrow_table()
+    values = added.reindex(rows["source_row"].to_numpy())
+    for name in added:
+        kept.append(
+            replace(table.columns[0], name=name, sql=f"added_{rows.num_columns}", type="DOUBLE")
+        )
+        rows = rows.append_column(kept[-1].sql, pa.array(values[name], pa.float64()))
+    return tuple(kept), rows
+
+
+def with_columns(table: Table, added: pd.DataFrame, name: str) -> Table:
+    """A copy in a database of its own, so books of the original are not disturbed. `name` must say
+    that columns were added, since the file alone no longer gives this table."""
+    columns, rows = _joined(table, added)
+    database = Database()
+    with database.cursor() as cursor:
+        cursor.register("joined", rows)
+        cursor.execute("CREATE TABLE raw AS FROM joined")
+    return replace(table, name=name, database=database, columns=columns)
+
+
+def check_destination(path: str | os.PathLike[str], source: object) -> None:
+    """Before a long fit, not after."""
+    target = Path(path)
+    if target.suffix.lower() not in SUFFIXES:
+        raise InputError(f"The output's name must end in .csv or .parquet; got {target.name!r}.")
+    if not target.parent.is_dir() or target.is_dir():
+        raise InputError(f"{target} cannot be written. Name a file in a folder that exists.")
+    if isinstance(source, str | os.PathLike) and target.resolve() == Path(source).resolve():
+        raise InputError(f"The output would overwrite the input, {target}. Choose another name.")
+
+
+def _write(table: Table, added: pd.DataFrame, target: Any, suffix: str) -> None:
+    from pyarrow import csv, parquet
+
+    columns, rows = _joined(table, added)
+    rows = rows.select([c.sql for c in columns]).rename_columns([c.name for c in columns])
+    if suffix == ".parquet":
+        parquet.write_table(rows, target)
+    else:
+        csv.write_csv(rows, target)
+
+
+def write_with_columns(table: Table, added: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+    try:
+        with Path(path).open("wb") as file:
+            _write(table, added, file, Path(path).suffix.lower())
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from error
+    except pa.ArrowException as error:
+        raise InputError(f"{path} cannot hold these columns ({error}). Write .parquet.") from error
+
+
+def bytes_with_columns(table: Table, added: pd.DataFrame, suffix: str) -> bytes:
+    stream = pa.BufferOutputStream()
+    _write(table, added, stream, suffix)
+    return bytes(stream.getvalue())

@@ -1,0 +1,58 @@
+"""A book that carries challengers' premiums, so that every other study can use them."""
+
+import pandas as pd
+
+from fairness_core.reading.added_columns import with_columns
+from fairness_core.reading.book import Book
+from fairness_core.reading.options import Roles
+from fairness_core.reading.table import Table
+from fairness_core.studies.fit_results import Fit, column_name
+from fairness_core.studies.fit_rows import chosen_coverage
+
+
+def premium_column(book: Book, fit: Fit, model: str) -> str:
+    """Among several coverages, the name says whose premium it is."""
+    return column_name(model) + (f" ({fit.coverage})" if len(book.coverages) > 1 else "")
+
+
+def claims_column(book: Book, fit: Fit) -> str:
+    """The book's own where it has one. A total, or claims from another file, get a new one."""
+    is_own = book.roles.claims_file is None
+    if is_own and len(book.roles.claim) == 1:
+        return book.roles.claim[0]
+    return fit.coverage if is_own and fit.coverage in book.roles.claim else f"{fit.coverage} claims"
+
+
+def table_with_premiums(book: Book, fit: Fit) -> Table:
+    """Where the book's predictions are rates, so are the added ones."""
+    claims = chosen_coverage(book, fit.coverage).claims
+    rows, exposure, paid = book.database.arrays(
+        f"SELECT source_row, exposure, {claims} FROM {book.relation}"
+    )
+    premiums, unit = fit.premiums().loc[rows], exposure if book.roles.prediction_is_rate else 1
+    added = pd.DataFrame(
+        {
+            premium_column(book, fit, each.name): premiums[column_name(each.name)] / unit
+            for each in fit.ranked
+        }
+    )
+    if (name := claims_column(book, fit)) not in book.roles.claim:
+        added[name] = paid
+    return with_columns(book.table, added, f"{book.table.name}, with challengers' premiums added")
+
+
+def book_with_premiums(book: Book, fit: Fit, reviewed: str | None = None) -> Book:
+    """With the same roles, or with the model `reviewed` in the place of the prediction."""
+    roles = book.roles
+    if reviewed is not None:
+        roles = Roles(
+            (claims_column(book, fit),),
+            (premium_column(book, fit, reviewed),),
+            roles.exposure,
+            roles.prediction_is_rate,
+            roles.id,
+            roles.blank_claims,
+            roles.filter,
+            date_order=roles.date_order,
+        )
+    return Book(table_with_premiums(book, fit), roles)

@@ -1,0 +1,122 @@
+"""What a fit of challenger models found."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fairness_core.models.interface import Details
+from fairness_core.models.scores import Score
+from fairness_core.models.selection import DEFAULT_POWER
+from fairness_core.studies.common import Provenance, Settings, plain
+from fairness_core.studies.fit_options import FitOptions
+
+CHART_ONLY = {"chart_only": True}
+
+
+def column_name(model: str) -> str:
+    return f"fit_{model}"
+
+
+@dataclass(frozen=True)
+class Gain:
+    """The share of the reference's deviance that a challenger saves. The interval is widened for
+    the number of challengers, and the verdict is better, worse or no_evidence."""
+
+    share: float
+    standard_error: float
+    interval: tuple[float, float]
+    verdict: str
+
+
+@dataclass(frozen=True, eq=False)
+class Challenger:
+    """Scores come from held-out rows. `figures`, `notes`, `details` and `tariff` describe one more
+    fit, to every row. `status` is fitted, not_converged or failed."""
+
+    name: str
+    status: str
+    notes: tuple[str, ...]
+    score: Score | None = None
+    gain: Gain | None = None
+    split_deviances: dict[str, float] = field(default_factory=dict)
+    figures: dict[str, float] = field(default_factory=dict)
+    tariff: tuple[float, ...] = ()
+    details: Details = field(default_factory=dict, metadata=CHART_ONLY)
+    premium: np.ndarray | None = field(default=None, metadata=CHART_ONLY, repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`reference` is current, for the book's own premiums, or else constant."""
+
+    provenance: Provenance
+    settings: Settings
+    options: FitOptions
+    coverage: str
+    rows_scored: int
+    negative_claims: int
+    reference: str
+    reference_score: Score
+    best: str | None
+    models: tuple[Challenger, ...]
+    typical_policy: dict[str, float | str]
+    profiles: tuple[str, ...]
+    source_row: np.ndarray = field(repr=False)
+    input_rows: int = field(repr=False)
+
+    @property
+    def power(self) -> float:
+        return self.options.power or DEFAULT_POWER
+
+    @property
+    def ranked(self) -> list[Challenger]:
+        """Those that could be fitted, from the lowest deviance up."""
+        scored = [(each.score.deviance, i) for i, each in enumerate(self.models) if each.score]
+        return [self.models[place] for _, place in sorted(scored)]
+
+    def model(self, name: str) -> Challenger:
+        return {each.name: each for each in self.models}[name]
+
+    def table(self) -> pd.DataFrame:
+        """A row for each model, with its held-out scores."""
+        return pd.DataFrame(
+            {"model": each.name, "status": each.status}
+            | (asdict(each.score) if each.score else {})
+            | ({"gain": each.gain.share, "verdict": each.gain.verdict} if each.gain else {})
+            for each in self.models
+        )
+
+    def tariff(self) -> pd.DataFrame:
+        """Each model's premium for one unit of exposure, by risk profile."""
+        return pd.DataFrame({each.name: each.tariff for each in self.ranked}, list(self.profiles))
+
+    def premiums(self) -> pd.DataFrame:
+        """Out-of-sample premiums for each row's exposure, in the input's order. A row that was
+        left out, or never held out, has NaN."""
+        columns = {}
+        for each in self.models:
+            columns[column_name(each.name)] = values = np.full(self.input_rows, math.nan)
+            if each.premium is not None:
+                values[self.source_row] = each.premium
+        return pd.DataFrame(columns)
+
+    def to_dict(self) -> dict[str, Any]:
+        body = {
+            "coverage": self.coverage,
+            "rows_scored": self.rows_scored,
+            "negative_claims": self.negative_claims,
+            "deviance_power": self.power,
+            "reference": {"name": self.reference, "score": self.reference_score},
+            "best": self.best,
+            "typical_policy": self.typical_policy,
+            "profiles": self.profiles,
+            "models": [
+                plain(each)
+                | {"details": {k: t.to_dict("records") for k, t in each.details.items()}}
+                for each in self.models
+            ],
+        }
+        return self.provenance.to_dict(self.settings, self.options) | plain(body)

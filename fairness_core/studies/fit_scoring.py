@@ -1,0 +1,97 @@
+"""Judges challengers on the rows that they did not see."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from fairness_core.models import scores
+from fairness_core.models.tasks import Outcome
+from fairness_core.models.validation import Split
+from fairness_core.studies.common import Settings
+from fairness_core.studies.fit_results import Challenger, Gain
+from fairness_core.studies.fit_rows import FitRows
+
+VALIDATION = "validation"
+
+
+class Judge:
+    def __init__(
+        self, rows: FitRows, splits: list[Split], settings: Settings, power: float, rivals: int
+    ) -> None:
+        self.data, self.splits, self.power = rows.data, splits, power
+        self.scored = np.logical_or.reduce([split.test for split in splits])
+        self.rows, self.floor = self.data.take(self.scored), scores.floor_of(self.data)
+        tail = (1 - settings.confidence) / 2 / (1 if settings.correction == "none" else rivals)
+        self.reach = -NormalDist().inv_cdf(tail)
+        if rows.current is None:
+            means = [
+                self.data.claims[s.train].sum() / self.data.exposure[s.train].sum() for s in splits
+            ]
+            rate = self._pooled([np.array(mean) for mean in means])[self.scored]
+        else:
+            rate = rows.current[self.scored]
+            charged = rate @ self.rows.exposure
+            if (settings.rebalance or settings.cap is not None) and charged > 0:
+                rate = rate * (self.rows.claims.sum() / charged)
+        self.reference_score = scores.score(self.rows, rate, self.floor, power)
+        self.reference = scores.deviances(self.rows, rate, self.floor, power)
+
+    def _pooled(self, rates: list[np.ndarray]) -> np.ndarray:
+        """Each row's mean rate over the splits that held it out, or NaN."""
+        total, times = np.zeros((2, len(self.data)))
+        for split, rate in zip(self.splits, rates, strict=True):
+            total[split.held_out] += rate
+            times += split.held_out
+        return total / np.where(times > 0, times, math.nan)
+
+    def _gain(self, rate: np.ndarray) -> Gain:
+        deviances = scores.deviances(self.rows, rate, self.floor, self.power)
+        share, error = scores.paired_gain(self.rows, self.reference, deviances)
+        if abs(share) < 1e-9:  # the same premiums, but for rounding
+            share = error = 0.0
+        low, high = share - self.reach * error, share + self.reach * error
+        verdict = "better" if low > 0 else "worse" if high < 0 else "no_evidence"
+        return Gain(share, error, (low, high), verdict)
+
+    def _by_split(self, held_out: list[Outcome]) -> dict[str, float]:
+        found = {}
+        for split, outcome in zip(self.splits, held_out, strict=True):
+            rows = self.data.take(split.held_out)
+            deviances = scores.deviances(rows, outcome.rate, self.floor, self.power)
+            for label, mask in ((VALIDATION, split.validation), (split.label, split.test)):
+                if mask is not None:
+                    inside = mask[split.held_out]
+                    found[label] = float(deviances[inside].sum() / rows.exposure[inside].sum())
+        return found
+
+    def challenger(self, name: str, held_out: list[Outcome], whole: Outcome) -> Challenger:
+        outcomes = [whole, *held_out]
+        if failures := [outcome.failure for outcome in outcomes if outcome.failure]:
+            return Challenger(name, "failed", (failures[0],))
+        notes = whole.notes
+        if unsettled := sum(not outcome.converged for outcome in outcomes):
+            notes = (f"{unsettled} of its {len(outcomes)} fits did not converge.", *notes)
+        rate = self._pooled([outcome.rate for outcome in held_out])
+        return Challenger(
+            name,
+            "not_converged" if unsettled else "fitted",
+            notes,
+            scores.score(self.rows, rate[self.scored], self.floor, self.power),
+            self._gain(rate[self.scored]),
+            self._by_split(held_out),
+            whole.figures,
+            tuple(whole.rate.tolist()),
+            whole.details,
+            rate * self.data.exposure,
+        )
+
+
+def best_of(models: list[Challenger]) -> str | None:
+    """By the validation rows where there are any, so that the test rows choose nothing."""
+    deviances = {
+        each.name: each.split_deviances.get(VALIDATION, each.score.deviance)
+        for each in models
+        if each.score
+    }
+    return min(deviances, key=deviances.__getitem__, default=None)

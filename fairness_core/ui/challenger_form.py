@@ -1,0 +1,137 @@
+"""The choices that set up a fit of challenger models."""
+
+from typing import Any
+
+import streamlit as st
+
+from fairness_core.models.catalogue import MODELS
+from fairness_core.reading.book import Book
+from fairness_core.studies.fit_options import GATES, FitOptions, assigned
+from fairness_core.studies.fit_rows import suggested_columns
+from fairness_core.ui import controls, page
+
+_DEFAULT_MODELS = ("glm", "gam", "gbm")
+_VALIDATIONS = {
+    "k-fold": "K-fold",
+    "holdout": "Train, validate, test",
+    "repeated": "Repeated splits",
+    "sequential": "Year by year",
+}
+
+
+def kept(book: Book, name: str) -> dict[str, Any]:
+    """Keyed on the original book, so that a choice outlives the review of a challenger."""
+    return {"key": f"challengers {name} {book.relation}", **controls.KEEP}
+
+
+def ask_coverage(book: Book) -> str | None:
+    names = [coverage.name for coverage in book.coverages]
+    return (
+        st.selectbox("Coverage", names, width=260, **kept(book, "coverage")) if names[1:] else None
+    )
+
+
+def _numeric_names(book: Book) -> list[str]:
+    return [column.name for column in book.factors if column in book.table.numeric_columns]
+
+
+def ask_count(book: Book) -> str | None:
+    with page.working():
+        names = _numeric_names(book)
+        guesses = [names.index(name) for name in suggested_columns(book)[1] if name in names]
+    return st.selectbox(
+        "Number of claims",
+        names,
+        guesses[0] if guesses and len(book.coverages) == 1 else None,
+        placeholder="No such column",
+        width=260,
+        **kept(book, "count"),
+    )
+
+
+def _ask_validation(book: Book) -> dict[str, Any]:
+    how = controls.choice("Validation", _VALIDATIONS, kept(book, "validation")["key"])
+    chosen: dict[str, Any] = {"validation": how}
+    if how == "sequential":
+        names = _numeric_names(book)
+        guess = next((place for place, name in enumerate(names) if name.lower() == "year"), None)
+        chosen["year"] = st.selectbox("Year", names, guess, width=200, **kept(book, "year"))
+    elif how == "k-fold":
+        chosen["folds"] = st.number_input("Folds", 2, 20, 5, width=140, **kept(book, "folds"))
+    else:
+        share = st.number_input("Test share (%)", 5, 45, 25, 5, width=140, **kept(book, "share"))
+        chosen["test_share"] = share / 100
+    if how == "repeated":
+        chosen["repeats"] = st.number_input("Splits", 1, 100, 10, width=140, **kept(book, "splits"))
+    return chosen
+
+
+def _parts(line: str) -> tuple[str, ...]:
+    pairs = (part.rpartition("=") for part in line.split(";") if part.strip())
+    return assigned(f"{name.strip()}{sign}{value.strip()}" for name, sign, value in pairs)
+
+
+def _ask_more(book: Book, factors: list[str]) -> dict[str, Any]:
+    chosen: dict[str, Any] = {}
+    numeric = _numeric_names(book)
+    unset: dict[str, Any] = {"value": None, "placeholder": "Automatic", "width": 170}
+    with st.container(horizontal=True):
+        chosen["count"] = ask_count(book)
+        chosen["component"] = st.multiselect(
+            "Parts of a claim", numeric, placeholder="For payment-class", **kept(book, "parts")
+        )
+        chosen["categorical"] = st.multiselect(
+            "Numbers that are codes",
+            [name for name in factors if name in numeric],
+            placeholder="Such as a region's",
+            **kept(book, "codes"),
+        )
+    with st.container(horizontal=True):
+        chosen["power"] = st.number_input(
+            "Tweedie power", 1.0, 1.99, **unset, **kept(book, "power")
+        )
+        chosen["depth"] = st.number_input("Tree depth", 1, 10, **unset, **kept(book, "depth"))
+        chosen["rank"] = st.number_input("Components", 1, 500, **unset, **kept(book, "rank"))
+        gates = {gate: gate.capitalize() for gate in GATES}
+        chosen["gate"] = controls.choice("Mixture's gate", gates, kept(book, "gate")["key"])
+    example = "Such as: area = Urban; age = 25"
+    left, right = st.columns(2)
+    profiles = left.text_area(
+        "Tariff profiles, one a line", placeholder=example, **kept(book, "rows")
+    )
+    bases = right.text_area(
+        "Base levels", placeholder="Such as: area = Rural", **kept(book, "base")
+    )
+    chosen["profile"] = tuple(filter(None, map(_parts, (profiles or "").splitlines())))
+    return chosen | {"base": _parts((bases or "").replace("\n", ";"))}
+
+
+def ask(book: Book) -> FitOptions | None:
+    """The options, when the user has just asked for a fit."""
+    with page.working():
+        suggested = suggested_columns(book)[0]
+    factors = st.multiselect(
+        "Factors",
+        controls.factor_names(book),
+        suggested,
+        help="Only what is known when a policy is priced. Sex and gender start unselected.",
+        **kept(book, "factors"),
+    )
+    models = st.multiselect(
+        "Models",
+        MODELS,
+        _DEFAULT_MODELS,
+        help="\n".join(f"- **{name}**: {entry.description}" for name, entry in MODELS.items()),
+        **kept(book, "models"),
+    )
+    with st.container(horizontal=True, gap="medium"):
+        chosen: dict[str, Any] = {"coverage": ask_coverage(book)} | _ask_validation(book)
+    with st.expander("More options"):
+        chosen |= _ask_more(book, factors)
+    ready = factors and models and chosen.get("year", "") is not None
+    if not st.button(
+        "Fit the models", type="primary", icon=":material/play_arrow:", disabled=not ready
+    ):
+        return None
+    with page.working():
+        return FitOptions(tuple(factors), tuple(models), **chosen)

@@ -1,0 +1,113 @@
+"""The parts of the Challengers page, and the way from it to every other."""
+
+import streamlit as st
+
+from fairness_core.errors import InputError
+from fairness_core.locations import DASHBOARD
+from fairness_core.reading.added_columns import bytes_with_columns
+from fairness_core.reading.book import Book
+from fairness_core.report.exhibits import Section
+from fairness_core.studies.common import Settings
+from fairness_core.studies.fit import fit_book
+from fairness_core.studies.fit_books import book_with_premiums
+from fairness_core.studies.fit_options import FitOptions
+from fairness_core.studies.fit_results import Fit
+from fairness_core.ui import page, show, state
+
+_ORIGIN, _REQUEST = "challengers_origin", "challengers_request"
+
+
+def _load(book: Book) -> None:
+    state.load_book(book, synthetic=state.is_synthetic())
+
+
+def original_book(book: Book) -> Book:
+    """Models are always fitted to the book as it was read, not to one with their premiums."""
+    original, derived = st.session_state.get(_ORIGIN, (None, None))
+    if book is not derived:
+        st.session_state.pop(_ORIGIN, None)
+        return book
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show.note("The other pages now use the challengers' premiums. This one uses the original.")
+        st.button("Back to the original book", on_click=_load, args=(original,), type="tertiary")
+    return original
+
+
+def request(book: Book, options: FitOptions | None) -> None:
+    st.session_state[_REQUEST] = (book.relation, options)
+
+
+def requested(book: Book) -> FitOptions | None:
+    relation, options = st.session_state.get(_REQUEST, (None, None))
+    return options if relation == book.relation else None
+
+
+def run(book: Book, settings: Settings, options: FitOptions) -> Fit:
+    """The stop button asks for a rerun, which ends the fit when it next draws its progress."""
+    stop = st.empty()
+
+    def compute() -> Fit:
+        stop.button(
+            "Stop",
+            icon=":material/stop:",
+            on_click=request,
+            args=(book, None),
+            help="Models that have finished are kept for the next run.",
+        )
+        try:
+            return fit_book(book, settings, options)
+        except InputError:
+            stop.empty()
+            raise
+
+    result = page.run_study("fit", book, (settings, options), compute)
+    stop.empty()
+    return result
+
+
+def _go(book: Book, fit: Fit, reviewed: str | None, destination: str) -> None:
+    with page.working():
+        derived = book_with_premiums(book, fit, reviewed)
+    st.session_state[_ORIGIN] = (book, derived)
+    _load(derived)
+    st.switch_page(destination)
+
+
+def offer_next_steps(book: Book, fit: Fit) -> str:
+    """Ask which challenger to look at, and offer to take it to the other pages."""
+    names, compare_page = [each.name for each in fit.ranked], "pages/compare.py"
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox("Challenger", names, names.index(fit.best or ""), width=260)
+        review = st.button(f"Review {name}", type="primary", icon=":material/balance:")
+        compare = (DASHBOARD / compare_page).exists() and st.button(
+            "Compare in depth", icon=":material/compare_arrows:"
+        )
+        st.download_button(
+            "Book with premiums",
+            lambda: bytes_with_columns(book.table, fit.premiums(), ".csv"),
+            file_name="challenger_premiums.csv",
+            mime="text/csv",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+    if review:
+        _go(book, fit, name, "pages/summary.py")
+    if compare:
+        _go(book, fit, None if book.roles.prediction else name, compare_page)
+    return name
+
+
+def draw(section: Section) -> None:
+    """Charts side by side where there are several, then the tables."""
+    show.sentences(section.sentences)
+    for first in range(0, len(section.charts), 2):
+        columns = st.columns(min(len(section.charts), 2), gap="large")
+        for column, chart in zip(columns, section.charts[first : first + 2], strict=False):
+            with column:
+                st.subheader(show.markdown_text(chart.title), anchor=False)
+                show.chart(chart.figure, chart.title)
+    if section.exhibits:
+        titles = [show.markdown_text(exhibit.title) for exhibit in section.exhibits]
+        for tab, exhibit in zip(st.tabs(titles), section.exhibits, strict=True):
+            with tab:
+                show.table(exhibit)
