@@ -15,6 +15,9 @@ def _parsed(column: Column, order: str) -> str:
         rf"CASE WHEN regexp_full_match({dashed}, '\d{{4}}-\d\d?-\d\d?') "
         f"THEN TRY_CAST({dashed} AS DATE) "
         rf"WHEN regexp_full_match({day}, '(19|20)\d{{6}}') THEN try_strptime({day}, '%Y%m%d') "
+        # Excel's days from 1990 to 2064. As SAS's days, these would all be after 2049.
+        f"WHEN TRY_CAST({day} AS DOUBLE) BETWEEN 32874 AND 60000 "
+        f"THEN DATE '1899-12-30' + floor({day}::DOUBLE)::INTEGER "
         f"ELSE try_strptime({dashed}, {_NAMED + _ORDERED[order]}) END::DATE"
     )
 

@@ -11,6 +11,7 @@ from fairness_core.errors import InputError
 from fairness_core.reading.limits import MAX_LINE_BYTES
 
 _CHUNK = 1 << 20
+_STRAYS = "fairness-cp1252"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -71,9 +72,23 @@ def _count_lines(path: Path, name: str) -> int:
     return breaks - trailing + 1
 
 
-def _transcode(path: Path, encoding: str, target: Path) -> Path:
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return bytes(error.object[error.start : error.end]).decode("cp1252"), error.end
+
+
+codecs.register_error(_STRAYS, _as_cp1252)
+
+
+def _is_mostly_utf8(start: bytes) -> bool:
+    """True of a UTF-8 file into which someone pasted a few Windows characters."""
+    read = start.decode("utf-8", "replace")
+    return len(read) - len(read.encode("ascii", "ignore")) > 2 * read.count("\ufffd")
+
+
+def _transcode(path: Path, encoding: str, target: Path, errors: str = "strict") -> Path:
     with (
-        path.open(encoding=encoding, newline="") as source,
+        path.open(encoding=encoding, errors=errors, newline="") as source,
         target.open("w", encoding="utf-8", newline="") as copy,
     ):
         while piece := source.read(_CHUNK):
@@ -83,11 +98,15 @@ def _transcode(path: Path, encoding: str, target: Path) -> Path:
 
 def decode(path: Path, scratch: Path, encoding: str | None, name: str) -> Decoded:
     """A byte-order mark outranks the user's choice, which may be meant for their other file."""
-    chosen = _marked_encoding(next(_chunks(path))[:2000]) or encoding
+    start = next(_chunks(path))
+    chosen = _marked_encoding(start[:2000]) or encoding
     for attempt in [chosen] if chosen else ["utf-8", "cp1252"]:
         try:
             is_utf8 = codecs.lookup(attempt).name == "utf-8"
-            text = path if is_utf8 else _transcode(path, attempt, scratch / "decoded")
+            if not is_utf8 and not chosen and _is_mostly_utf8(start):
+                text = _transcode(path, "utf-8", scratch / "decoded", _STRAYS)
+            else:
+                text = path if is_utf8 else _transcode(path, attempt, scratch / "decoded")
             return Decoded(text, _count_lines(text, name), attempt, not chosen and not is_utf8)
         except UnicodeError:
             continue

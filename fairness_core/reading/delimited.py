@@ -156,7 +156,7 @@ def load_delimited(path: Path, job: Job) -> Loaded:
     loaded.notes += [f"Text in {file.encoding}, split at each {word}.", *layout_notes(layout)]
     if file.is_guess:
         message = (
-            "The file is not UTF-8, so it was read as Windows-1252. If accented letters look "
+            "Text that is not UTF-8 was read as Windows-1252. If accented letters look "
             "wrong, name its code page with --encoding."
         )
         loaded.warnings.append(Caution("encoding_guessed", message))

@@ -91,17 +91,17 @@ class _Foot:
             for place, cell in enumerate(row.cells)
         )
 
-    def _sums_matched(self, row: _Row, skipped: Sequence[int]) -> int:
+    def _sums_matched(self, row: _Row, skipped: Sequence[int], side: str = "<") -> int:
         places = self._numbers(row.cells)
         values = [self.table.columns[place].number for place in places]
         if not values:
             return 0
-        above = f"source_row < {row.place} AND source_line NOT IN ({_listed(skipped)})"
+        others = f"source_row {side} {row.place} AND source_line NOT IN ({_listed(skipped)})"
         rows = self.table.database.row
         own = rows(f"SELECT {', '.join(values)} FROM raw WHERE source_row = {row.place}")
-        # A lone value above is its own sum, and says nothing.
+        # A lone value is its own sum, and says nothing.
         sums = (f"CASE WHEN count_if({v} <> 0) > 1 THEN sum({v}) END" for v in values)
-        totals = rows(f"SELECT {', '.join(sums)} FROM raw WHERE {above}")
+        totals = rows(f"SELECT {', '.join(sums)} FROM raw WHERE {others}")
         return sum(map(_adds_up, own, totals))
 
     def is_total(self, row: _Row, subtotals: Sequence[int]) -> bool:
@@ -126,6 +126,11 @@ class _Foot:
         if not oddities:
             return matched == len(numbers) > 1 and len(above) > 5
         return 2 * matched >= len(numbers) and matched + oddities > 2
+
+    def is_total_on_top(self, skipped: Sequence[int]) -> bool:
+        if not self.first or not _label((row := self.first[0]).cells):
+            return False
+        return self._sums_matched(row, skipped, ">") >= 2
 
     def is_note(self, row: _Row, after_gap: bool) -> bool:
         filled = [cell for cell in row.cells if cell]
@@ -163,7 +168,10 @@ def _subtotals(table: Table, numeric: Sequence[int]) -> list[int]:
     texts = [column.sql for column in table.columns[:8] if column.is_text]
     if not texts or not numeric:
         return []
-    says_total = " OR ".join(f"contains({c}, 'otal') OR contains({c}, 'OTAL')" for c in texts)
+    says = [f"contains({cell}, 'otal') OR contains({cell}, 'OTAL')" for cell in texts]
+    # Searching text is slow. A label that is not at the start of its row leaves blanks before it.
+    has_gap = " OR ".join(f"{cell} IS NULL" for cell in texts)
+    says_total = f"CASE WHEN {has_gap} THEN {' OR '.join(says)} ELSE {' OR '.join(says[:2])} END"
     rows = _rows(table, f"({says_total})", _MOST_SUBTOTALS)
     if not 1 < len(rows) < _MOST_SUBTOTALS:
         return []
@@ -199,4 +207,6 @@ def totals_and_notes(table: Table, stored_rows: int, is_page: bool) -> dict[str,
             notes.append(row.line)
         else:
             break
+    if foot.is_total_on_top([*totals, *notes]):
+        totals.add(foot.first[0].line)
     return {"totals_row": sorted(totals), "note": sorted(notes)}

@@ -9,6 +9,7 @@ _CLAIM = r"claims?|amounts?|amt|loss(es)?|incurred|paid|cost|actual|observed|pay
 _PREDICTION = r"pred(icted|ictions?)?|prem(iums?)?|expected|fit(ted)?|price|tariff|model|rate"
 _EXPOSURE = r"expo(sure)?|years|duration|earned"
 _COUNT = r"n|nb|num|number|count|freq(uency)?"
+_PERIOD = r"((policy|cover|calendar|accident|exposure) )?(year|start|inception)( date)?"
 _ID = r"id|idpol|policyno|policy"
 
 
@@ -49,7 +50,9 @@ def guess_roles(table: Table, claims: Table | None = None) -> Guess:
     shared = [c.name for c in table.columns if c.name.casefold() in names and _has(c.name, _ID)]
     premiums = [column.name for column in table.numeric_columns if _has(column.name, _PREDICTION)]
     total = next((name for name in premiums if _has(name, "tot(al)?")), guess.pairs[0][1])
-    period, day = _first(table, "year|start|inception"), _first(claims, "date|occurred|year")
+    periods = (c.name for c in table.columns if re.fullmatch(_PERIOD, " ".join(_words(c.name))))
+    period = next(periods, None)
+    day = _first(claims, "occur(red|rence)?|accident") or _first(claims, "date|year")
     return replace(
         guess,
         pairs=((theirs.pairs[0][0], total),),

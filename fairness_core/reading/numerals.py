@@ -7,7 +7,7 @@ from fairness_core.reading.database import text
 POINT, COMMA = "point", "comma"
 # These cannot be a segment's name. NA can: it is also North America, and Namibia.
 NEVER_LABELS = ("#N/A", "#NV", "NULL", ".", "\\N", "<NA>", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!")
-MISSING_MARKS = (*NEVER_LABELS, "NA", "N/A", "N.A.", "NAN", "NONE", "(NULL)")
+MISSING_MARKS = (*NEVER_LABELS, "NA", "N/A", "N.A.", "NAN", "(NULL)")
 
 _SPACES = " \t\u00a0\u202f\u2009"
 _GAP = f"[{_SPACES}]*"

@@ -19,13 +19,11 @@ def test_french_coverages_join_by_policy_and_year(user):
     user.upload(public_book("france_coverages_premiums"))
     user.upload(public_book("france_coverages_claims"), place=1)
     user.sees("1,314 claims")
-    user.screenshot("/tmp/rd_start.png")
     totals = pd.read_csv(user.download()).iloc[0]
     assert (totals["Claims"], totals["Premium"]) == pytest.approx((9_351_540, 22_269_898), abs=0.5)
     user.click("Review this book")
     user.go("Data checks")
     user.sees("share 6 keys")
-    user.screenshot("/tmp/rd_checks.png")
     assert len(pd.read_csv(user.download("Save the claims left out"))) == 1314
 
 
@@ -44,7 +42,6 @@ def test_a_workbook_needs_its_sheet_and_can_be_filtered(user, tmp_path):
     user.page.keyboard.press("Escape")
     north = (book["zone"] == "north").sum()
     user.sees(f"{north} of 300 rows used")
-    user.screenshot("/tmp/rd_sheet.png")
     user.click("Review this book")
     user.go("Data checks")
     left_out = pd.read_csv(user.download("Save the rows left out"))

@@ -116,12 +116,22 @@ def test_a_code_page_is_guessed_aloud_or_named(tmp_path):
     assert (labels(named, "z"), codes(named)) == (["Plzeň"], set())
 
 
+def test_one_pasted_windows_letter_does_not_garble_a_utf8_file(tmp_path):
+    path = saved(tmp_path, ("y,p,z\n" + "1,1,Liège\n" * 3).encode() + b"1,1,Z\xfcrich\n")
+    assert labels(read(path), "z") == ["Liège"] * 3 + ["Zürich"]
+
+
 def test_subtotals_are_left_out_but_a_cover_called_total_is_not(tmp_path):
     rows = "N,1,2\nN,3,4\nN Total,4,6\nS,5,6\nS,7,8\nS Total,12,14\nGrand Total,16,20\n"
     book = read(saved(tmp_path, "z,y,p\n" + rows))
     assert (values(book), book.rows_excluded) == ([1, 3, 5, 7], {"totals_row": 3})
     book = read(saved(tmp_path, "z,y,p\nTotal,1,2\nPartial,3,4\nTotal,5,9\nTotal,0,3\n"))
     assert book.rows_excluded == {}
+
+
+def test_a_total_above_the_rows_is_left_out(tmp_path):
+    book = read(saved(tmp_path, "z,y,p\nTotal,9,12\nN,1,2\nN,3,4\nS,5,6\n"))
+    assert (values(book), book.rows_excluded) == ([1, 3, 5], {"totals_row": 1})
 
 
 def test_a_last_row_is_not_a_total_by_coincidence(tmp_path):
