@@ -74,6 +74,8 @@ def alternative_answer(result: Protected) -> Answer:
     sentences = [
         f"A discrimination-free price would change the premium of {subject(result, moved.label)} "
         f"by {moved.change:+z.1%}, and {accuracy}.",
+        "Refitting alone, without the attribute, changes the deviance by "
+        f"{unaware.deviance_change.value:+z.1%}.",
         f"The groups account for {current.unfairness:.1%} of the variation in the current premium "
         f"(UF), and {free.unfairness:.1%} in that price.",
         f"PD is {current.proxy_discrimination:.1%} for the current premium, which counts all that "

@@ -24,28 +24,25 @@ class Part:
     exhibits: tuple[Exhibit, ...] = ()
 
 
-def _gap_chart(result: Protected) -> Chart:
-    compared, unit = result.comparisons, groups.exposure_unit(result.provenance)
+def _gap_chart(result: Protected, what: str, gaps: list[Figure]) -> Chart:
+    unit = groups.exposure_unit(result.provenance)
     figure = charts.dot_chart(
-        [words.name(result, each.label) for each in compared],
-        {
-            "Premium (price)": [each.price.difference for each in compared],
-            "Claims (risk)": [each.risk.difference for each in compared],
-        },
-        f"Difference from {words.name(result, result.reference)}, per {unit}",
+        [words.name(result, each.label) for each in result.comparisons],
+        {what: gaps},
+        f"{what} per {unit}: difference from {words.name(result, result.reference)}",
     )
-    return Chart("Premium and claims against the reference group", figure)
+    return Chart(f"{what} against the reference group", figure)
 
 
-def _price_and_risk(result: Protected) -> Part:
-    price, risk = words.price_answer(result), words.risk_answer(result)
-    detail = " ".join(filter(None, (price.detail, risk.sentence, risk.detail)))
-    exhibits = (tables.profile_exhibit, tables.price_exhibit, tables.risk_exhibit)
-    return Part(
-        Answer(price.tone, price.sentence, detail),
-        (_gap_chart(result),),
-        tuple(make(result) for make in exhibits),
-    )
+def _price(result: Protected) -> Part:
+    chart = _gap_chart(result, "Premium", [each.price.difference for each in result.comparisons])
+    exhibits = (tables.profile_exhibit(result), tables.price_exhibit(result))
+    return Part(words.price_answer(result), (chart,), exhibits)
+
+
+def _risk(result: Protected) -> Part:
+    chart = _gap_chart(result, "Claims", [each.risk.difference for each in result.comparisons])
+    return Part(words.risk_answer(result), (chart,), (tables.risk_exhibit(result),))
 
 
 def _mispricing(result: Protected) -> Part:
@@ -125,7 +122,8 @@ def _alternative(result: Protected) -> Part:
 
 
 GROUP_PARTS: dict[str, Callable[[Protected], Part]] = {
-    "Price and risk": _price_and_risk,
+    "Price": _price,
+    "Risk": _risk,
     "Mispricing": _mispricing,
     "Price bands": _price_bands,
 }
