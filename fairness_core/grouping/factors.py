@@ -170,13 +170,16 @@ def _periods(book: Book, column: Column) -> Factor:
     return Factor(column.name, _listed(period, labels, later), ordered=True)
 
 
-def factor_of(book: Book, name: str, bands: int, rare: float = 0.0) -> Factor:
-    """A column's segments. Levels with less exposure than `rare` are pooled."""
+def factor_of(
+    book: Book, name: str, bands: int, rare: float, listed: int = MAX_NUMERIC_LEVELS
+) -> Factor:
+    """A column's segments. Levels with less exposure than `rare` are pooled, and a number
+    with more than `listed` values is banded."""
     column = book.column(name)
 
     def compute() -> Factor:
         levels, numeric = count_levels(book, column)
-        if numeric and levels > max(MAX_NUMERIC_LEVELS, bands):
+        if numeric and levels > max(listed, bands):
             return _bands(book, column, bands)
         if numeric:
             return _numeric_levels(book, column, rare)
@@ -184,7 +187,7 @@ def factor_of(book: Book, name: str, bands: int, rare: float = 0.0) -> Factor:
             return _periods(book, column)
         return _text_levels(book, column, rare)
 
-    return book.cached(("factor", column, bands, rare), compute)
+    return book.cached(("factor", column, bands, rare, listed), compute)
 
 
 def crossed(first: Factor, second: Factor) -> Grouping:

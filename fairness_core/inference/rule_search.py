@@ -22,8 +22,8 @@ _RULES_PER_CAP = 5
 _TREES = 12
 _SMALLEST_SHARE = 0.005
 # Scores are squared z values. Each condition must earn its place, and so must each rule.
-_CONDITION_COST = 5.0
-_LEAST_SCORE = 4.0
+_CONDITION_COST = 8.0
+_LEAST_SCORE = 1.0
 _SAME_OVERLAP = 0.5
 
 

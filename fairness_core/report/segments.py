@@ -82,7 +82,7 @@ def headline(result: Segments) -> Answer:
     flagged = {each.factor for each in result.findings if each.family == "segments"}
     if worst := next((factor for factor in result.ranking if factor.name in flagged), None):
         sentence += (
-            f" The most money goes astray by {worst.name}: about "
+            f" The costliest factor flagged is {worst.name}: it misallocates about "
             f"{wording.money(worst.misallocated)}, where chance would give "
             f"{wording.money(worst.misallocated_by_chance)}."
         )
@@ -165,7 +165,7 @@ def skipped_sentences(result: Segments) -> list[str]:
     for each in result.skipped:
         names.setdefault(each.reason, []).append(each.name)
     return [
-        f"Left out {wording.listed(named)}{'' if len(named) == 1 else ' (each)'}: {reason}."
+        f"Left out {wording.listed(named)}{', since in each case' if named[1:] else ':'} {reason}."
         for reason, named in names.items()
     ]
 

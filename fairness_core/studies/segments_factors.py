@@ -139,7 +139,10 @@ def map_factors(
 ) -> tuple[Factor, Factor]:
     """Fewer bands than for one factor, since each is split again."""
     bands = min(settings.groups, _MAP_BANDS)
-    first, second = (required_factor(book, coverage, name, bands) for name in names)
+    for name in names:
+        required_factor(book, coverage, name, bands)
+    rare = screening.rare_exposure(book, coverage)
+    first, second = (factor_of(book, name, bands, rare, 2 * _MAP_BANDS) for name in names)
     return first, second
 
 

@@ -60,7 +60,7 @@ def _factors(book: Book, result: Segments) -> None:
 
     show.heading("One factor")
     by_name = {factor.name: factor for factor in result.ranking}
-    factor = by_name[_pick("Factor", list(by_name), "segments_factor")]
+    factor = by_name[_pick("Factor", list(by_name), f"segments_factor {result.coverage}")]
     show.answer(words.factor_answer(result, factor))
     rows, unit = factor.groups, groups.exposure_unit(result.provenance)
     left, right = st.columns(2)
@@ -146,6 +146,14 @@ def _fixes(book: Book, base: Segments) -> None:
     figure = charts.fixes_chart(segments_fixes.misallocated_by_premium(fixes))
     show.chart(figure, "Money misallocated before and after each fix")
     show.table(segments_fixes.trials_exhibit(fixes))
+    st.download_button(
+        "Download every row's corrected premiums",
+        lambda: premiums_under_fixes(book, result).to_csv(index=False),
+        file_name="corrected_premiums.csv",
+        mime="text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )
     show.heading("Correction factors")
     if fixes.corrections:
         show.table(segments_fixes.corrections_exhibit(fixes))
@@ -156,14 +164,6 @@ def _fixes(book: Book, base: Segments) -> None:
         unit = groups.exposure_unit(result.provenance)
         show.chart(charts.recalibration_chart(fixes.recalibration, unit), "Old and new rates")
         show.table(segments_fixes.recalibration_exhibit(fixes))
-    st.download_button(
-        "Download every row's corrected premiums",
-        lambda: premiums_under_fixes(book, result).to_csv(index=False),
-        file_name="corrected_premiums.csv",
-        mime="text/csv",
-        on_click="ignore",
-        icon=":material/download:",
-    )
     show.method(segments_fixes.METHOD)
 
 
