@@ -59,7 +59,12 @@ def decile_biases(result: Comparison) -> go.Figure:
         x = np.arange(len(ratios)) + 0.6 * ((place + 0.5) / count - 0.5)
         bars = {"array": reach[:, 1], "arrayminus": reach[:, 0], "width": 0, "color": colour(place)}
         marks = [{"overpays": "▼", "underpays": "▲"}.get(r.verdict, "") for r in judged.groups]
-        style = {"mode": "markers+text", "text": marks, "textposition": "middle left"}
+        style: dict[str, Any] = {
+            "mode": "markers+text",
+            "text": marks,
+            "textposition": "middle left",
+        }
+        style["textfont"] = {"size": 20, "color": colour(place)}
         add_model(figure, result, name, x, ratios, error_y=bars, hoverinfo="y+name", **style)
     labels = max(([row.label for row in each.groups] for each in result.deciles), key=len)
     figure.update_xaxes(**theme.label_ticks(labels))

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 from fairness_core import wording
 from fairness_core.charts import theme
 from fairness_core.charts.compare import add_model
-from fairness_core.inference.comparison.dislocation import BANDS, NOTICEABLE, Dislocation
+from fairness_core.inference.comparison.dislocation import BANDS, Dislocation
 from fairness_core.studies.compare import Comparison
 
 # Not the colours of overpaying and underpaying: a rise is neither.
@@ -45,11 +45,15 @@ def differences(move: Dislocation, unit: str) -> go.Figure:
 
 
 def segments(move: Dislocation, title: str) -> go.Figure:
-    figure = theme.new_figure(title, "Share of the segment's exposure", height=360)
-    for name, shares, colour in (
-        (f"▲ Up over {NOTICEABLE:.0%}", [row.share_up for row in move.segments], _UP),
-        (f"▼ Down over {NOTICEABLE:.0%}", [-row.share_down for row in move.segments], _DOWN),
-    ):
-        figure.add_bar(y=shares, name=name, marker_color=colour, hoverinfo="y+name")
+    figure = theme.new_figure(title, "Change in the segment's premium", height=360)
+    changes = [row.change for row in move.segments]
+    figure.add_bar(
+        y=changes,
+        text=[wording.percent(change) for change in changes],
+        textposition="outside",
+        cliponaxis=False,
+        marker_color=[_UP if change > 0 else _DOWN for change in changes],
+        hoverinfo="text",
+    )
     figure.update_xaxes(**theme.label_ticks([row.label for row in move.segments]))
-    return figure.update_layout(barmode="relative").update_yaxes(tickformat=".0%")
+    return figure.update_yaxes(tickformat="+.1~%")

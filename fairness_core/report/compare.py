@@ -7,7 +7,6 @@ from fairness_core.inference.verdicts import ENOUGH_CLAIMS
 from fairness_core.report.exhibits import Answer
 from fairness_core.studies.common import Settings
 from fairness_core.studies.compare import Comparison
-from fairness_core.studies.compare_pairs import Pair
 
 METHOD = (
     "Every figure is on rates, weighted by exposure, and on the same rows for every model. Equal "
@@ -22,16 +21,11 @@ METHOD = (
     "Predictions for rows that a model was fitted on flatter it. Use out-of-sample predictions, "
     "or name the column that marks the test set.",
 )
-_ORDER_WORDS = {"equal": "Equal", "neither": "Neither"}
 
 
 def score_name(power: float) -> str:
     named = {0: "squared error", 1: "Poisson deviance", 2: "gamma deviance"}
     return named[int(power)] if power in named else f"Tweedie deviance ({power:g})"
-
-
-def winner(pair: Pair, order: str) -> str:
-    return ({"first": pair.first, "second": pair.second} | _ORDER_WORDS)[order]
 
 
 def _findings(result: Comparison) -> dict[str, int]:
@@ -43,7 +37,7 @@ def _findings(result: Comparison) -> dict[str, int]:
 
 def fairness_sentence(result: Comparison) -> str:
     found = _findings(result)
-    flagged = [f"{wording.counted(n, 'group')} with {name}" for name, n in found.items() if n]
+    flagged = [f"{n} with {name}" for name, n in found.items() if n]
     if not flagged:
         return "No model has a price group that clearly overpays or underpays."
     clean = [name for name, number in found.items() if not number]
@@ -115,9 +109,9 @@ def large_claims_warning(profile: ClaimProfile, settings: Settings) -> str:
     if not profile.dominated or settings.cap is not None:
         return ""
     return (
-        f"A few claims dominate: the {TOP_CLAIMS} largest make "
-        f"{wording.percent(profile.top_share)} of the cost. Tests then give more false alarms than "
-        f"their level, and intervals are too narrow. Try a cap, such as "
+        f"Large claims weigh heavily: the {TOP_CLAIMS} largest make "
+        f"{wording.percent(profile.top_share)} of the cost. Tests can then give more false "
+        f"alarms than their level, and intervals be too narrow. Try a cap, such as "
         f"{wording.money(profile.suggested_cap)}."
     )
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from fairness_core import wording
 from fairness_core.inference.comparison.dislocation import NOTICEABLE, Dislocation, Movement
-from fairness_core.report.compare import score_name, undefined_sentences, winner
+from fairness_core.report.compare import score_name, undefined_sentences
 from fairness_core.report.exhibits import TEXT, Exhibit, exhibit
 from fairness_core.studies.compare import Comparison
 from fairness_core.studies.compare_pairs import worst_gini
@@ -99,7 +99,7 @@ def paired_tests(result: Comparison) -> Exhibit:
         verdict = "Worse" if pair.better else "Cannot tell"
         limits = sorted(sign * limit for limit in test.interval)
         figures = (sign * test.difference, *limits, sign * test.z, test.p_one_sided)
-        tail = (test.p_adjusted, sign * pair.mse.z)
+        tail = (test.p_adjusted, sign * pair.mse.z) if power else (test.p_adjusted,)
         rows.append(
             (behind, ahead, "No difference" if pair.identical else verdict, *figures, *tail)
         )
@@ -107,7 +107,8 @@ def paired_tests(result: Comparison) -> Exhibit:
         f"Paired tests of {score_name(power)}",
         dict.fromkeys(("Model", "Against", "Result"), TEXT)
         | dict.fromkeys(("Excess", "Low", "High"), "amount")
-        | {"Z": "statistic", "One-sided p": "p", "Corrected p": "p", "Z, MSE": "statistic"},
+        | {"Z": "statistic", "One-sided p": "p", "Corrected p": "p"}
+        | ({"Z, MSE": "statistic"} if power else {}),
         rows,
         "Each model faces the best and the next better one. The one-sided p is normal and "
         "uncorrected. The corrected p is two-sided, allows for every pair, and cannot fall below "
@@ -178,13 +179,13 @@ def dominance(result: Comparison) -> Exhibit:
         cells = [wording.UNKNOWN] * 4
         if found := pair.dominance:
             orders = (found.lower_deviance, found.psi_order, found.laplace_order)
-            cells = [winner(pair, order) for order in orders]
+            cells = [order.capitalize() for order in orders]
             cells.append("Not rejected" if found.auto_calibrated else "Rejected")
         rows.append((pair.first, pair.second, *cells))
     headings = ("Lower at every power", "ψ order", "Laplace order", "Auto-calibration")
     return exhibit(
         "Tweedie dominance",
-        dict.fromkeys(("Model", "Against", *headings), TEXT),
+        dict.fromkeys(("First", "Second", *headings), TEXT),
         rows,
         "Deviances at powers from 1 to 3, in this sample and with no test. If both models are "
         "auto-calibrated, leading in the ψ order means dominance, and leading in the Laplace "

@@ -1,6 +1,6 @@
 """Rival models: which is more precise, which is fairer, and what a switch would do."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -12,7 +12,7 @@ from fairness_core.grouping.groupings import by_column, by_rate
 from fairness_core.grouping.partitioning import partition
 from fairness_core.grouping.rivals import adjusted_rows, most_affected, rival_rows
 from fairness_core.grouping.subsets import holdout_label, split_book
-from fairness_core.inference.claim_profile import ClaimProfile, profile_claims
+from fairness_core.inference.claim_profile import TOP_CLAIMS, ClaimProfile, profile_claims
 from fairness_core.inference.comparison.curves import Curves, model_curves, murphy_thresholds
 from fairness_core.inference.comparison.dislocation import Dislocation, dislocation
 from fairness_core.inference.comparison.ranking import Ranking
@@ -36,6 +36,9 @@ from fairness_core.studies.compare_scoreboard import POWERS, ModelScore, score_m
 
 MAX_MODELS = 20
 _LARGEST_COUNT = 50
+# Half the review's threshold: false alarms here come from books that were spared their largest
+# claims, and so look lighter than they are.
+_HEAVY_SHARE = 0.05
 _CHART_ONLY = {"chart_only": True}
 
 
@@ -178,7 +181,9 @@ def _deciles(book: Book, settings: Settings) -> tuple[JudgedPartition, ...]:
 
 def claim_profile(rows: Rows) -> ClaimProfile:
     claims = rows.per_policy(rows.claims)
-    return profile_claims(np.sort(claims[claims != 0]), len(claims))
+    profile = profile_claims(np.sort(claims[claims != 0]), len(claims))
+    even_share = TOP_CLAIMS / max(1, np.count_nonzero(claims > 0))
+    return replace(profile, dominated=bool(profile.top_share >= max(_HEAVY_SHARE, 3 * even_share)))
 
 
 def compare_book(book: Book, settings: Settings, options: CompareOptions) -> Comparison:

@@ -13,13 +13,12 @@ from fairness_core.inference.claim_profile import ClaimProfile
 from fairness_core.inference.comparison.ranking import rank, relativity
 from fairness_core.inference.comparison.rows import Rows
 from fairness_core.inference.comparison.selection import Selection, selections, share_below
+from fairness_core.inference.verdicts import Rule
 from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
 from fairness_core.studies.compare import check_one_claim, claim_profile
-
-_POINTS = 20
 
 
 @dataclass(frozen=True)
@@ -109,7 +108,9 @@ def _verdict(chosen: Selection) -> str:
     return "positive" if low > 0 else "negative" if high < 0 else "no_evidence"
 
 
-def _curve(rows: Rows, settings: Settings, options: PoolOptions, *, ceding: bool) -> ProfitCurve:
+def profit_curve(
+    rows: Rows, rule: Rule, options: PoolOptions, *, ceding: bool, points: int = 20
+) -> ProfitCurve:
     """The pool takes the most underpriced risks first, and a competitor the most overpriced."""
     sign = 1 if ceding else -1
     current, challenger = rows.premiums
@@ -120,12 +121,12 @@ def _curve(rows: Rows, settings: Settings, options: PoolOptions, *, ceding: bool
     else:
         widest = share_below(ranking, 1.0) or options.max_share
         chosen = share_below(ranking, 1 - options.undercut)
-    grid = (widest * step / _POINTS for step in range(_POINTS + 1))
+    grid = (widest * step / points for step in range(points + 1))
     shares = sorted({chosen, *(share for share in grid if abs(share - chosen) > 1e-9)})
     cost = options.break_even if ceding else 1.0
-    points = selections(rows, ranking, shares, cost=cost, sign=sign, rule=settings)
-    point = points[shares.index(chosen)]
-    return ProfitCurve(_verdict(point), point, points)
+    curve = selections(rows, ranking, shares, cost=cost, sign=sign, rule=rule)
+    point = curve[shares.index(chosen)]
+    return ProfitCurve(_verdict(point), point, curve)
 
 
 def pool_book(book: Book, settings: Settings, options: PoolOptions) -> Pool:
@@ -149,8 +150,8 @@ def pool_book(book: Book, settings: Settings, options: PoolOptions) -> Pool:
         rows.total_claims,
         rows.are_identical(0, 1),
         int(np.count_nonzero(current <= 0)),
-        _curve(rows, settings, options, ceding=True),
-        _curve(rows, settings, options, ceding=False),
+        profit_curve(rows, settings, options, ceding=True),
+        profit_curve(rows, settings, options, ceding=False),
         claim_profile(rows),
     )
 

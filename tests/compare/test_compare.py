@@ -151,3 +151,10 @@ def test_charts_stay_small():
     result = compared(rival_book(30_000), ("rough", "good", "tariff"), by="zone")
     sizes = [len(chart.figure.to_json()) for each in sections(result) for chart in each.charts]
     assert len(sizes) == 17 and max(sizes) < 100_000
+
+
+def test_heavy_claims_bring_a_warning_until_they_are_capped(book):
+    heavy = book.assign(y=book.y * np.random.default_rng(0).lognormal(0, 1.5, len(book)))
+    for cap in (None, 3000):
+        summary = " ".join(sections(compared(heavy, cap=cap))[0].sentences)
+        assert ("more false alarms" in summary) == (cap is None)

@@ -1,7 +1,7 @@
 """Profit from picking risks in the order that a challenger suggests."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,8 +29,9 @@ class Selection:
 
 
 def _select(
-    rows: Rows, ranking: Ranking, share: float, cost: float, sign: int, rule: Rule
-) -> Selection:
+    rows: Rows, ranking: Ranking, share: float, cost: float, sign: int
+) -> tuple[Selection, Sample | None]:
+    """The totals, and each policy's profit where there are enough claims for an interval."""
     taken = ranking.inside(share, ranking.level)
     chosen = np.flatnonzero((taken > 1e-9) & (ranking.weight > 0))
 
@@ -38,16 +39,8 @@ def _select(
         return taken[chosen] * amounts[chosen]
 
     claims, premium = part(rows.claims), part(rows.premiums[0])
-    profits, interval = sign * (claims - cost * premium), UNDEFINED
-    if np.count_nonzero(claims) >= ENOUGH_CLAIMS:
-        units = profits.copy()
-        if rows.policy is not None:
-            units = add_by(np.unique(rows.policy[chosen], return_inverse=True)[1], profits)
-        sample = Sample(units)
-        resample([sample], rule.resamples, rule.seed)
-        estimate = estimate_total(sample, replicates_of(sample, rule.resamples, rule.seed))
-        interval = estimate.interval("bootstrap_t", tail_probability(rule.confidence))
-    return Selection(
+    profits = sign * (claims - cost * premium)
+    selection = Selection(
         share,
         float(part(rows.exposure).sum()),
         float(premium.sum()),
@@ -55,15 +48,30 @@ def _select(
         float(taken[chosen][claims != 0].sum()),
         sign * float((part(rows.premiums[1]) - cost * premium).sum()) + 0.0,
         float(profits.sum()),
-        interval,
+        UNDEFINED,
     )
+    if np.count_nonzero(claims) < ENOUGH_CLAIMS:
+        return selection, None
+    if rows.policy is not None:
+        profits = add_by(np.unique(rows.policy[chosen], return_inverse=True)[1], profits)
+    return selection, Sample(profits)
+
+
+def _interval(sample: Sample, rule: Rule) -> Interval:
+    estimate = estimate_total(sample, replicates_of(sample, rule.resamples, rule.seed))
+    return estimate.interval("bootstrap_t", tail_probability(rule.confidence))
 
 
 def selections(
     rows: Rows, ranking: Ranking, shares: Sequence[float], *, cost: float, sign: int, rule: Rule
 ) -> tuple[Selection, ...]:
     """A risk's profit is sign x (claims - cost x premium). The ranking's weight is the premium."""
-    return tuple(_select(rows, ranking, share, cost, sign, rule) for share in shares)
+    found = [_select(rows, ranking, share, cost, sign) for share in shares]
+    resample([sample for _, sample in found if sample], rule.resamples, rule.seed)
+    return tuple(
+        replace(selection, interval=_interval(sample, rule)) if sample else selection
+        for selection, sample in found
+    )
 
 
 def share_below(ranking: Ranking, value: float) -> float:

@@ -1,0 +1,99 @@
+"""Chooses the claims and the rival models for the Compare and Risk-sharing pool pages."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from fairness_core.reading.book import Book
+from fairness_core.studies.pool import PoolOptions
+from fairness_core.ui import controls, page, state
+
+_FITTED = "fit_"
+_MODEL_WORDS = ("prem", "pred", "tariff", "model", "glm", "gbm")
+_MOST_SUGGESTED = 5
+_DEMO_COVERAGE = "Property damage"  # its two models differ in ranking, as well as in level
+_TERMS = {
+    "max_share": ("Most ceded (%)", 0.5, 100.0, "Of the book's premium."),
+    "pool_price": ("Pool's price (%)", 1.0, 200.0, "Of a ceded risk's gross premium."),
+    "loss_ratio": ("Loss ratio (%)", 1.0, 200.0, "The current model over the gross premium."),
+    "undercut": ("Customers leave for (% off)", 0.0, 95.0, "How much a competitor must undercut."),
+}
+
+
+def chosen_claim(book: Book) -> tuple[str, str | None]:
+    """A claims column, and the prediction that the book pairs it with."""
+    claims, predictions = book.roles.claim, book.roles.prediction
+    place = 0
+    if len(claims) > 1:
+        key = state.book_key("rival coverage")
+        first = _DEMO_COVERAGE if state.is_synthetic() and _DEMO_COVERAGE in claims else claims[0]
+        chosen = st.selectbox(
+            "Coverage", claims, claims.index(first), key=key, width=200, **controls.KEEP
+        )
+        place = claims.index(chosen)
+    return claims[place], predictions[place] if predictions else None
+
+
+def model_columns(book: Book) -> list[str]:
+    roles = book.roles
+    taken = {*roles.claim, *roles.id, roles.exposure}
+    numeric = [column.name for column in book.table.numeric_columns if column.name not in taken]
+    return list(dict.fromkeys([*numeric, *roles.prediction]))
+
+
+def suggested_models(book: Book, claim: str, current: str | None) -> list[str]:
+    """The current model, the fitted challengers, then columns named like its rivals."""
+    columns = [name for name in model_columns(book) if name != current]
+    fitted = [name for name in columns if name.startswith(_FITTED)]
+    named = [name for name in columns if any(word in name.lower() for word in _MODEL_WORDS)]
+    if len(book.roles.claim) > 1:
+        fitted = [name for name in fitted if name.endswith(f"({claim})")]
+        named = [name for name in named if claim.lower() in name.lower()]
+    found = dict.fromkeys(filter(None, [current, *fitted, *named]))
+    return list(found)[:_MOST_SUGGESTED]
+
+
+def rival_book(book: Book, claim: str, models: list[str]) -> Book:
+    """The same table, with one claims column facing several predictions."""
+    roles = replace(book.roles, claim=(claim,), prediction=tuple(models))
+    with page.working():
+        return book.cached(
+            ("rivals", roles), lambda: Book(book.table, roles), rows=10 * book.rows_used
+        )
+
+
+def ask_for_a_rival() -> None:
+    st.info(
+        "Choose two models. Each is a column of predictions for the same claims. If the book has "
+        "only one, fit a second on the Challengers page.",
+        icon=":material/info:",
+    )
+    st.stop()
+
+
+def current_and_challenger(book: Book, claim: str, current: str | None) -> list[str]:
+    columns, suggested = model_columns(book), suggested_models(book, claim, current)
+    chosen = [
+        st.selectbox(
+            label,
+            columns,
+            columns.index(suggested[place]) if place < len(suggested) else None,
+            key=state.book_key(f"pool {label} {claim} {suggested}"),
+            width=290,
+            **controls.KEEP,
+        )
+        for place, label in enumerate(("Current model", "Challenger"))
+    ]
+    return [name for name in chosen if name is not None]
+
+
+def pool_options() -> PoolOptions:
+    """The pool's terms, in the sidebar."""
+    terms = {}
+    for name, (label, low, high, hint) in _TERMS.items():
+        default = 100 * getattr(PoolOptions, name)
+        percent = st.sidebar.number_input(
+            label, low, high, default, 5.0, "%g", key=f"pool {name}", help=hint, **controls.KEEP
+        )
+        terms[name] = percent / 100
+    return PoolOptions(**terms)
