@@ -182,7 +182,7 @@ def _deciles(book: Book, settings: Settings) -> tuple[JudgedPartition, ...]:
 def claim_profile(rows: Rows) -> ClaimProfile:
     claims = rows.per_policy(rows.claims)
     profile = profile_claims(np.sort(claims[claims != 0]), len(claims))
-    even_share = TOP_CLAIMS / max(1, np.count_nonzero(claims > 0))
+    even_share = TOP_CLAIMS / max(1, int(np.count_nonzero(claims > 0)))
     return replace(profile, dominated=bool(profile.top_share >= max(_HEAVY_SHARE, 3 * even_share)))
 
 
