@@ -136,6 +136,7 @@ def main() -> None:
         *methods, verdict = outcomes(scenario, books).mean(axis=0)
         print_row(scenario, *(f"{each:.0%}" for each in methods), share_with_error(verdict, books))
 
+    books = books * 2 // 5  # these books cost several times as much
     print_header("Fair books of five coverages and their total", "Headline has a finding")
     for scenario in HEADLINE:
         print_row(scenario, share_with_error(outcomes(scenario, books).mean(), books))
