@@ -1,7 +1,7 @@
 """Rows ranked by a value, with ties pooled, and the concentration curves along that ranking."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -20,10 +20,15 @@ class Ranking:
     level: Integers  # of each row
     values: Floats  # of each level
     weight: Floats  # of each row
+    # By the identity of the amounts, which are held so that no other array can take it.
+    _totals: dict[int, tuple[Floats, Floats]] = field(default_factory=dict, repr=False)
 
     def add(self, amounts: Floats) -> Floats:
-        """Each level's total."""
-        return np.asarray(np.bincount(self.level, amounts, len(self.values)), np.float64)
+        """Each level's total. Most figures need the same few, and scattering rows is slow."""
+        if id(amounts) not in self._totals:
+            totals = np.asarray(np.bincount(self.level, amounts, len(self.values)), np.float64)
+            self._totals[id(amounts)] = (amounts, totals)
+        return self._totals[id(amounts)][1]
 
     @cached_property
     def weights(self) -> Floats:
@@ -55,7 +60,9 @@ class Ranking:
     def groups(self, count: int) -> Integers:
         """Each row's group of equal weight, from 0, by the decile review's midpoint rule."""
         group = np.minimum(count * self.midpoints + 1e-9, count - 1).astype(np.int64)
-        return np.cumsum(np.diff(group, prepend=group[0]) > 0, dtype=np.int64)[self.level]
+        # Two bytes a level keep the look-up in the processor's cache.
+        dense = np.cumsum(np.diff(group, prepend=group[0]) > 0, dtype=np.int16)
+        return dense[self.level].astype(np.int64)
 
     def gini(self, totals: Floats) -> float:
         """One less twice the area under the concentration curve of the levels' totals."""
