@@ -1,6 +1,7 @@
 import streamlit as st
 
 from fairness_core import wording
+from fairness_core.report.evidence import reconciliation
 from fairness_core.report.evidence.registry import STUDIES
 from fairness_core.ui import documents, page, report, show, state
 from fairness_core.ui.review import current_review
@@ -24,6 +25,8 @@ with answer_slot:
         f"Visit a study's page to add it: {wording.listed(missing, 9)}." if missing else "",
     )
 
+if reconciliation.has_added_premiums(made.document.source):
+    show.warning(reconciliation.NOT_FROM_THE_FILE)
 report.downloads(made, "report")
 show.heading("What the report says")
 documents.browse(made.document, "preview")

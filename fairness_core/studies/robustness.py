@@ -13,11 +13,12 @@ from fairness_core.inference.families import judge
 from fairness_core.inference.results import GroupResult
 from fairness_core.reading.book import Book
 from fairness_core.studies.common import Settings
+from fairness_core.studies.protected import Protected, protected_book
 from fairness_core.studies.review import Headline, Review
 from fairness_core.studies.segments import Segments, segments_book
 
 HOLDS, LOST, NOT_TESTED = "holds", "lost", "not_tested"
-HIDDEN = "Hidden segment"
+HIDDEN, PROTECTED = "Hidden segment", "Protected groups"
 _OTHER_SEEDS = 2
 _SEEDS = 2**63
 _CHART_ONLY = {"chart_only": True}
@@ -182,4 +183,19 @@ def of_segments(book: Book, result: Segments) -> Robustness:
         result.settings,
         {result.coverage: result.claim_profile.suggested_cap},
         lambda trial: segment_flags(segments_book(book, _capped(trial), options)),
+    )
+
+
+def protected_flags(result: Protected) -> list[Flag]:
+    return [_flag(PROTECTED, group) for group in result.mispricing.groups if group.is_finding]
+
+
+def of_protected(book: Book, result: Protected) -> Robustness:
+    """Only mispricing gives findings, so the models of the factors are not fitted again."""
+    options = replace(result.options, factor=(), reference=None, bands=1)
+    return _robustness(
+        protected_flags(result),
+        result.settings,
+        {result.coverage: result.claim_profile.suggested_cap},
+        lambda trial: protected_flags(protected_book(book, _capped(trial), options)),
     )

@@ -10,13 +10,26 @@ from fairness_core.cli.reading_flags import add_reading_flags
 # A study's own flags are borrowed from its command, so that the two cannot drift apart.
 _STUDIES = {
     "review": "the decile review, which always runs",
-    "segments": "segments: any of these adds the study",
+    "segments": "segments, added by any of these but --coverage",
+    "protected": "protected groups, added by --attribute or --probability",
+    "trust": "false alarms and power, added by --trust",
+    "pool": "model comparison and risk-sharing pool, added by --challenger",
+    "compare": "more on the model comparison",
+    "fit": "challenger models, added by --model with --factor",
+    "losses": "loss distributions, added by --losses",
 }
-_OWN_BY = ("review", "compare")
+_SWITCHES = {
+    "segments": "review every factor",
+    "trust": "simulate fair books",
+    "losses": "fit distributions to the claims",
+}
+_OWN_BY = ("review", "compare", "trust")
+_NOT_BORROWED = ("--affected", "--details")
 
 
 def _borrow_flags(parser: argparse.ArgumentParser) -> None:
     taken = {name for action in parser._actions for name in action.option_strings}
+    taken.update(_NOT_BORROWED)
     for study, title in _STUDIES.items():
         source = argparse.ArgumentParser()
         import_module(f"fairness_core.cli.commands.{study}").add_arguments(source)
@@ -28,8 +41,8 @@ def _borrow_flags(parser: argparse.ArgumentParser) -> None:
                 action.required = False
                 taken.update(action.option_strings)
                 group._add_action(action)
-        if study == "segments":
-            group.add_argument("--segments", action="store_true", help="review every factor")
+        if study in _SWITCHES:
+            group.add_argument(f"--{study}", action="store_true", help=_SWITCHES[study])
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from fairness_core.errors import InputError
+from fairness_core.reading.checks import Caution
 from fairness_core.reading.inputs import InputFile
 from fairness_core.report.evidence.changes import Baseline, standings
 from fairness_core.report.evidence.document import Details, Document, text
@@ -73,6 +74,7 @@ class Bundle:
     document: Document
     details: Details
     inputs: tuple[InputFile, ...]
+    file_warnings: tuple[Caution, ...]
     baseline: Baseline | None  # the earlier bundle that this one was compared with
     as_baseline: Baseline
 
@@ -165,12 +167,15 @@ def _bundle(files: dict[str, bytes], strangers: tuple[str, ...]) -> Bundle:
     if not all(isinstance(each, dict) and each for each in [*tables, *tables[2].values()]):
         raise ValueError("the manifest lacks a part")
     list(map(text, manifest["versions"].values()))
+    if not isinstance(results["studies"], dict):
+        raise ValueError("the results have no studies")
     inputs = tuple(
         InputFile(text(each["name"]), text(each["role"]), int(each["size"]), text(each["sha256"]))
         for each in manifest["inputs"]
     )
     return Bundle(
         *(files, strangers, manifest, results, document, Details(**manifest["details"]), inputs),
+        tuple(Caution(text(w["code"]), text(w["message"])) for w in manifest["file_warnings"]),
         None if manifest["baseline"] is None else Baseline.from_dict(manifest["baseline"]),
         Baseline(manifest["created"], text(manifest["source"]), standings(results["studies"])),
     )

@@ -10,6 +10,7 @@ from fairness_core.inference.verdicts import FINDINGS
 from fairness_core.report.evidence.document import Chapter, part, text
 from fairness_core.report.exhibits import TEXT, Answer, Exhibit, exhibit
 
+WITHHELD = "withheld"
 Key = tuple[str, str]
 _ORDER = ("New finding", "Reversed", "No longer found", "Still found", "No finding")
 _WHOLE = "Whole book"
@@ -80,9 +81,8 @@ def _protected(study: Mapping[str, Any]) -> Iterator[Standing]:
 def standings(studies: Mapping[str, Any]) -> tuple[Standing, ...]:
     """From the studies' JSON, which is all that an earlier bundle has."""
     readers = {"review": _review, "segments": _segments, "protected": _protected}
-    return tuple(
-        row for name, read in readers.items() if name in studies for row in read(studies[name])
-    )
+    shown = [name for name in readers if name in studies and WITHHELD not in studies[name]]
+    return tuple(row for name in shown for row in readers[name](studies[name]))
 
 
 def _change(then: Standing | None, now: Standing | None) -> str:

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from fairness_core.errors import InputError
-from fairness_core.report.evidence.changes import standings
+from fairness_core.report.evidence.changes import WITHHELD, standings
 from fairness_core.report.evidence.document import Part
 from fairness_core.report.evidence.privacy.screen import Screen
 from fairness_core.report.evidence.registry import Study
@@ -13,6 +13,14 @@ from fairness_core.studies.robustness import Robustness
 
 # Roles say which columns hold what. They are not choices among verdicts.
 ROLES = ("claim", "prediction", "exposure", "prediction_is_rate", "id")
+_WITHHELD_WORDS = (
+    "This study was run, but its figures are withheld: they would describe too few policies. A "
+    "lower minimum size would show them."
+)
+
+
+def _given(value: Any) -> Any:
+    return None if value in ([], {}) else value
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +33,7 @@ class Entry:
     robustness: Robustness | None
     small_groups: int
     small_findings: int
+    is_withheld: bool  # too little of it could be shown, so only its settings are
 
     @classmethod
     def of(cls, study: Study, result: Any, robustness: Robustness | None, min_size: int) -> "Entry":
@@ -35,20 +44,30 @@ class Entry:
             )
         screen = Screen(min_size)
         shown = study.screened(result, screen)
+        is_withheld, shown = shown is None, shown or result
         shown = replace(shown, provenance=screen.provenance(shown.provenance))
-        if robustness:
+        if is_withheld:
+            robustness = None
+        elif robustness:
             flags = (replace(f, label=screen.label(f.scope, f.label)) for f in robustness.findings)
             robustness = replace(robustness, findings=tuple(flags))
         small = sum((f.scope, f.label) in screen.small for f in study.flags(result))
         found = bool(getattr(result, "has_finding", False))
-        return cls(study, shown, found, robustness, len(screen.small), small)
+        return cls(study, shown, found, robustness, len(screen.small), small, is_withheld)
 
     @cached_property
     def figures(self) -> dict[str, Any]:
-        return dict(self.result.to_dict())
+        figures = dict(self.result.to_dict())
+        if self.is_withheld:
+            return {name: figures[name] for name in self.result.provenance.to_dict()} | {
+                WITHHELD: True
+            }
+        return figures
 
     @cached_property
     def parts(self) -> tuple[Part, ...]:
+        if self.is_withheld:
+            return (Part("", (_WITHHELD_WORDS,)),)
         return tuple(map(Part.of, self.study.sections(self.result)))
 
     @property
@@ -70,5 +89,5 @@ class Entry:
         return [
             name
             for name, value in self.settings.items()
-            if name not in ROLES and (value or None) != (self.defaults.get(name) or None)
+            if name not in ROLES and _given(value) != _given(self.defaults.get(name))
         ]

@@ -90,6 +90,7 @@ class Report:
             "source": self.entries[0].result.provenance.source,
             "details": asdict(self.details),
             "inputs": plain(reconciliation.inputs_of(self.entries)),
+            "file_warnings": plain(self.entries[0].result.provenance.file_warnings),
             "roles": {name: first.get(name) for name in ROLES},
             "filters": first.get("filter") or [],
             "seed": first["seed"],

@@ -15,6 +15,7 @@ from plotly.offline import get_plotlyjs
 from fairness_core.errors import InputError
 from fairness_core.report.evidence.document import Document
 from fairness_core.report.exhibits import TEXT, Exhibit, printable
+from fairness_core.wording import VERDICT_WORDS
 
 MAX_BYTES = 7_900_000
 _HERE = Path(__file__).parent
@@ -44,6 +45,8 @@ def _cell(words: str, kind: str) -> tuple[str, str]:
         return words, "n"
     if len(words) > _LONGEST_CELL:
         words = words[:_LONGEST_CELL] + "…"
+    if words in VERDICT_WORDS.values():
+        return words, f"verdict {_MARKED.get(words, '')}".strip()
     unbroken = max(map(len, words.split()), default=0) > 16
     return printable(words), _MARKED.get(words, "long" if unbroken else "")
 

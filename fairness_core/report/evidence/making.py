@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from fairness_core.errors import InputError
 from fairness_core.execution import running
+from fairness_core.reading.inputs import CLAIMS_FILE
 from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
 from fairness_core.report.evidence import pdf
@@ -47,7 +48,7 @@ def saved_plan(bundle: Bundle, claims_file: Source = None) -> Plan:
             f"The bundle holds a study that this version lacks: {min(unknown)!r}. Install a newer "
             "Premium Fairness Review."
         )
-    needed = [file.name for file in bundle.inputs[1:]]
+    needed = [file.name for file in bundle.inputs if file.role == CLAIMS_FILE]
     if needed and claims_file is None:
         raise InputError(
             f"The bundle was made with a claims file, {needed[0]}. Give it with --claims-file."
@@ -124,6 +125,7 @@ def report(
     output: Output | Iterable[Output] | None = None,
     settings_from: BundleSource | None = None,
     threads: int | None = None,
+    scheduler: str | None = None,
     **keywords: Any,
 ) -> Report:
     """Run the decile review and any further studies, and write them up.
@@ -135,7 +137,7 @@ def report(
     paths = _checked_outputs(output, [data, settings_from, keywords.get("claims_file")])
     given = {"claim": claim, "prediction": prediction} | keywords
     given = {name: value for name, value in given.items() if value is not None}
-    with running(threads=threads):
+    with running(threads=threads, scheduler=scheduler):
         if settings_from is None:
             made = _new_report(data, given)
         else:

@@ -1,17 +1,22 @@
 """The chapter on the data: which files, which rows, and how much money."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fairness_core import wording
-from fairness_core.reading.checks import Tally
-from fairness_core.reading.exclusions import REASONS
 from fairness_core.reading.inputs import InputFile
+from fairness_core.report import data_checks
 from fairness_core.report.evidence.document import Chapter, Part, part
 from fairness_core.report.evidence.entries import ROLES, Entry
 from fairness_core.report.evidence.safeguards import written
 from fairness_core.report.exhibits import TEXT, Exhibit, exhibit
 from fairness_core.report.groups import rows_sentence
 
+NOT_FROM_THE_FILE = (
+    "Challengers' premiums were added to this book in the dashboard, so the file alone cannot "
+    "reproduce a study that uses them. For a bundle that can be verified, save the book with its "
+    "premiums, from the Challengers page or with “fairness fit --output”, and report on that file."
+)
 _AMOUNTS = {"Rows": "count", "Exposure": "total", "Claims": "total", "Premium": "total"}
 
 
@@ -19,15 +24,13 @@ def inputs_of(entries: Sequence[Entry]) -> list[InputFile]:
     return list(dict.fromkeys(file for entry in entries for file in entry.result.provenance.inputs))
 
 
-def _tallies(title: str, tallies: Sequence[Tally]) -> Exhibit:
-    cells = [
-        (
-            wording.capitalised(REASONS.get(each.reason, each.reason.replace("_", " "))),
-            *(each.rows, each.exposure, each.claims, each.premium),
-        )
-        for each in tallies
-    ]
-    return exhibit(title, {"Which rows": TEXT} | _AMOUNTS, cells)
+def has_added_premiums(source: str) -> bool:
+    return source.endswith("premiums added")
+
+
+def _without_lines(table: Exhibit) -> Exhibit:
+    kinds = {name: kind for name, kind in table.kinds.items() if name != "First lines"}
+    return replace(table, frame=table.frame[list(kinds)], kinds=kinds)
 
 
 def _rows(entries: Sequence[Entry]) -> Part:
@@ -38,16 +41,17 @@ def _rows(entries: Sequence[Entry]) -> Part:
     roles = [(name, written(first.settings.get(name))) for name in ROLES]
     tables = [
         exhibit("Column roles", {"Role": TEXT, "Columns": TEXT}, roles),
-        _tallies("Rows used and left out", [checks.used, *checks.excluded]),
-        _tallies("The claims file", checks.claims_file),
+        _without_lines(data_checks.rows_exhibit(checks)),
+        *([_without_lines(data_checks.claims_exhibit(checks))] if checks.claims_file else []),
     ]
     if first.study.name == "review":
         wholes = [(each.name, each.overall) for each in first.result.coverages]
         cells = [(name, row.n, row.exposure, row.claims, row.premium) for name, row in wholes]
         note = "Check these against your own records."
         tables.append(exhibit("Control totals", {"Coverage": TEXT} | _AMOUNTS, cells, note))
-    said = [rows_sentence(provenance), *(each.message for each in checks.warnings)]
-    return part(f"As read for: {studies}", said, *tables)
+    said = [rows_sentence(provenance), *data_checks.warning_messages(provenance)]
+    said += [NOT_FROM_THE_FILE] * has_added_premiums(provenance.source)
+    return part(f"As read for {studies}", said, *tables)
 
 
 def chapter(entries: Sequence[Entry]) -> Chapter:

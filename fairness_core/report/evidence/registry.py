@@ -53,6 +53,7 @@ class Study:
         return dict(plain(own))
 
     def screened(self, result: Any, screen: Screen) -> Any:
+        """None where too little would be left."""
         module = import_module(f"fairness_core.report.evidence.privacy.{self.name}")
         return module.screened(result, screen)
 
@@ -71,5 +72,17 @@ STUDIES = {
             robustness.of_segments,
             robustness.segment_flags,
         ),
+        Study(
+            "protected",
+            "Protected groups",
+            ("attribute", "probability"),
+            robustness.of_protected,
+            robustness.protected_flags,
+        ),
+        Study("trust", "False alarms and power", ("trust", "books", "overcharge")),
+        Study("compare", "Model comparison", ("challenger",)),
+        Study("pool", "Risk-sharing pool", ("challenger",)),
+        Study("fit", "Challenger models", ("model",)),
+        Study("losses", "Loss distributions", ("losses",)),
     )
 }

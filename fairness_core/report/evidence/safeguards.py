@@ -68,11 +68,15 @@ def departures_sentence(entries: Sequence[Entry]) -> str:
 
 def _settings_table(title: str, entries: Sequence[Entry], *, every: bool) -> Exhibit:
     kinds = dict.fromkeys(("Study", "Setting", "Value", "Default"), TEXT)
+    studies: dict[tuple[str, str, str], list[str]] = {}
+    for entry in entries:
+        for name, value in entry.settings.items():
+            if every or name in entry.departures:
+                row = name, written(value), written(entry.defaults.get(name))
+                studies.setdefault(row, []).append(entry.study.title)
     cells = [
-        (entry.study.title, name, written(value), written(entry.defaults.get(name)))
-        for entry in entries
-        for name, value in entry.settings.items()
-        if every or name in entry.departures
+        ("All" if len(titles) == len(entries) else ", ".join(titles), *row)
+        for row, titles in sorted(studies.items(), key=lambda item: len(item[1]) < len(entries))
     ]
     return exhibit(title, kinds, cells)
 

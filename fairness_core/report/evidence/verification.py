@@ -12,11 +12,13 @@ from typing import Any
 from fairness_core import wording
 from fairness_core.errors import InputError
 from fairness_core.execution import running
-from fairness_core.reading.inputs import InputFile, fingerprint
+from fairness_core.reading.inputs import CLAIMS_FILE, InputFile, fingerprint
 from fairness_core.reading.sources import Source
 from fairness_core.report.evidence import bundle as bundles
+from fairness_core.report.evidence import reconciliation
 from fairness_core.report.evidence.bundle import Bundle, BundleSource, open_bundle
 from fairness_core.report.evidence.differences import Difference, differences
+from fairness_core.report.evidence.document import Document
 from fairness_core.report.evidence.entries import Entry
 from fairness_core.report.evidence.filing import PRODUCT, Report, installed_versions
 from fairness_core.report.evidence.html import to_html
@@ -24,8 +26,12 @@ from fairness_core.report.evidence.making import from_saved, run_entry, saved_op
 from fairness_core.report.evidence.workbook import to_workbook
 from fairness_core.report.exhibits import TEXT, Answer, Exhibit, exhibit
 
-# The report's words and charts depend on these as well as on the figures.
-_WRITERS = (PRODUCT, "plotly", "jinja2", "xlsxwriter")
+# The charts, the HTML and the workbook depend on these as well as on the figures.
+_WRITERS = {"plotly", "jinja2", "xlsxwriter"}
+_NOT_IN_FULL = (
+    "{} could be checked only against the manifest's fingerprints, since other software writes "
+    "them differently. To check them in full, install the versions that the bundle names."
+)
 
 
 @dataclass(frozen=True)
@@ -82,8 +88,9 @@ def tampering(bundle: Bundle) -> Iterator[Difference]:
         yield Difference("file", f"{name[:200]} was added to the bundle", "present", "not expected")
 
 
-def _inputs(bundle: Bundle, sources: list[Source]) -> Iterator[Difference]:
-    for saved, source in zip(bundle.inputs, sources, strict=False):
+def _inputs(bundle: Bundle, book: Source, claims_file: Source) -> Iterator[Difference]:
+    for saved in bundle.inputs:
+        source = claims_file if saved.role == CLAIMS_FILE else book
         if not isinstance(source, str | os.PathLike):
             continue
         try:
@@ -103,7 +110,12 @@ def _fingerprint_words(file: InputFile) -> str:
 def _as_filed(entry: Entry, bundle: Bundle) -> Entry:
     """A file may have been renamed since, and its fingerprint is compared on its own."""
     source = bundle.manifest["source"]
-    provenance = replace(entry.result.provenance, source=source, inputs=bundle.inputs)
+    provenance = replace(
+        entry.result.provenance,
+        source=source,
+        inputs=bundle.inputs,
+        file_warnings=bundle.file_warnings,
+    )
     return replace(entry, result=replace(entry.result, provenance=provenance))
 
 
@@ -118,10 +130,19 @@ def _sheets(workbook: bytes) -> dict[str, bytes] | None:
         return None
 
 
-def _written_up(bundle: Bundle, fresh: Report) -> Iterator[Difference]:
+def _words_and_tables(document: Document) -> dict[str, Any]:
+    saved = document.to_dict()
+    for part in (each for chapter in saved["chapters"] for each in chapter["parts"]):
+        del part["charts"]
+    return saved
+
+
+def _written_up(bundle: Bundle, fresh: Report, *, in_full: bool) -> Iterator[Difference]:
     """The manifest's fingerprints prove nothing against someone who also rewrote the manifest."""
-    document = bundle.document
-    yield from differences(document.to_dict(), fresh.document.to_dict(), f"{bundles.DOCUMENT}: ")
+    document, written = bundle.document, Document.to_dict if in_full else _words_and_tables
+    yield from differences(written(document), written(fresh.document), f"{bundles.DOCUMENT}: ")
+    if not in_full:
+        return
     same = {
         bundles.HTML: bundle.files[bundles.HTML] == to_html(document),
         bundles.WORKBOOK: _sheets(bundle.files[bundles.WORKBOOK]) == _sheets(to_workbook(document)),
@@ -130,21 +151,52 @@ def _written_up(bundle: Bundle, fresh: Report) -> Iterator[Difference]:
         yield Difference("file", f"{name} is not what the results give", "edited", "written again")
 
 
-def _notes(bundle: Bundle, data: Source, other: list[str]) -> Iterator[str]:
-    saved, here = bundle.manifest["versions"], installed_versions()
+def _other_software(bundle: Bundle) -> dict[str, str]:
+    saved = bundle.manifest["versions"]
+    return {
+        name: f"{name} {saved.get(name, 'unknown')} (here {here})"
+        for name, here in installed_versions().items()
+        if saved.get(name) != here
+    }
+
+
+def _notes(bundle: Bundle, data: Source) -> Iterator[str]:
     if not bundle.inputs or not isinstance(data, str | os.PathLike):
         yield "A data frame has no fingerprint, so only the figures were compared."
-    if other:
-        pairs = [f"{name} {saved.get(name, 'unknown')} (here {here[name]})" for name in other]
-        yield f"The bundle was made with other software: {wording.listed(pairs, 20)}."
+    if other := _other_software(bundle):
+        yield f"The bundle was made with other software: {wording.listed([*other.values()], 20)}."
+    if PRODUCT in other:
+        yield _NOT_IN_FULL.format("The report and the workbook")
+    elif _WRITERS & other.keys():
+        yield _NOT_IN_FULL.format("The charts, the HTML file and the workbook")
     if bundle.baseline:
         yield "The earlier report's figures, under What changed, were taken on trust."
+    if reconciliation.has_added_premiums(bundle.manifest["source"]):
+        yield reconciliation.NOT_FROM_THE_FILE
+
+
+def _whole(bundle: Bundle, entries: list[Entry]) -> list[Difference]:
+    manifest, other = bundle.manifest, _other_software(bundle)
+    made = manifest["created"], manifest["versions"]
+    fresh = Report(entries, saved_options(bundle), bundle.details, bundle.baseline, *made)
+    found = [*differences(bundle.results, fresh.to_dict(), f"{bundles.RESULTS}: ")]
+    listed = fresh.manifest() | {"files": manifest["files"]}
+    found += differences(manifest, listed, f"{bundles.MANIFEST}: ")
+    # Where the results differ, the report would only repeat those differences.
+    if found or PRODUCT in other:
+        return found
+    return list(_written_up(bundle, fresh, in_full=not _WRITERS & other.keys()))
+
+
+def _in_part(bundle: Bundle, entries: list[Entry]) -> Iterator[Difference]:
+    for entry in entries:
+        name, saved = entry.study.name, bundle.results["studies"]
+        yield from differences(saved.get(name), entry.figures, f"{bundles.RESULTS}: studies.{name}")
 
 
 def verify_bundle(bundle: Bundle, data: Source, claims_file: Source = None) -> Verification:
     plan, options = saved_plan(bundle, claims_file), saved_options(bundle)
-    found = [*_inputs(bundle, [data, claims_file]), *tampering(bundle)]
-    entries = []
+    found, entries = [*_inputs(bundle, data, claims_file), *tampering(bundle)], []
     for name, keywords in plan.items():
         try:
             entry = from_saved(partial(run_entry, name, data, keywords, options))
@@ -152,31 +204,9 @@ def verify_bundle(bundle: Bundle, data: Source, claims_file: Source = None) -> V
         except InputError as error:
             where = f"The {name} study could not be computed again"
             found.append(Difference("study", where, "its results", str(error)))
-    manifest, done = bundle.manifest, [entry.study.name for entry in entries]
-    versions = manifest["versions"]
-    other = [name for name, here in installed_versions().items() if versions.get(name) != here]
-    notes = list(_notes(bundle, data, other))
-    if len(entries) < len(plan):
-        for entry in entries:
-            saved, where = (
-                bundle.results["studies"],
-                f"{bundles.RESULTS}: studies.{entry.study.name}",
-            )
-            found += differences(saved.get(entry.study.name), entry.figures, where)
-        return Verification(tuple(done), tuple(found), tuple(notes))
-    fresh = Report(entries, options, bundle.details, bundle.baseline, manifest["created"], versions)
-    found += differences(bundle.results, fresh.to_dict(), f"{bundles.RESULTS}: ")
-    listed = fresh.manifest() | {"files": manifest["files"]}
-    found += differences(manifest, listed, f"{bundles.MANIFEST}: ")
-    if set(other) & set(_WRITERS):
-        notes.append(
-            "Other software words and draws a report differently, so the results were compared, "
-            "but the report and the workbook were checked only against the manifest's "
-            "fingerprints. To check them in full, install the versions that the bundle names."
-        )
-    elif not any(each.kind == "figure" for each in found):
-        found += _written_up(bundle, fresh)
-    return Verification(tuple(done), tuple(found), tuple(notes))
+    found += (_whole if len(entries) == len(plan) else _in_part)(bundle, entries)
+    done = tuple(entry.study.name for entry in entries)
+    return Verification(done, tuple(found), tuple(_notes(bundle, data)))
 
 
 def verify(

@@ -2,31 +2,39 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from fairness_core import wording
 from fairness_core.inference.claim_profile import ClaimProfile
-from fairness_core.inference.estimates import METHODS, UNDEFINED
+from fairness_core.inference.estimates import METHODS, UNDEFINED, Interval
 from fairness_core.inference.results import GroupResult, JudgedPartition
 from fairness_core.inference.shapes import Shape, shape_of
 from fairness_core.reading.checks import Tally
+from fairness_core.report.evidence.privacy.ranges import DIGITS, edge, open_ended, rounded
 from fairness_core.studies.common import Provenance
 
 SMALL = "(a small group)"
-_NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
-_RANGE = re.compile(f"({_NUMBER}) to ({_NUMBER})")
-_DIGITS = 3
 
 Record = TypeVar("Record")
 Judged = TypeVar("Judged", bound=JudgedPartition)
 
 
-def rounded(value: float, digits: int = _DIGITS) -> float:
-    return float(f"{value:.{digits}g}")
+def coarse(value: Any, digits: int = DIGITS) -> Any:
+    """A number, an array or a record, with every float rounded."""
+    if is_dataclass(value) and not isinstance(value, type):
+        parts = {f.name: coarse(getattr(value, f.name), digits) for f in fields(value)}
+        return replace(value, **parts)
+    if isinstance(value, Interval):
+        return Interval(*(rounded(end, digits) for end in value))
+    if isinstance(value, np.ndarray):
+        return np.array([rounded(each, digits) for each in value])
+    if isinstance(value, dict):
+        return {name: coarse(each, digits) for name, each in value.items()}
+    return rounded(value, digits) if isinstance(value, float) else value
 
 
 def blanked(record: Record, **kept: Any) -> Record:
@@ -38,22 +46,6 @@ def blanked(record: Record, **kept: Any) -> Record:
 
 def ratio(part: float, whole: float) -> float:
     return part / whole if whole > 0 else math.nan
-
-
-def _range_labels(groups: Sequence[GroupResult]) -> list[str]:
-    """A band's label gives its lowest and highest value, and each may be one policy's."""
-    ranged = [place for place, group in enumerate(groups) if math.isfinite(group.low)]
-    for digits in range(_DIGITS, 18):
-        labels = [group.label for group in groups]
-        for place in ranged:
-            if found := _RANGE.fullmatch(labels[place]):
-                low, high = (f"{rounded(float(end), digits):.15g}" for end in found.groups())
-                first, last = place == ranged[0], place == ranged[-1]
-                words = f"up to {high}" if first else f"{low} to {high}"
-                labels[place] = ("any value" if first else f"{low} and over") if last else words
-        if len(set(labels)) == len(labels):
-            break
-    return labels
 
 
 @dataclass
@@ -72,6 +64,14 @@ class Screen:
         """None for a member of a pool, whose own figures would undo the pooling."""
         return None if (scope, label) in self.pooled else self.label(scope, label)
 
+    def names_small(self, sentence: str) -> bool:
+        return any(re.search(rf"(?<!\w){re.escape(x)}(?!\w)", sentence) for _, x in self.small)
+
+    def least_exposure(self, provenance: Provenance) -> float:
+        """That of the smallest group, for figures that do not count their policies."""
+        used = provenance.checks.used
+        return self.min_size * (used.exposure or used.rows) / used.rows
+
     def to_pool(self, sizes: Sequence[int]) -> list[int]:
         """The places of the small parts and, where subtracting the others from their total would
         still isolate fewer than the minimum, of the next smallest. The largest comes last."""
@@ -87,20 +87,21 @@ class Screen:
         small = wording.counted(sum(size < self.min_size for size in sizes), "small group")
         return f"{labels[-1]} + {small}" if sizes[-1] >= self.min_size else f"({small})"
 
-    def _blocks(self, shape: Shape) -> Iterator[list[int]]:
-        """Runs of points that each stand for enough policies, from both tails inwards."""
-        middle = len(shape.ranks) // 2
-        for half in (range(middle), range(len(shape.ranks) - 1, middle - 1, -1)):
+    def blocks(self, ranks: np.ndarray) -> list[list[int]]:
+        """Runs of quantiles that each stand for enough policies, from both tails inwards."""
+        middle, blocks = len(ranks) // 2, []
+        for half in (range(middle), range(len(ranks) - 1, middle - 1, -1)):
             block: list[int] = []
             for place in half:
                 block.append(place)
-                if abs(shape.ranks[place] - shape.ranks[block[0]]) + 1 >= self.min_size:
-                    yield block
+                if abs(ranks[place] - ranks[block[0]]) + 1 >= self.min_size:
+                    blocks.append(block)
                     block = []
+        return sorted(blocks)
 
     def shape(self, shape: Shape) -> Shape:
         """Averaged quantiles, and no histogram: its edges give away both extremes."""
-        blocks = sorted(self._blocks(shape))
+        blocks = self.blocks(shape.ranks)
         if not blocks:
             return shape_of(np.zeros(0))
         ranks = np.array([round(shape.ranks[block].mean()) for block in blocks])
@@ -113,7 +114,7 @@ class Screen:
         """A range is rounded, and is open where it would end on the book's extreme."""
         low, high = group.low, group.high
         if low != high:
-            low, high = math.nan if first else rounded(low), math.nan if last else rounded(high)
+            low, high = math.nan if first else edge(low), math.nan if last else edge(high)
         shape = self.shape(group.residual_shape)
         return replace(group, label=label or group.label, low=low, high=high, residual_shape=shape)
 
@@ -128,30 +129,34 @@ class Screen:
             label=label,
             actual_to_expected=ratio(sums["claims"], sums["premium"]),
             mean_residual=ratio(sums["claims"] - sums["premium"], sums["exposure"]),
-            intervals=dict.fromkeys(METHODS, UNDEFINED),
-            adjusted_intervals=dict.fromkeys(METHODS, UNDEFINED),
+            intervals=dict.fromkeys(METHODS, UNDEFINED, Interval),
+            adjusted_intervals=dict.fromkeys(METHODS, UNDEFINED, Interval),
             within_tolerance=False,
             residual_shape=nothing,
             t_shape=nothing,
         )
 
-    def by_label(self, scope: str, groups: Sequence[GroupResult]) -> dict[str, GroupResult]:
+    def by_label(
+        self, scope: str, groups: Sequence[GroupResult], sizes: Sequence[int] = ()
+    ) -> dict[str, GroupResult]:
         """Groups that make up a known total. A pool stands in for its largest member."""
-        labels = _range_labels(groups)
+        labels, sizes = [group.label for group in groups], sizes or [g.policies for g in groups]
         ranged = [place for place, group in enumerate(groups) if math.isfinite(group.low)]
-        places = self.to_pool([group.policies for group in groups])
+        labels = open_ended(labels) if ranged else labels
+        places = self.to_pool([max(size, 1) for size in sizes])
         shown = {}
         for place, group in enumerate(groups):
             if place not in places:
                 ends = {"first": place in ranged[:1], "last": place in ranged[-1:]}
                 shown[group.label] = self.group(group, labels[place], **ends)
             elif place == places[-1]:
-                members = [groups[each] for each in places]
-                names, sizes = [labels[each] for each in places], [m.policies for m in members]
-                shown[group.label] = self._pool(members, self.pool_label(names, sizes))
+                label = self.pool_label([labels[i] for i in places], [sizes[i] for i in places])
+                shown[group.label] = self._pool([groups[i] for i in places], label)
         self.labels |= {(scope, old): group.label for old, group in shown.items()}
         self.pooled |= {(scope, groups[place].label) for place in places}
-        self.small |= {(scope, g.label) for g in groups if g.policies < self.min_size}
+        self.small |= {
+            (scope, g.label) for g, n in zip(groups, sizes, strict=True) if n < self.min_size
+        }
         return shown
 
     def groups(self, scope: str, groups: Sequence[GroupResult]) -> tuple[GroupResult, ...]:
@@ -200,4 +205,7 @@ class Screen:
         excluded, claims = (
             tuple(map(self._tally, tallies)) for tallies in (checks.excluded, checks.claims_file)
         )
+        if claims and any(math.isnan(each.claims) for each in excluded):
+            # The matched claims, less those of the rows used, are those of the rows left out.
+            claims = tuple(blanked(t) if t.reason == "matched" else t for t in claims)
         return replace(provenance, checks=replace(checks, excluded=excluded, claims_file=claims))

@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 
 from fairness_core.inference.results import GroupResult
-from fairness_core.report.evidence.privacy.screen import Screen, rounded
+from fairness_core.report.evidence.privacy.ranges import rounded
+from fairness_core.report.evidence.privacy.screen import Screen
 from fairness_core.studies.robustness import HIDDEN
 from fairness_core.studies.segments import SegmentFinding, Segments
 from fairness_core.studies.segments_factors import Cell, Drift, FactorMap, FactorReview
