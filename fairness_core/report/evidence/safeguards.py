@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from textwrap import shorten
 from typing import Any
 
 from fairness_core import wording
@@ -60,10 +61,14 @@ def robustness_sentence(entries: Sequence[Entry]) -> str:
 
 
 def departures_sentence(entries: Sequence[Entry]) -> str:
-    names = list(dict.fromkeys(name for entry in entries for name in entry.departures))
+    names = dict.fromkeys(
+        f"{name} ({shorten(written(entry.settings[name]), 40, placeholder=' …')})"
+        for entry in entries
+        for name in entry.departures
+    )
     if not names:
         return "Every study has its default settings."
-    return f"Settings that differ from the default: {wording.listed(names, 12)}."
+    return f"Settings that differ from the default: {wording.listed(list(names), 12)}."
 
 
 def _settings_table(title: str, entries: Sequence[Entry], *, every: bool) -> Exhibit:

@@ -12,8 +12,9 @@ from fairness_core.report.evidence.document import Chapter, Part, part
 from fairness_core.report.evidence.entries import Entry
 from fairness_core.report.exhibits import Answer
 
-_MOST_FINDINGS = 6
+_MOST_FINDINGS = 8
 _MOST_STUDIES_WITH_CHART = 3
+_HOW_TO_READ = ": a fair group is at 100, give or take chance"
 
 
 def verdict(entries: Sequence[Entry]) -> Answer:
@@ -45,7 +46,10 @@ def _money(entry: Entry, *, with_chart: bool) -> Part:
         f"{groups.rows_sentence(review.provenance)}"
     )
     said = [totals, words.shared_gap_sentence(review), words.adjustment_sentence(review)]
-    drawings = entry.parts[0].drawings if with_chart else ()
+    drawings = tuple(
+        replace(each, title=each.title + _HOW_TO_READ) for each in entry.parts[0].drawings
+    )
+    drawings = drawings if with_chart else ()
     return replace(part("", [" ".join(filter(None, said))], table), drawings=drawings)
 
 
