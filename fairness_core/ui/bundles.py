@@ -4,12 +4,15 @@ import re
 import shutil
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from fairness_core import demo
+from fairness_core.locations import DATA
 from fairness_core.report.evidence.bundle import Bundle, open_bundle
 from fairness_core.report.evidence.document import part
 from fairness_core.report.evidence.making import repeat_report
@@ -59,11 +62,21 @@ def _on_files(bundle: Bundle, key: str, ask: str, work: Callable[..., Result]) -
         for column, label in zip(st.columns(len(labels)), labels, strict=True)
     ]
     if key not in st.session_state and all(file is not None for file in files):
-        with page.working(), tempfile.TemporaryDirectory(prefix="fairness-") as folder:
+        with page.working() as job, tempfile.TemporaryDirectory(prefix="fairness-") as folder:
             paths = [_copy(file, Path(folder) / str(place)) for place, file in enumerate(files)]
             claims = {"claims_file": paths[1]} if paths[1:] else {}
-            st.session_state[key] = work(bundle, paths[0], **claims)
+            st.session_state[key] = job.run(partial(work, bundle, paths[0], **claims))
     return cast(Result | None, st.session_state.get(key))
+
+
+def _offer_demo(bundle: Bundle) -> None:
+    """Whoever tried the demo has its bundle, but never held its file."""
+    path = DATA / demo.BOOK_FILE
+    if [file.size for file in bundle.inputs] == [path.stat().st_size] and st.button(
+        "Verify with the demo book"
+    ):
+        with page.working() as job:
+            st.session_state[_VERIFIED] = job.run(partial(verify_bundle, bundle, path))
 
 
 def is_verified() -> bool:
@@ -73,6 +86,7 @@ def is_verified() -> bool:
 def verification(bundle: Bundle) -> None:
     names = " and ".join(file.name for file in bundle.inputs) or "the data that was reviewed"
     show.sentences([f"Give {names}, and every figure is computed again and compared."])
+    _offer_demo(bundle)
     if result := _on_files(bundle, _VERIFIED, "The file that was reviewed", verify_bundle):
         show.answer(result.answer)
         if not result.matches:

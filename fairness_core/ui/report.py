@@ -78,10 +78,9 @@ def _entry(book: Book, name: str, result: Any, options: ReportOptions) -> Entry:
 def current_report(book: Book, details: Details, options: ReportOptions) -> Report:
     """The latest result of every study that the user has run."""
     results = state.latest_results()
-    with page.working():
-        entries = [
-            _entry(book, name, results[name], options) for name in STUDIES if name in results
-        ]
+    with page.working() as job:
+        run = [name for name in STUDIES if name in results]
+        entries = [job.run(partial(_entry, book, name, results[name], options)) for name in run]
         made = Report(entries, options, details)
         _ = made.document
     return made
@@ -101,7 +100,7 @@ def _pdf_button(made: Report, name: str, key: str) -> None:
             "Make the PDF", icon=":material/print:", width="stretch", key=f"{key} make"
         ):
             return
-        with page.working():
+        with page.working(heavy=True):
             st.session_state[f"{key} pdf"] = contents, made.to_bytes("pdf")
     printed = st.session_state[f"{key} pdf"][1]
     with slot:

@@ -1,10 +1,6 @@
 import io
 from pathlib import Path
 
-from fairness_core.studies.fit import fit_book
-from fairness_core.studies.fit_books import book_with_premiums
-from fairness_core.studies.fit_options import FitOptions
-
 from fairness_core import verify
 from fairness_core.reading.book import read_book
 from fairness_core.report.evidence.bundle import open_bundle
@@ -13,6 +9,9 @@ from fairness_core.report.evidence.entries import Entry
 from fairness_core.report.evidence.filing import Report, ReportOptions
 from fairness_core.report.evidence.registry import STUDIES
 from fairness_core.studies.common import Settings
+from fairness_core.studies.fit import fit_book
+from fairness_core.studies.fit_books import book_with_premiums
+from fairness_core.studies.fit_options import FitOptions
 from fairness_core.studies.review import ReviewOptions, review_book
 from tests.evidence.bundles import ROLES, edited
 from tests.support import page_app, page_text

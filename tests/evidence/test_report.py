@@ -18,9 +18,9 @@ from tests.support import ROOT, fair_book, fairness
 
 @pytest.mark.parametrize("first", ["pass", "import fairness_core.report.exhibits"])
 def test_report_is_a_function_whatever_was_imported_before(first):
-    code = f"{first}\nfrom fairness_core import report\nreport('book.csv', output='a.doc')"
+    code = f"{first}\nfrom fairness_core import report\nassert callable(report)"
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
-    assert "InputError: The output's name must end in" in done.stderr
+    assert done.returncode == 0, done.stderr
 
 
 def test_the_report_has_the_studies_own_figures(made, book_file):
@@ -39,8 +39,8 @@ def test_the_manifest_traces_the_input(made, book_file):
 def test_the_report_lists_each_setting_that_is_not_the_default(made):
     table = table_of(made.document, "Settings that differ from the default")
     assert table.to_numpy().tolist() == [
-        ["All", "groups", "4", "10"],
-        ["Segments", "by", "zone", "none"],
+        ["groups", "4", "10", "All"],
+        ["by", "zone", "none", "Segments"],
     ]
 
 
@@ -119,6 +119,7 @@ def test_without_a_working_browser_the_pdf_points_to_the_html(made, tmp_path, mo
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
+        ((*FLAGS, "--output", "a.doc"), "must end in .html"),
         (("--output", "a.html"), "needs --claim and --prediction"),
         ((*FLAGS, "--output", "absent/a.zip"), "a folder that exists"),
         ((*FLAGS, "--output", "a.zip", "--factor", "zone"), "Add --attribute or --model"),

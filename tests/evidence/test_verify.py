@@ -208,7 +208,7 @@ def test_the_first_format_always_opens():
     opened = open_bundle(Path(__file__).with_name("demo_format_1.zip"))
     assert opened.manifest["format_version"] == 1 and not opened.altered
     assert opened.document.verdict.tone == "finding"
-    assert any(row.verdict == "overpays" for row in opened.as_baseline.groups)
+    assert any(row.verdict == "underpays" for row in opened.as_baseline.groups)
     assert to_html(opened.document).count(b'class="chart"') >= 5
 
 

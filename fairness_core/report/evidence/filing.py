@@ -111,7 +111,7 @@ class Report:
             *(Chapter(entry.study.name, entry.study.title, entry.parts) for entry in entries),
             *([self.changes.chapter()] if self.changes else []),
             safeguards.robustness_chapter(entries),
-            reference.methods(min_size),
+            reference.methods([entry.study.name for entry in entries], min_size),
             safeguards.settings_chapter(entries, own, self.versions),
             reference.limits(),
         ]

@@ -1,7 +1,8 @@
 """The report's fixed text: methods, limits, the index of requests and the glossary."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
+from fairness_core.report import fit, losses, protected, protected_proxies, segments
 from fairness_core.report.evidence.document import Chapter, part
 from fairness_core.report.exhibits import TEXT, exhibit
 from fairness_core.report.groups import VERDICT_METHOD
@@ -15,6 +16,16 @@ _GROUPS = (
     "tested. The same data, settings and seed give the same figures, in any row order and with any "
     "number of threads.",
 )
+# The other studies give their methods beside their results.
+_FURTHER = {
+    "fit": ("Challenger models", fit.METHOD),
+    "losses": ("Loss distributions", losses.METHOD),
+    "segments": ("Segments", (segments.FACTOR_METHOD,)),
+    "protected": (
+        "Protected groups",
+        tuple(x for x in (*protected.METHOD, *protected_proxies.METHOD) if x not in VERDICT_METHOD),
+    ),
+}
 _LIMITS = (
     "Fair here means that a group's premiums match its claims. That is one meaning among several, "
     "and it says nothing of whether a rating factor is lawful. This report is not a statement of "
@@ -73,7 +84,7 @@ _REQUESTS = (
 )
 
 
-def methods(min_size: int) -> Chapter:
+def methods(studies: Collection[str], min_size: int) -> Chapter:
     privacy = (
         f"This report holds no policy's row or id, and shows no group of under {min_size:,} "
         "policies. Small groups are pooled, and joined with the next smallest where the pool would "
@@ -86,6 +97,7 @@ def methods(min_size: int) -> Chapter:
     parts = (
         part("Groups and intervals", _GROUPS),
         part("Verdicts", VERDICT_METHOD),
+        *(part(*_FURTHER[name]) for name in studies if name in _FURTHER),
         part("Small groups", privacy),
     )
     return Chapter("methods", "Methods", parts)

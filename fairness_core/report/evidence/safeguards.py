@@ -72,7 +72,7 @@ def departures_sentence(entries: Sequence[Entry]) -> str:
 
 
 def _settings_table(title: str, entries: Sequence[Entry], *, every: bool) -> Exhibit:
-    kinds = dict.fromkeys(("Study", "Setting", "Value", "Default"), TEXT)
+    kinds = dict.fromkeys(("Setting", "Value", "Default", "Studies"), TEXT)
     studies: dict[tuple[str, str, str], list[str]] = {}
     for entry in entries:
         for name, value in entry.settings.items():
@@ -80,7 +80,7 @@ def _settings_table(title: str, entries: Sequence[Entry], *, every: bool) -> Exh
                 row = name, written(value), written(entry.defaults.get(name))
                 studies.setdefault(row, []).append(entry.study.title)
     cells = [
-        ("All" if len(titles) == len(entries) else ", ".join(titles), *row)
+        (*row, "All" if len(titles) == len(entries) else ", ".join(titles))
         for row, titles in sorted(studies.items(), key=lambda item: len(item[1]) < len(entries))
     ]
     return exhibit(title, kinds, cells)
@@ -131,7 +131,7 @@ def settings_chapter(
 ) -> Chapter:
     """`own` are the report's own settings, each with its value and its default."""
     studies = _settings_table(SETTINGS_TITLE, entries, every=True)
-    rows = [("Report", name, written(value), written(default)) for name, value, default in own]
+    rows = [(name, written(value), written(default), "Report") for name, value, default in own]
     table = exhibit(SETTINGS_TITLE, studies.kinds, [*studies.frame.to_numpy(), *rows])
     software = exhibit("Software", {"Package": TEXT, "Version": TEXT}, versions.items())
     said = (

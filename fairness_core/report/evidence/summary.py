@@ -13,7 +13,7 @@ from fairness_core.report.evidence.entries import Entry
 from fairness_core.report.exhibits import Answer
 
 _MOST_FINDINGS = 8
-_MOST_STUDIES_WITH_CHART = 3
+_ROOM_FOR_CHART = 10  # coverages and studies together
 _HOW_TO_READ = ": a fair group is at 100, give or take chance"
 
 
@@ -79,7 +79,10 @@ def _unjudged(entries: Sequence[Entry], min_size: int) -> list[str]:
 
 def chapter(entries: Sequence[Entry], changes: Changes | None, min_size: int) -> Chapter:
     reviews = [entry for entry in entries if entry.study.name == "review"]
-    parts = [_money(each, with_chart=len(entries) <= _MOST_STUDIES_WITH_CHART) for each in reviews]
+    parts = [
+        _money(each, with_chart=len(each.result.coverages) + len(entries) <= _ROOM_FOR_CHART)
+        for each in reviews
+    ]
     others = [
         f"{entry.study.title}: {' '.join(entry.parts[0].sentences[: 1 + entry.has_finding])}"
         for entry in entries
