@@ -10,11 +10,11 @@ from fairness_core.grouping.groupings import (
     MAX_NUMERIC_LEVELS,
     MISSING,
     Grouping,
-    band_index,
     by_bands,
     count_levels,
     finite_number,
 )
+from fairness_core.grouping.quantiles import band_index
 from fairness_core.reading.book import Book
 from fairness_core.reading.database import text
 from fairness_core.reading.table import Column

@@ -1,15 +1,12 @@
 """Ways to split a book's rows into groups."""
 
-import math
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from fairness_core.errors import InputError
+from fairness_core.grouping.quantiles import band_index, group_starts
 from fairness_core.reading.book import Book, Coverage
-from fairness_core.reading.database import number, text
+from fairness_core.reading.database import text
 from fairness_core.reading.table import Column
 
 MISSING = "(missing)"
@@ -28,66 +25,14 @@ class Grouping:
     value: str = "NULL::DOUBLE"  # SQL for the number whose range each group reports
 
 
-def _rounded(value: str, bits: int) -> str:
-    """Keep `bits` significant bits (Veltkamp's split), which costs three flops in any SQL."""
-    spread = f"({value}) * {number(2.0 ** (53 - bits) + 1)}"
-    return f"({spread} - ({spread} - ({value})))"
-
-
-def _without_noise(value: str) -> str:
-    return _rounded(value, 36)
-
-
-def _group_starts(book: Book, value: str, count: int) -> list[float]:
-    """The lowest value of each group but the first.
-
-    A distinct value goes to group floor(count x the midpoint of its share of exposure). A coarse
-    histogram finds the few buckets that a boundary crosses, so the book is never sorted.
-    """
-    # Whole units of exposure add up exactly, so a midpoint on a boundary falls the same way always.
-    unit = 10.0 ** (11 - math.ceil(math.log10(book.bound("exposure"))))
-    weight = f"sum(greatest((exposure * {number(unit)})::BIGINT, 1))"
-    rows = f"(SELECT {value} AS value, exposure FROM {book.relation}) WHERE value IS NOT NULL"
-    bucket = _rounded("value", 9)
-    buckets = book.database.rows(
-        f"SELECT {bucket}, min(value), max(value), {weight} FROM {rows} GROUP BY 1 ORDER BY 1"
-    )
-    ends = np.cumsum([units for *_, units in buckets], dtype=object).tolist()
-    total = ends[-1]
-    crossed = {bisect_right(ends, total * cut // count) for cut in range(1, count)}
-    mixed = {buckets[place][0] for place in crossed if buckets[place][1] < buckets[place][2]}
-    steps = [(low, units) for key, low, _, units in buckets if key not in mixed]
-    if mixed:
-        listed = ", ".join(map(number, sorted(mixed)))
-        steps += book.database.rows(
-            f"SELECT value, {weight} FROM {rows} AND {bucket} IN ({listed}) GROUP BY 1"
-        )
-    starts: dict[int, float] = {}
-    before = 0
-    for low, units in sorted(steps):
-        starts.setdefault(count * (2 * before + units) // (2 * total), low)
-        before += units
-    return list(starts.values())[1:]
-
-
-def band_index(value: str, starts: Sequence[float], first: int = 0) -> str:
-    """SQL for how many of the sorted `starts` are at or below the value, by bisection."""
-    if not starts:
-        return str(first)
-    middle = len(starts) // 2
-    below = band_index(value, starts[:middle], first)
-    above = band_index(value, starts[middle + 1 :], first + middle + 1)
-    return f"CASE WHEN {value} < {number(starts[middle])} THEN {below} ELSE {above} END"
-
-
 def by_rate(book: Book, coverage: Coverage, count: int) -> Grouping:
     """Groups of equal exposure, from the lowest premium rate to the highest."""
-    rate = f"{coverage.premium} / exposure"
+    rate = coverage.premium if book.roles.exposure is None else f"{coverage.premium} / exposure"
 
     def compute() -> Grouping:
-        starts = _group_starts(book, _without_noise(rate), count)
+        starts = group_starts(book, rate, count)
         labels = tuple(str(place + 1) for place in range(len(starts) + 1))
-        return Grouping(band_index(_without_noise("value"), starts), labels, rate)
+        return Grouping(band_index("value", starts), labels, rate)
 
     return book.cached(("by_rate", rate, count), compute)
 
@@ -115,8 +60,8 @@ def by_bands(book: Book, column: Column, count: int) -> Grouping:
     """Bands of a numeric column with equal exposure, labelled with their ranges."""
     column.require_clear_numbers()
     value = finite_number(column)
-    starts = _group_starts(book, _without_noise(value), count)
-    banded = band_index(_without_noise("value"), starts)
+    starts = group_starts(book, value, count)
+    banded = band_index("value", starts)
     ranges = book.database.rows(
         f"SELECT min(value), max(value) FROM (SELECT {value} AS value FROM {book.relation}) "
         f"WHERE value IS NOT NULL GROUP BY {banded if starts else 'value IS NULL'} ORDER BY 1"

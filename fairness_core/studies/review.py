@@ -7,19 +7,21 @@ from typing import Any, Unpack
 import pandas as pd
 
 from fairness_core.errors import InputError, number_between, one_of
-from fairness_core.execution import report_progress
+from fairness_core.execution import report_progress, thread_map
 from fairness_core.grouping.groupings import by_column, by_rate
 from fairness_core.grouping.partitioning import partition
 from fairness_core.inference.claim_profile import ClaimProfile, profile_claims
 from fairness_core.inference.families import judge
 from fairness_core.inference.partitions import Partition
 from fairness_core.inference.results import GroupResult, JudgedPartition
-from fairness_core.reading.book import Book
+from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.options import Names
 from fairness_core.reading.sources import Source
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
 
 FAMILIES = ("coverage", "all")
+# Grouping coverages at the same time keeps the cores busy, but needs memory for each.
+_ROWS_SIDE_BY_SIDE = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -124,17 +126,16 @@ class Review:
 
 
 def _partitions(book: Book, settings: Settings, by: str | None) -> list[Partition]:
-    partitions = []
-    for done, coverage in enumerate(book.coverages):
-        report_progress(f"Grouping {coverage.name}", done / len(book.coverages))
-        if by is None:
-            grouping = by_rate(book, coverage, settings.groups)
-        else:
-            grouping = by_column(book, by, settings.groups)
-        partitions.append(
-            partition(book, coverage, grouping, rebalance=settings.rebalance, cap=settings.cap)
-        )
-    return partitions
+    shared = None if by is None else by_column(book, by, settings.groups)
+
+    def split(coverage: Coverage) -> Partition:
+        report_progress(f"Grouping {coverage.name}", 0.0)
+        grouping = shared or by_rate(book, coverage, settings.groups)
+        return partition(book, coverage, grouping, rebalance=settings.rebalance, cap=settings.cap)
+
+    if len(book.coverages) == 1 or book.rows_used > _ROWS_SIDE_BY_SIDE:
+        return list(map(split, book.coverages))
+    return thread_map(split, book.coverages, step="Grouping")
 
 
 def review_book(book: Book, settings: Settings, options: ReviewOptions) -> Review:
