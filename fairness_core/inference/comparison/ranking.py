@@ -95,8 +95,22 @@ def _levels(values: Floats, order: Integers) -> tuple[Integers, Floats]:
     return level, distinct[:count].copy()
 
 
+def sorting_order(keys: Integers) -> Integers:
+    """As argsort, but faster: a plain sort of each key's high bits with its place in the low
+    ones leaves little for a stable sort to finish."""
+    low = (1 << len(keys).bit_length()) - 1
+    order = keys & ~low
+    order |= np.arange(len(keys))
+    order.sort()
+    order &= low
+    return order[np.argsort(keys[order], kind="stable")]
+
+
 def rank(values: Floats, weight: Floats) -> Ranking:
-    return Ranking(*_levels(values, np.argsort(values)), weight)
+    keys = values.view(np.int64)
+    if len(keys) and keys.min() < 0:  # the bits of negative floats run backwards
+        keys = np.where(keys < 0, keys ^ np.iinfo(np.int64).max, keys)
+    return Ranking(*_levels(values, sorting_order(keys)), weight)
 
 
 def relativity(challenger: Floats, base: Floats) -> Floats:

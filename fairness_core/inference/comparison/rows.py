@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fairness_core.inference.comparison.ranking import Ranking, rank
+from fairness_core.inference.comparison.ranking import Ranking, rank, sorting_order
 from fairness_core.inference.compiled import Floats, Integers, compiled
 from fairness_core.inference.streams import STEP, random_word
 
@@ -76,6 +76,6 @@ def ordered_rows(
     for column in (*amounts, *codes):
         if column is not None:
             _mix(keys, column.view(np.uint64))
-    order = np.argsort(keys)
+    order = sorting_order(keys.view(np.int64))
     paid, years, *charged = (column[order] for column in amounts)
     return Rows(paid, years, tuple(charged), *(None if c is None else c[order] for c in codes))

@@ -77,21 +77,25 @@ def recalibrated(rows: Rows, ranking: Ranking) -> tuple[Floats, Integers]:
 def split_figures(rows: Rows, rate: Floats, ranking: Ranking) -> dict[str, Figure]:
     """Squared error = miscalibration - discrimination + uncertainty."""
     fitted, starts = recalibrated(rows, ranking)
-    best = fitted[ranking.level]
+    claims = ranking.add(rows.claims)
 
-    def gain_over(other: Floats | float) -> Figure:
+    def gain_over(by_level: Floats | float, by_row: Floats | float) -> Figure:
         # The difference of two squares, without squaring a large claim.
-        figure = mean_figure(rows, (best - other) * (2 * rows.actual - best - other))
-        return replace(figure, value=max(figure.value, 0.0), optimism=optimism)
+        def terms() -> Floats:
+            best = fitted[ranking.level]
+            return mean_figure(rows, (best - by_row) * (2 * rows.actual - best - by_row)).terms()
+
+        gains = (fitted - by_level) * (2 * claims - ranking.weights * (fitted + by_level))
+        return Figure(max(float(gains.sum()) / rows.total_exposure, 0.0), terms, 0.0, optimism)
 
     def optimism() -> float:
         step = np.repeat(np.arange(len(starts) - 1), np.diff(starts))[ranking.level]
-        noise = add_by(step, (rows.claims - best * rows.exposure) ** 2)
+        noise = add_by(step, (rows.claims - fitted[ranking.level] * rows.exposure) ** 2)
         return float((noise / add_by(step, rows.exposure)).sum()) / rows.total_exposure
 
     return {
-        "miscalibration": gain_over(rate),
-        "discrimination": gain_over(rows.mean_rate),
+        "miscalibration": gain_over(ranking.values, rate),
+        "discrimination": gain_over(rows.mean_rate, rows.mean_rate),
         "uncertainty": mean_figure(rows, (rows.actual - rows.mean_rate) ** 2),
     }
 
