@@ -27,6 +27,6 @@ with answer_slot:
 
 if reconciliation.has_added_premiums(made.document.source):
     show.warning(reconciliation.NOT_FROM_THE_FILE)
-report.downloads(made, "report")
+report.offer_files(made)
 show.heading("What the report says")
 documents.browse(made.document, "preview")

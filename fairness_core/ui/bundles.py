@@ -1,9 +1,8 @@
 """The parts of the page that opens a bundle: its upload, its verification and its reuse."""
 
 import re
-import shutil
-import tempfile
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -19,6 +18,7 @@ from fairness_core.report.evidence.making import repeat_report
 from fairness_core.report.evidence.verification import verify_bundle
 from fairness_core.ui import documents, page, show
 from fairness_core.ui.report import downloads
+from fairness_core.ui.upload_files import Upload
 
 Result = TypeVar("Result")
 
@@ -40,14 +40,12 @@ def current_bundle() -> Bundle | None:
     return cast(Bundle | None, st.session_state.get(_BUNDLE))
 
 
-def _copy(file: UploadedFile, folder: Path) -> Path:
+def _copy(file: UploadedFile, cleanup: ExitStack) -> Path:
     """Under its own name, which the report shows, unless that could be more than a name."""
-    folder.mkdir()
-    path = folder / (re.sub(r"[^\w .()+,-]", "_", file.name)[-60:].lstrip(". ") or "upload")
-    with path.open("wb") as copy:
-        file.seek(0)
-        shutil.copyfileobj(file, copy)
-    return path
+    upload = Upload.of(file)
+    cleanup.enter_context(upload.folder)
+    name = re.sub(r"[^\w .()+,-]", "_", file.name)[-60:].strip(". ") or "upload"
+    return upload.path.replace(upload.path.with_name(name))
 
 
 def _on_files(bundle: Bundle, key: str, ask: str, work: Callable[..., Result]) -> Result | None:
@@ -62,8 +60,8 @@ def _on_files(bundle: Bundle, key: str, ask: str, work: Callable[..., Result]) -
         for column, label in zip(st.columns(len(labels)), labels, strict=True)
     ]
     if key not in st.session_state and all(file is not None for file in files):
-        with page.working() as job, tempfile.TemporaryDirectory(prefix="fairness-") as folder:
-            paths = [_copy(file, Path(folder) / str(place)) for place, file in enumerate(files)]
+        with page.working() as job, ExitStack() as cleanup:
+            paths = [_copy(file, cleanup) for file in files]
             claims = {"claims_file": paths[1]} if paths[1:] else {}
             st.session_state[key] = job.run(partial(work, bundle, paths[0], **claims))
     return cast(Result | None, st.session_state.get(key))

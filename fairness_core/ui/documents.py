@@ -15,8 +15,13 @@ _MOST_PARTS_AT_ONCE = 5
 _MOST_CELLS = 200_000  # pandas styles no more than 262,144
 
 
+def _caption(title: str) -> None:
+    if title.strip():
+        st.markdown(f"**{show.markdown_text(title)}**")
+
+
 def _drawing(drawing: Drawing, description: str) -> None:
-    show.sentences([drawing.title])
+    _caption(drawing.title)
     try:
         figure = go.Figure(drawing.spec)
     except (ValueError, TypeError):
@@ -29,7 +34,7 @@ def _drawing(drawing: Drawing, description: str) -> None:
 
 def _table(table: Exhibit, title: str) -> None:
     rows = _MOST_CELLS // len(table.kinds)
-    show.sentences([table.title])
+    _caption(table.title)
     if len(table.frame) > rows:
         note = f"The first {rows:,} rows. The workbook has them all. {table.note}"
         table = replace(table, frame=table.frame.head(rows), note=note)

@@ -27,9 +27,22 @@ _FORMS = {
 }
 
 
+def _is_ready() -> bool:
+    return bool(st.session_state.get(state.book_key("report ready")))
+
+
+def _set_ready(ready: bool) -> None:
+    st.session_state[state.book_key("report ready")] = ready
+
+
 def ask_details() -> Details:
     def limits(name: str) -> dict[str, Any]:
-        return {"key": f"report {name}", "max_chars": LONGEST_DETAIL[name], **KEEP}
+        return {
+            "key": f"report {name}",
+            "max_chars": LONGEST_DETAIL[name],
+            "disabled": _is_ready(),
+            **KEEP,
+        }
 
     left, right = st.columns(2)
     return Details(
@@ -50,6 +63,7 @@ def ask_options() -> ReportOptions:
             key="report min_size",
             help="Groups of fewer policies are pooled or left out, in every file.",
             width=200,
+            disabled=_is_ready(),
             **KEEP,
         )
         robustness = st.toggle(
@@ -57,6 +71,7 @@ def ask_options() -> ReportOptions:
             True,
             key="report robustness",
             help="Shows whether each finding survives them. If this is off, the report says so.",
+            disabled=_is_ready(),
             **KEEP,
         )
     return ReportOptions(min_size, robustness)
@@ -131,3 +146,13 @@ def downloads(made: Report, key: str) -> None:
             else:
                 _button(label, partial(made.to_bytes, kind), f"{name}.{kind}", mime, key)
             show.note(about)
+
+
+def offer_files(made: Report) -> None:
+    """The fields lock first: a download does not wait for the words that were typed last."""
+    if _is_ready():
+        downloads(made, "report")
+        st.button("Edit the fields", icon=":material/edit:", on_click=_set_ready, args=(False,))
+    else:
+        icon = ":material/description:"
+        st.button("Prepare the files", type="primary", icon=icon, on_click=_set_ready, args=(True,))

@@ -17,8 +17,7 @@ def test_from_upload_to_a_bundle_that_opens_offline_and_verifies(user, browser, 
     user.click("Review this book")
     user.go("Report")
     user.page.get_by_role("textbox", name="Model's name").fill(MARKUP)
-    user.page.keyboard.press("Enter")
-    user.settle()
+    user.click("Prepare the files")
     bundle = shutil.copy(user.download("Evidence bundle"), tmp_path / "bundle.zip")
     (report := tmp_path / "report.html").write_bytes(members(bundle)["report.html"])
 

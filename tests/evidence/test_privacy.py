@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ import fairness_core
 from fairness_core import InputError
 from fairness_core.report.evidence.privacy.ranges import open_ended
 from fairness_core.report.evidence.privacy.screen import Screen
+from fairness_core.report.evidence.privacy.segments import screened
+from fairness_core.studies.segments_search import Condition
 from tests.evidence.bundles import ROLES, faulty_book, leaves, members, table_of, workbook
 
 CLAIM, PREMIUM, VALUE = 987_654.32, 54_321.09, 7_654_321
@@ -77,6 +80,31 @@ def test_a_suppressed_finding_still_counts():
     assert made.has_finding and made.document.verdict.tone == "finding"
     assert made.to_dict()["suppressed"]["review"] == {"groups": 1, "findings": 1}
     assert "racers" not in json.dumps([made.to_dict(), made.document.to_dict()])
+
+
+def test_a_pool_whose_totals_contradict_a_finding_does_not_carry_it():
+    book = faulty_book(3000).query("zone != 'south'").reset_index(drop=True)
+    book = book.drop(book.query("zone == 'east'").index[:300])
+    book.loc[book.index[0], "zone"] = "Hermitage"
+    book.loc[book["zone"] == "east", "p"] *= 3
+    book.loc[book.index[0], "y"] = 1.5 * book.query("zone == 'east'")["p"].sum()
+    made = fairness_core.report(book, **ROLES, by="zone", robustness=False)
+    (found,) = fairness_core.segments(book, **ROLES, by="zone").findings
+    assert (found.group.label, found.group.verdict) == ("east", "overpays")
+    pool = made.to_dict()["studies"]["segments"]["factors"][0]["groups"][0]
+    assert (pool["label"], pool["verdict"]) == ("east + 1 small group", "unconfirmed")
+    assert made.has_finding and b"hides 1 finding" in made.to_bytes("html")
+
+
+def test_a_hidden_segment_does_not_name_a_small_level():
+    condition = Condition("zone", "zone is east or Hut", ("east", "Hut"), None, None, False)
+    study = fairness_core.segments(faulty_book(), **ROLES, by="zone", search=True)
+    rule = replace(study.discovered[0], conditions=(condition,))
+    rule = replace(rule, group=replace(rule.group, label=condition.words))
+    study = replace(study, search=replace(study.search, segments=(rule,)), findings=())
+    shown = screened(study, Screen(10, small={("zone", "Hut")}))
+    assert shown.discovered[0].group.label == "zone is east or (a small group)"
+    assert "Hut" not in json.dumps(shown.to_dict())
 
 
 def test_a_study_with_nothing_left_to_show_is_withheld():

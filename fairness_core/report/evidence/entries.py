@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from fairness_core import wording
 from fairness_core.errors import InputError
 from fairness_core.report.evidence.changes import WITHHELD, standings
 from fairness_core.report.evidence.document import Part
@@ -51,7 +52,8 @@ class Entry:
         elif robustness:
             flags = (replace(f, label=screen.label(f.scope, f.label)) for f in robustness.findings)
             robustness = replace(robustness, findings=tuple(flags))
-        small = sum((f.scope, f.label) in screen.small for f in study.flags(result))
+        own, kept = study.flags(result), [] if is_withheld else study.flags(shown)
+        small = max(sum((f.scope, f.label) in screen.small for f in own), len(own) - len(kept))
         found = bool(getattr(result, "has_finding", False))
         return cls(study, shown, found, robustness, len(screen.small), small, is_withheld)
 
@@ -68,7 +70,12 @@ class Entry:
     def parts(self) -> tuple[Part, ...]:
         if self.is_withheld:
             return (Part("", (_WITHHELD_WORDS,)),)
-        return tuple(map(Part.of, self.study.sections(self.result)))
+        first, *rest = map(Part.of, self.study.sections(self.result))
+        if self.small_findings:
+            count = wording.counted(self.small_findings, "finding")
+            said = f"Suppression of small groups hides {count}. The rest follows."
+            first = replace(first, sentences=(said, *first.sentences))
+        return (first, *rest)
 
     @property
     def unjudged(self) -> int:

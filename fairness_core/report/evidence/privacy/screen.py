@@ -123,8 +123,12 @@ class Screen:
         names = ("n", "policies", "claim_count", "exposure", "claims", "premium")
         sums = {name: sum(getattr(member, name) for member in members) for name in names}
         nothing = shape_of(np.zeros(0))
+        largest = members[-1]
+        if largest.is_finding and largest.gap * (sums["claims"] - sums["premium"]) <= 0:
+            # The totals shown would contradict the verdict.
+            largest = replace(largest, verdict="unconfirmed", reason="large_claim_luck")
         return blanked(
-            members[-1],
+            largest,
             **sums,
             label=label,
             actual_to_expected=ratio(sums["claims"], sums["premium"]),

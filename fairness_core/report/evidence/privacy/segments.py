@@ -1,16 +1,18 @@
 """The segments study, screened."""
 
 import math
+import re
 from dataclasses import replace
 
 from fairness_core.inference.results import GroupResult
 from fairness_core.report.evidence.privacy.ranges import rounded
-from fairness_core.report.evidence.privacy.screen import Screen
+from fairness_core.report.evidence.privacy.screen import SMALL, Screen
 from fairness_core.studies.robustness import HIDDEN
 from fairness_core.studies.segments import SegmentFinding, Segments
 from fairness_core.studies.segments_factors import Cell, Drift, FactorMap, FactorReview
+from fairness_core.studies.segments_fixes import HIDDEN as HIDDEN_FACTOR
 from fairness_core.studies.segments_fixes import Fixes
-from fairness_core.studies.segments_search import Search
+from fairness_core.studies.segments_search import HiddenSegment, Search
 
 
 def _factor(factor: FactorReview, screen: Screen) -> FactorReview:
@@ -28,11 +30,27 @@ def _factor(factor: FactorReview, screen: Screen) -> FactorReview:
     )
 
 
+def _rule(segment: HiddenSegment, screen: Screen) -> HiddenSegment:
+    """Without the name of any small level among its conditions."""
+    label, conditions = segment.group.label, []
+    for condition in segment.conditions:
+        words, levels = condition.words, condition.levels
+        for level in (x for x in levels or () if (condition.factor, x) in screen.small):
+            words = re.sub(rf"(?<!\w){re.escape(level)}(?!\w)", SMALL, words)
+        if levels and words != condition.words:
+            levels = tuple(SMALL if (condition.factor, x) in screen.small else x for x in levels)
+        label = label.replace(condition.words, words)
+        conditions.append(replace(condition, words=words, levels=levels))
+    for scope in (HIDDEN, HIDDEN_FACTOR):
+        screen.labels[scope, segment.group.label] = label
+    return replace(segment, group=screen.group(segment.group, label), conditions=tuple(conditions))
+
+
 def _search(search: Search, screen: Screen) -> Search:
     kept = []
     for each in search.segments:
         if min(each.group.policies, each.book_n - each.group.n) >= screen.min_size:
-            kept.append(replace(each, group=screen.group(each.group)))
+            kept.append(_rule(each, screen))
         else:
             screen.small.add((HIDDEN, each.group.label))
     return replace(search, segments=tuple(kept))
@@ -104,8 +122,9 @@ def _findings(result: Segments, screen: Screen) -> tuple[SegmentFinding, ...]:
             continue
         group = screen.group(each.group, screen.label(*key))
         if key in screen.pooled:
-            group = replace(rows[key[0], group.label], verdict=group.verdict, reason=group.reason)
-        kept.append(replace(each, group=group))
+            group = rows[key[0], group.label]
+        if group.is_finding:
+            kept.append(replace(each, group=group))
     return tuple(kept)
 
 
