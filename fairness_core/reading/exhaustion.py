@@ -10,6 +10,7 @@ from fairness_core.errors import InputError
 _DISK_CODES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # DuckDB gives no error codes, and Arrow passes its errors on as text.
 _DISK_PHRASES = (*map(os.strerror, _DISK_CODES), "not enough space", "max_temp_directory_size")
+_UNREADABLE_LIMIT = ("Parser Error: Memory must have", "Parser Error: Unknown unit for memory")
 
 
 def _causes(error: BaseException | None) -> Iterator[BaseException]:
@@ -37,7 +38,7 @@ def _limit_message() -> str:
     )
 
 
-def _shortage_message(error: BaseException) -> str | None:
+def shortage_message(error: BaseException) -> str | None:
     """The cause and the cure, or None if the error is not about room."""
     for cause in _causes(error):
         words = str(cause)
@@ -49,6 +50,8 @@ def _shortage_message(error: BaseException) -> str | None:
             return _disk_message()
         if native and words.startswith("Out of Memory Error"):
             return _limit_message()
+        if words.startswith(_UNREADABLE_LIMIT):
+            return "FAIRNESS_MEMORY_LIMIT must be a number and a unit, such as 500MB or 8GB."
         if isinstance(cause, MemoryError) or code == errno.ENOMEM:
             return (
                 "The machine ran out of memory, so the work stopped. Try again when it is less "
@@ -59,4 +62,4 @@ def _shortage_message(error: BaseException) -> str | None:
 
 def explanation(error: Exception) -> str | None:
     """What a user should read about an error. None means that it is a bug of ours."""
-    return _shortage_message(error) or (str(error) if isinstance(error, InputError) else None)
+    return shortage_message(error) or (str(error) if isinstance(error, InputError) else None)

@@ -58,8 +58,11 @@ def begin_with_book(title: str) -> Book:
 
 
 @contextmanager
-def explaining() -> Iterator[None]:
-    """End the page with a message on bad input, a full disk or exhausted memory."""
+def explaining(*, stop: bool = True) -> Iterator[None]:
+    """Give a message for bad input, a full disk or exhausted memory, and end the page.
+
+    A widget's callback must not `stop`: it runs before the page, which would stay blank.
+    """
     try:
         yield
     except Exception as error:
@@ -67,7 +70,8 @@ def explaining() -> Iterator[None]:
         if message is None:
             raise
         show.error(message)
-        st.stop()
+        if stop:
+            st.stop()
 
 
 @contextmanager

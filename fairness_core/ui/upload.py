@@ -1,6 +1,7 @@
 """An upload, its guessed columns, and the totals to reconcile before it becomes the book."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -14,18 +15,22 @@ from fairness_core.report.totals import totals_exhibit
 from fairness_core.studies.common import Provenance
 from fairness_core.ui import page, show, state
 from fairness_core.ui.flag_words import in_controls, naming_controls
+from fairness_core.ui.folder_picker import ask_name, from_folder
 from fairness_core.ui.upload_files import Upload, ask_file_options, ask_sheet, with_chosen_sheet
 from fairness_core.ui.upload_roles import ask_roles
 
 _BOOK, _CLAIMS, _DRAFT = "upload", "claims_upload", "draft_book"
 
 
-def _take(slot: str) -> None:
+def _take(slot: str, source: str) -> None:
     """Called only when the user acts: a change of page also empties the uploader."""
-    file = st.session_state[f"{slot} file"]
-    st.session_state[slot] = Upload.of(file) if file else None
+    chosen, st.session_state[slot] = st.session_state[f"{slot} {source}"], None
+    with page.explaining(stop=False):
+        if chosen:
+            st.session_state[slot] = (Upload.of if source == "file" else from_folder)(chosen)
     st.session_state.pop(_DRAFT, None)
-    if slot == _BOOK and not st.session_state.get(f"{_CLAIMS} file"):
+    has_claims = any(st.session_state.get(f"{_CLAIMS} {each}") for each in ("file", "name"))
+    if slot == _BOOK and not has_claims:
         st.session_state.pop(_CLAIMS, None)
 
 
@@ -34,12 +39,15 @@ def ask_files() -> None:
         (_BOOK, "One row a policy, with its premium. CSV, Excel, Parquet or SAS."),
         (_CLAIMS, "One row a claim, if claims are in a file of their own."),
     ):
-        st.file_uploader(label, key=f"{slot} file", on_change=_take, args=(slot,))
+        st.file_uploader(label, key=f"{slot} file", on_change=_take, args=(slot, "file"))
+        kind = "policies" if slot == _BOOK else "claims"
+        ask_name(kind, f"{slot} name", partial(_take, slot, "name"))
 
 
 def _open(upload: Upload, options: FileOptions, sheet_label: str) -> Table:
-    with page.working():
-        table = upload.read(with_chosen_sheet(upload, options))
+    options = with_chosen_sheet(upload, options)
+    with page.working(heavy=upload.is_heavy(options)):
+        table = upload.read(options)
     ask_sheet(upload, sheet_label)
     if isinstance(table, str):
         show.error(in_controls(table))

@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from fairness_core.errors import InputError
+from fairness_core.reading.exhaustion import shortage_message
 from fairness_core.reading.options import DECIMAL_MARKS, DELIMITERS, FileOptions
 from fairness_core.reading.sources import open_table
 from fairness_core.reading.table import Table
@@ -17,6 +19,7 @@ from fairness_core.reading.unpacking import SheetNeeded
 from fairness_core.ui.controls import KEEP
 
 _ENCODINGS = ("utf-8", "utf-16", *(f"cp{page}" for page in range(1250, 1259)), "cp850", "mac-roman")
+_HEAVY_BYTES = 20_000_000
 _DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first"}
 _AUTOMATIC: dict[str, Any] = {"placeholder": "Automatic", **KEEP}
 
@@ -27,30 +30,34 @@ class Upload:
 
     file_id: str
     name: str
-    folder: tempfile.TemporaryDirectory[str]
+    locate: Callable[[], Path]
+    size: int
     sheets: tuple[str, ...] = ()
     _read: dict[FileOptions, Table | str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, file: UploadedFile) -> "Upload":
-        upload = cls(file.file_id, file.name, tempfile.TemporaryDirectory(prefix="fairness-"))
-        with upload.path.open("wb") as copy:
+        folder = tempfile.TemporaryDirectory(prefix="fairness-")
+        upload = cls(file.file_id, file.name, lambda: Path(folder.name) / "upload", file.size)
+        with upload.locate().open("wb") as copy:
             file.seek(0)
             shutil.copyfileobj(file, copy)
         return upload
 
-    @property
-    def path(self) -> Path:
-        return Path(self.folder.name) / "upload"
+    def is_heavy(self, options: FileOptions) -> bool:
+        return self.size >= _HEAVY_BYTES and options not in self._read
 
     def read(self, options: FileOptions) -> Table | str:
         """The table, or why there is none. Only the latest is kept."""
         if options not in self._read:
             self._read.clear()
             try:
-                table = self._read[options] = open_table(self.path, name=self.name, options=options)
+                table = open_table(self.locate(), name=self.name, options=options)
+                self._read[options] = table
                 self.sheets = table.sheets or self.sheets
             except InputError as error:
+                if shortage_message(error):
+                    raise  # no fault of the file's, so the next run tries again
                 self._read[options] = str(error)
                 if isinstance(error, SheetNeeded):
                     self.sheets = error.choices

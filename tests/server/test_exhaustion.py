@@ -29,6 +29,12 @@ def test_the_command_explains_an_exhausted_memory_limit(large_file, monkeypatch)
     assert "more memory than the limit of 1MB" in outcome.err
 
 
+@pytest.mark.parametrize("limit", ["4", "lots"])
+def test_a_limit_that_is_no_size_is_explained(large_file, limit, monkeypatch):
+    monkeypatch.setenv("FAIRNESS_MEMORY_LIMIT", limit)
+    assert "a number and a unit" in fairness("review", large_file, *COLUMNS).err
+
+
 def test_the_command_explains_a_spill_that_fills_the_disk(large_file, tmp_path):
     done = subprocess.run(
         [*with_file_limit(2**20), "review", large_file, *COLUMNS, "--threads", "1"],
