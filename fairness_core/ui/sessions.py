@@ -12,11 +12,13 @@ from typing import cast
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.state import SafeSessionState
 
 _SWEEP_SECONDS = 1.0
 _COLLECT_SECONDS = 30.0
 
 _last_seen: dict[str, float] = {}
+_states: dict[str, SafeSessionState] = {}
 _lock = threading.Lock()
 _sweeper: threading.Thread | None = None
 
@@ -35,12 +37,13 @@ def watch() -> None:
     server = runtime.get_instance()
     with _lock:
         _last_seen[context.session_id] = time.monotonic()
+        _states[context.session_id] = context.session_state
         if _sweeper is None:
             _sweeper = threading.Thread(target=_sweep, args=(server,), name="sweep", daemon=True)
             _sweeper.start()
 
 
-def _departed(server: runtime.Runtime) -> list[str]:
+def _departed(server: runtime.Runtime) -> dict[str, SafeSessionState]:
     # Half of Streamlit's own time, because it cannot close a session that has expired.
     patience = st.get_option("server.disconnectedSessionTTL") / 2
     now = time.monotonic()
@@ -49,7 +52,15 @@ def _departed(server: runtime.Runtime) -> list[str]:
         departed = [each for each, seen in _last_seen.items() if now - seen > patience]
         for each in departed:
             del _last_seen[each]
-    return departed
+        return {each: _states.pop(each) for each in departed}
+
+
+def _end(server: runtime.Runtime, session: str, state: SafeSessionState) -> None:
+    """Closing is not enough: Streamlit's loop keeps hold of the last session that it served."""
+    if not server.is_active_session(session):
+        server.close_session(session)
+        for key in state.filtered_state:
+            del state[key]
 
 
 def _sweep(server: runtime.Runtime) -> None:
@@ -57,8 +68,8 @@ def _sweep(server: runtime.Runtime) -> None:
     loop = cast(asyncio.Future[None], server.stopped).get_loop()
     next_collection = time.monotonic() + _COLLECT_SECONDS
     while not loop.is_closed():
-        for session in _departed(server):
-            loop.call_soon_threadsafe(server.close_session, session)
+        for session, state in _departed(server).items():
+            loop.call_soon_threadsafe(_end, server, session, state)
             next_collection = 0.0
         time.sleep(_SWEEP_SECONDS)
         if time.monotonic() >= next_collection:

@@ -54,3 +54,8 @@ def rehearse() -> None:
     )
     coverage_map(result.headline.coverages, x_title="").to_json()
     findings_exhibit(result).frame.style.to_html()
+
+    from fairness_core.studies.compare import compare
+
+    models = [demo.FAULTY_PREMIUMS[0], demo.SOUND_PREMIUMS[0]]
+    compare(rows, claim=demo.COVERAGES[0], prediction=models, resamples=99, threads=1)
