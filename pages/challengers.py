@@ -43,7 +43,7 @@ with models_tab:
             st.stop()
         fit = challengers.run(book, settings, options)
         show.answer(words.headline(fit))
-    for warning in (*words.problems(fit), *words.caveats(fit)):
+    for warning in (*words.problems(fit), level := words.level_warning(fit)):
         show.warning(warning)
     if not fit.ranked:
         st.stop()
@@ -51,7 +51,8 @@ with models_tab:
     show.chart(
         ranking_chart(fit.ranked, words.reference_words(fit)), "Deviance saved by each model"
     )
-    show.note(words.validation_sentence(fit), *words.samples(fit))
+    remarks = [each for each in words.caveats(fit) if each != level]
+    show.note(words.validation_sentence(fit), *remarks, *words.samples(fit))
     name = challengers.offer_next_steps(book, fit)
     scores, inside, tariff, splits = st.tabs(
         ["Scores", "Inside the model", "Tariff", "By split"], key="fit_tab", on_change="rerun"

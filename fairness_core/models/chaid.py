@@ -19,6 +19,7 @@ _BANDS = 10
 _DEEPEST, _DEEPEST_LINEAR = 4, 2
 _LEAF_CLAIMS = 50  # a leaf has the exposure for this many claims
 _LEAF_PENALTIES = (0.01, 0.1, 1.0, 10.0)
+_NO_SPLIT = "No split held up, so every policy gets the same rate."
 
 
 @dataclass(eq=False)
@@ -155,7 +156,7 @@ def chaid(data: Experience, tuning: Tuning) -> Fitted:
         lambda frame: _leaf_means(tree, frame, depth),
         lambda: {"tree": tree.table()} | tuned,
         {"depth": depth},
-        Encoder.learn(data).notes,
+        Encoder.learn(data).notes + (() if tree.children else (_NO_SPLIT,)),
     )
 
 

@@ -10,6 +10,7 @@ from fairness_core.report.groups import exposure_unit
 from fairness_core.studies.fit_results import Challenger, Fit
 
 VERDICT_WORDS = {"better": "Better", "worse": "Worse", "no_evidence": "Within chance"}
+_LEVEL_GAP = 0.05
 METHOD = (
     "Every score comes from rows that the model did not see. All its tuning, and the treatment of "
     "rare levels and missing values, uses its training rows alone.",
@@ -35,18 +36,24 @@ def reference_words(fit: Fit) -> str:
     return "the current premiums" if fit.reference == "current" else "one rate for everyone"
 
 
-def _saving(model: Challenger) -> str:
+def _saving(model: Challenger, reference: str) -> str:
     assert model.gain
-    low, high = model.gain.interval
-    more = "less" if model.gain.share >= 0 else "more"
-    return f"{abs(model.gain.share):.2%} {more} deviance (a saving of {low:z.2%} to {high:z.2%})"
+
+    def change(saved: float) -> str:
+        return f"{abs(saved):.2%} {'less' if saved >= 0 else 'more'}"
+
+    low, high = map(change, model.gain.interval)
+    return (
+        f"On policies it had not seen, {model.name} makes {change(model.gain.share)} pricing "
+        f"error (deviance) than {reference}. Allowing for chance: {low} to {high}."
+    )
 
 
 def headline(fit: Fit) -> Answer:
     if fit.best is None:
         return Answer("caution", "No model could be fitted.", "The reasons follow.")
     best, reference = fit.model(fit.best), reference_words(fit)
-    detail = f"On rows it had not seen, {best.name} has {_saving(best)} than {reference}."
+    detail = _saving(best, reference)
     better = [each.name for each in fit.ranked if each.gain and each.gain.verdict == "better"]
     if not better:
         sentence = f"No challenger is shown to price {fit.coverage} better than {reference}."
@@ -69,13 +76,18 @@ def validation_sentence(fit: Fit) -> str:
     return f"{how} {wording.counted(fit.rows_scored, 'row')} scored."
 
 
+def level_warning(fit: Fit) -> str:
+    ratio = fit.reference_score.actual_to_expected
+    if fit.reference != "current" or not abs(ratio - 1) > _LEVEL_GAP:
+        return ""
+    return (
+        f"Claims are {wording.percent(ratio)} of the current premiums, and that level alone "
+        "counts against them. If they carry expenses or profit, rebalance them."
+    )
+
+
 def caveats(fit: Fit) -> list[str]:
-    found, ratio = [], fit.reference_score.actual_to_expected
-    if fit.reference == "current" and abs(ratio - 1) > 0.05:
-        found.append(
-            f"Claims are {wording.percent(ratio)} of the current premiums, and that level alone "
-            "counts against them. If they carry expenses or profit, rebalance them."
-        )
+    found = [level_warning(fit)] if level_warning(fit) else []
     if fit.settings.cap is not None:
         found.append(
             f"Models learn from claims capped at {wording.money(fit.settings.cap)}, and are scaled "
@@ -100,7 +112,7 @@ def problems(fit: Fit) -> list[str]:
     ]:
         found.append(
             f"Some premiums are zero or negative: {wording.listed(low)}. The deviance takes them "
-            f"as {wording.percent(FLOOR)} of the mean."
+            f"as {FLOOR:.0%} of the mean."
         )
     return found
 
@@ -119,7 +131,7 @@ def ranking_exhibit(fit: Fit) -> Exhibit:
     kinds |= {"From (%)": "statistic", "To (%)": "statistic", "Gini": "ratio", "A/E": "ratio"}
     kinds |= {"RMSE": "amount"}
     rows = []
-    entries = [(f"({reference_words(fit)})", "Reference", fit.reference_score, [math.nan] * 3)]
+    entries = [(f"({fit.reference})", "Reference", fit.reference_score, [math.nan] * 3)]
     for each in fit.ranked:
         assert each.gain and each.score
         verdict = VERDICT_WORDS[each.gain.verdict] + (each.status != "fitted") * ", not converged"

@@ -22,7 +22,7 @@ def _charts(kind: str, table: pd.DataFrame) -> list[Chart]:
         figure = charts.relativities_chart(table)
     elif kind == "path":
         figure = charts.path_chart(table)
-    elif kind == "tree":
+    elif kind == "tree" and len(table) > 1:
         figure = charts.tree_chart(table)
     elif kind == "importance":
         figure = charts.bar_chart(list(table["factor"]), table["share"], "Share of the gain", ".0%")

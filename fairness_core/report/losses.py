@@ -34,9 +34,8 @@ def _title(name: str) -> str:
 
 
 def headline(losses: Losses) -> Answer:
-    parts = [f"the {law_words(each.name)} for the number of claims" for each in losses.counts[:1]]
-    parts += [f"the {law_words(each.name)} for their size" for each in losses.sizes[:1]]
-    sentence = " and ".join(parts if losses.counts else [parts[0].replace("their", "a claim's")])
+    parts = [f"the {law_words(each.name)} fits claim counts best" for each in losses.counts[:1]]
+    parts += [f"the {law_words(each.name)} fits claim sizes best" for each in losses.sizes[:1]]
     detail = ""
     if losses.sizes:
         seen, fitted = losses.aggregates[:2]
@@ -46,7 +45,7 @@ def headline(losses: Losses) -> Answer:
             f"{wording.amount(math.sqrt(fitted.variance))}, against "
             f"{wording.amount(math.sqrt(seen.variance))}."
         )
-    return Answer("neutral", f"The closest fit to {losses.coverage} is {sentence}.", detail)
+    return Answer("neutral", f"For {losses.coverage}, {', and '.join(parts)}.", detail)
 
 
 def remarks(losses: Losses) -> list[str]:

@@ -11,6 +11,10 @@ from fairness_core.reading.options import names
 ALL = "all"
 VALIDATIONS = ("k-fold", "holdout", "repeated", "sequential")
 GATES = ("learned", "constant")
+_NEEDS = {
+    "count": "a column with the number of claims (--count)",
+    "component": "a column for each of the parts of a claim (--component)",
+}
 
 # FACTOR=VALUE, once or in a list, or a mapping of the same.
 Assignments = str | Iterable[str] | Mapping[str, object] | None
@@ -68,9 +72,7 @@ class FitOptions:
         }
         for name in self.model:
             if one_of("model", name, (*MODELS, ALL)) in lacking:
-                raise InputError(
-                    f"The model {name} needs a column named with --{MODELS[name].needs}."
-                )
+                raise InputError(f"The model {name} needs {_NEEDS[MODELS[name].needs]}.")
         if ALL in self.model:
             self._set("model", tuple(name for name in MODELS if name not in lacking))
         if self.power is not None:

@@ -25,10 +25,12 @@ def kept(book: Book, name: str) -> dict[str, Any]:
 
 
 def ask_coverage(book: Book) -> str | None:
+    if len(book.coverages) == 1:
+        return None
     names = [coverage.name for coverage in book.coverages]
-    return (
-        st.selectbox("Coverage", names, width=260, **kept(book, "coverage")) if names[1:] else None
-    )
+    costliest = max(book.coverages[:-1], key=lambda coverage: book.total(coverage.claims))
+    first = names.index(costliest.name)
+    return st.selectbox("Coverage", names, first, width=260, **kept(book, "coverage"))
 
 
 def _numeric_names(book: Book) -> list[str]:

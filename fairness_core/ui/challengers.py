@@ -1,12 +1,14 @@
 """The parts of the Challengers page, and the way from it to every other."""
 
+from functools import cache
+
 import streamlit as st
 
 from fairness_core.errors import InputError
-from fairness_core.locations import DASHBOARD
 from fairness_core.reading.added_columns import bytes_with_columns
 from fairness_core.reading.book import Book
 from fairness_core.report.exhibits import Section
+from fairness_core.report.fit_models import TITLES
 from fairness_core.studies.common import Settings
 from fairness_core.studies.fit import fit_book
 from fairness_core.studies.fit_books import book_with_premiums
@@ -44,24 +46,22 @@ def requested(book: Book) -> FitOptions | None:
 
 def run(book: Book, settings: Settings, options: FitOptions) -> Fit:
     """The stop button asks for a rerun, which ends the fit when it next draws its progress."""
-    stop = st.empty()
+    slot = st.empty()
+
+    @cache  # work that has to queue starts again, and a button can be drawn only once
+    def offer_to_stop() -> None:
+        slot.button("Stop fitting", icon=":material/stop:", on_click=request, args=(book, None))
 
     def compute() -> Fit:
-        stop.button(
-            "Stop",
-            icon=":material/stop:",
-            on_click=request,
-            args=(book, None),
-            help="Models that have finished are kept for the next run.",
-        )
+        offer_to_stop()
         try:
             return fit_book(book, settings, options)
         except InputError:
-            stop.empty()
+            slot.empty()
             raise
 
     result = page.run_study("fit", book, (settings, options), compute)
-    stop.empty()
+    slot.empty()
     return result
 
 
@@ -70,18 +70,19 @@ def _go(book: Book, fit: Fit, reviewed: str | None, destination: str) -> None:
         derived = book_with_premiums(book, fit, reviewed)
     st.session_state[_ORIGIN] = (book, derived)
     _load(derived)
+    if fit.coverage in derived.roles.claim:
+        st.session_state[state.book_key("rival coverage")] = fit.coverage
     st.switch_page(destination)
 
 
 def offer_next_steps(book: Book, fit: Fit) -> str:
     """Ask which challenger to look at, and offer to take it to the other pages."""
-    names, compare_page = [each.name for each in fit.ranked], "pages/compare.py"
+    names = [each.name for each in fit.ranked]
+    is_total = len(book.roles.claim) > 1 and fit.coverage not in book.roles.claim
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Challenger", names, names.index(fit.best or ""), width=260)
         review = st.button(f"Review {name}", type="primary", icon=":material/balance:")
-        compare = (DASHBOARD / compare_page).exists() and st.button(
-            "Compare in depth", icon=":material/compare_arrows:"
-        )
+        compare = not is_total and st.button("Compare in depth", icon=":material/compare_arrows:")
         st.download_button(
             "Book with premiums",
             lambda: bytes_with_columns(book.table, fit.premiums(), ".csv"),
@@ -93,16 +94,17 @@ def offer_next_steps(book: Book, fit: Fit) -> str:
     if review:
         _go(book, fit, name, "pages/summary.py")
     if compare:
-        _go(book, fit, None if book.roles.prediction else name, compare_page)
+        _go(book, fit, None if book.roles.prediction else name, "pages/compare.py")
     return name
 
 
 def draw(section: Section) -> None:
     """Charts side by side where there are several, then the tables."""
     show.sentences(section.sentences)
-    for first in range(0, len(section.charts), 2):
-        columns = st.columns(min(len(section.charts), 2), gap="large")
-        for column, chart in zip(columns, section.charts[first : first + 2], strict=False):
+    across = 1 if any(chart.title == TITLES["tree"] for chart in section.charts) else 2
+    for first in range(0, len(section.charts), across):
+        columns = st.columns(min(len(section.charts), across), gap="large")
+        for column, chart in zip(columns, section.charts[first:], strict=False):
             with column:
                 st.subheader(show.markdown_text(chart.title), anchor=False)
                 show.chart(chart.figure, chart.title)
