@@ -71,7 +71,7 @@ def _figure(value: float) -> str:
 def model_sentences(fit: Fit, model: Challenger) -> list[str]:
     found = [f"{MODELS[model.name].description}.", *model.notes]
     if model.score and abs((ratio := model.score.actual_to_expected) - 1) > fit.settings.tolerance:
-        found.append(f"Its premiums come to {wording.percent(1 / ratio)} of the claims.")
+        found.append(f"Claims come to {wording.percent(ratio)} of its premiums.")
     if model.figures:
         listed = "; ".join(f"{_heading(name)} {_figure(x)}" for name, x in model.figures.items())
         found.append(f"{listed}.")

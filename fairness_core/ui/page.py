@@ -53,8 +53,16 @@ def begin_with_book(title: str) -> Book:
                 open_demo()
             st.rerun()
         st.stop()
+    if not book.roles.prediction and _needs_premiums(title):
+        st.switch_page("pages/challengers.py")
     show.book_line(book, synthetic=state.is_synthetic())
     return book
+
+
+def _needs_premiums(title: str) -> bool:
+    if title == "Report":
+        return not state.latest_results()
+    return title not in ("Challengers", "Data checks")
 
 
 @contextmanager

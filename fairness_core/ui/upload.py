@@ -101,7 +101,8 @@ def confirm() -> bool:
         st.info("Choose the claims and the prediction of each coverage.")
         return False
     book = _reconcile(table, roles)
-    if not st.button("Review this book", type="primary", icon=":material/arrow_forward:"):
+    action = "Review this book" if roles.prediction else "Fit premiums to this book"
+    if not st.button(action, type="primary", icon=":material/arrow_forward:"):
         return False
     state.load_book(book)
     return True

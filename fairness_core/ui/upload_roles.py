@@ -86,7 +86,8 @@ def _ask_coverages(
             else:
                 claim = form.one(f"Claims{suffix}", _names(holder), guessed[0], "Choose a column")
         with right:
-            premium = form.one(f"Prediction{suffix}", _names(table), guessed[1], "Choose a column")
+            empty = "Choose a column" if count > 1 else "None: fit premiums from the claims"
+            premium = form.one(f"Prediction{suffix}", _names(table), guessed[1], empty)
         pairs.append((claim, premium))
     return pairs
 
@@ -135,7 +136,8 @@ def _ask_filters(form: _Form, table: Table) -> tuple[str, ...]:
 def ask_roles(
     table: Table, claims: Table | None, guess: Guess, identity: str, date_order: str | None
 ) -> Roles | None:
-    """None until every coverage has its claims and its prediction."""
+    """None until every coverage has its claims and its prediction. A lone one may lack the
+    prediction, which can then be fitted."""
     form, columns = _Form(identity), _names(table)
     left, middle, right = st.columns(3)
     guessed = len(guess.pairs[:_MOST_COVERAGES])
@@ -150,6 +152,8 @@ def ask_roles(
     )
     chosen |= _ask_meanings(form, guess)
     chosen |= {"filter": _ask_filters(form, table), "date_order": date_order}
+    if count == 1 and pairs[0][0] is not None and pairs[0][1] is None:
+        return Roles((pairs[0][0],), (), exposure, id=policy, **chosen)
     if any(None in pair for pair in pairs):
         return None
     claim, prediction = (tuple(map(str, names)) for names in zip(*pairs, strict=True))

@@ -12,8 +12,9 @@ def press(app, label):
 def test_a_book_without_premiums_is_fitted_and_then_reviewed():
     frame = known_book(1500).drop(columns="p")
     book = read_book(frame, claim="y", prediction=None, exposure="e", id="key")
-    app = page_app("challengers", book)
+    app = page_app("deciles", book)
     assert "no premiums yet" in page_text(app)
+    app.switch_page("pages/challengers.py").run()
     factors, models = app.multiselect[:2]
     assert factors.value == ["zone", "age", "noise"]
     models.set_value(["glm", "constant"])

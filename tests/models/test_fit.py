@@ -229,7 +229,7 @@ def test_claims_from_a_second_file_flow_too(frame):
     ("keywords", "words"),
     [
         ({"model": "forest"}, "model must be one of"),
-        ({"model": "frequency-severity"}, "--count"),
+        ({"model": "frequency-severity"}, "number of claims"),
         ({"factor": ["y"]}, "describes the claims"),
         ({"factor": ["zoen"]}, "Did you mean 'zone'"),
         ({"validation": "sequential"}, "--year"),
