@@ -82,8 +82,8 @@ def is_verified() -> bool:
 
 
 def verification(bundle: Bundle) -> None:
-    names = " and ".join(file.name for file in bundle.inputs) or "the data that was reviewed"
-    show.sentences([f"Give {names}, and every figure is computed again and compared."])
+    names = " and ".join(f"“{file.name}”" for file in bundle.inputs) or "a data frame"
+    show.sentences([f"The bundle was made from {names}. Upload it to compute every figure again."])
     _offer_demo(bundle)
     if result := _on_files(bundle, _VERIFIED, "The file that was reviewed", verify_bundle):
         show.answer(result.answer)

@@ -8,8 +8,9 @@ from typing import Any
 
 from fairness_core.errors import InputError
 from fairness_core.reading.sources import Source
+from fairness_core.report.compare_tables import unrounded_scoreboard
 from fairness_core.report.evidence.privacy.screen import Screen
-from fairness_core.report.exhibits import Section
+from fairness_core.report.exhibits import Exhibit, Section
 from fairness_core.studies import robustness
 from fairness_core.studies.common import Keywords, Settings, plain
 
@@ -26,6 +27,7 @@ class Study:
     asked_by: tuple[str, ...] = ()
     retry: Callable[..., robustness.Robustness] | None = None
     flags: Callable[[Any], list[robustness.Flag]] = lambda result: []
+    numbers: Callable[[Any], Exhibit] | None = None  # for a summary table that is written as text
 
     @property
     def function(self) -> Callable[..., Any]:
@@ -58,7 +60,10 @@ class Study:
         return module.screened(result, screen)
 
     def sections(self, result: Any) -> list[Section]:
-        return list(import_module(f"fairness_core.report.{self.name}_sections").sections(result))
+        written = list(import_module(f"fairness_core.report.{self.name}_sections").sections(result))
+        if self.numbers:
+            written.append(Section("The summary's figures", (), exhibits=(self.numbers(result),)))
+        return written
 
 
 STUDIES = {
@@ -80,7 +85,7 @@ STUDIES = {
             robustness.protected_flags,
         ),
         Study("trust", "False alarms and power", ("trust", "books", "overcharge")),
-        Study("compare", "Model comparison", ("challenger",)),
+        Study("compare", "Model comparison", ("challenger",), numbers=unrounded_scoreboard),
         Study("pool", "Risk-sharing pool", ("challenger",)),
         Study("fit", "Challenger models", ("model",)),
         Study("losses", "Loss distributions", ("losses",)),

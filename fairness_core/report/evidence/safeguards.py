@@ -14,10 +14,10 @@ from fairness_core.studies.robustness import HOLDS, LOST, NOT_TESTED, Robustness
 SETTINGS_TITLE = "Every setting"
 _OUTCOMES = {HOLDS: "Holds", LOST: "Lost", NOT_TESTED: wording.UNKNOWN}
 _METHOD = (
-    "Each study with findings to make was run again with fewer groups, more groups, other seeds "
-    "and capped claims, one change at a time. A finding holds when the rerun has one in the same "
-    "direction on the same or an overlapping group; for a hidden segment, on a rule whose factors "
-    "include, or are among, its own.",
+    "The studies below were run again with fewer groups, more groups, other seeds and capped "
+    "claims, one change at a time. A finding holds when the rerun has one in the same direction on "
+    "the same or an overlapping group; for a hidden segment, on a rule whose factors include, or "
+    "are among, its own.",
     "A lost finding is less sure, not disproved: wider groups dilute a gap, and narrower ones have "
     "less data. A cap also rebalances the premiums, so it removes a gap that the whole book "
     "shares, and it leaves the whole book's own test alone. Findings that only a rerun has are "

@@ -23,6 +23,7 @@ from fairness_core.report.evidence.entries import Entry
 from fairness_core.report.evidence.filing import PRODUCT, Report, installed_versions
 from fairness_core.report.evidence.html import to_html
 from fairness_core.report.evidence.making import from_saved, run_entry, saved_options, saved_plan
+from fairness_core.report.evidence.registry import STUDIES
 from fairness_core.report.evidence.workbook import to_workbook
 from fairness_core.report.exhibits import TEXT, Answer, Exhibit, exhibit
 
@@ -49,7 +50,7 @@ class Verification:
     @property
     def answer(self) -> Answer:
         if self.matches:
-            studies = wording.listed(self.studies, 9)
+            studies = wording.listed([STUDIES[name].title.lower() for name in self.studies], 9)
             detail = f"Every figure was computed again from the data, for: {studies}."
             return Answer("clear", "The bundle matches the data.", detail)
         kinds = [each.kind for each in self.differences]
