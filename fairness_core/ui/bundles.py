@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -40,12 +39,10 @@ def current_bundle() -> Bundle | None:
     return cast(Bundle | None, st.session_state.get(_BUNDLE))
 
 
-def _copy(file: UploadedFile, cleanup: ExitStack) -> Path:
+def _named(upload: Upload) -> Path:
     """Under its own name, which the report shows, unless that could be more than a name."""
-    upload = Upload.of(file)
-    cleanup.enter_context(upload.folder)
-    name = re.sub(r"[^\w .()+,-]", "_", file.name)[-60:].strip(". ") or "upload"
-    return upload.path.replace(upload.path.with_name(name))
+    name = re.sub(r"[^\w .()+,-]", "_", upload.name)[-60:].strip(". ") or "upload"
+    return upload.locate().replace(upload.locate().with_name(name))
 
 
 def _on_files(bundle: Bundle, key: str, ask: str, work: Callable[..., Result]) -> Result | None:
@@ -60,8 +57,9 @@ def _on_files(bundle: Bundle, key: str, ask: str, work: Callable[..., Result]) -
         for column, label in zip(st.columns(len(labels)), labels, strict=True)
     ]
     if key not in st.session_state and all(file is not None for file in files):
-        with page.working() as job, ExitStack() as cleanup:
-            paths = [_copy(file, cleanup) for file in files]
+        with page.working() as job:
+            uploads = [Upload.of(file) for file in files]  # each copy lasts as long as its upload
+            paths = [_named(upload) for upload in uploads]
             claims = {"claims_file": paths[1]} if paths[1:] else {}
             st.session_state[key] = job.run(partial(work, bundle, paths[0], **claims))
     return cast(Result | None, st.session_state.get(key))
