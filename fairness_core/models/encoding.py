@@ -112,8 +112,9 @@ def _categorical(name: str, data: Experience, base: str | None) -> Categorical:
         np.bincount(codes, weights, len(labels)) for weights in (None, claimed, data.exposure)
     )
     by_size = np.argsort(-exposure, kind="stable")
-    common = by_size[~_too_rare(rows, claims, claimed.mean())[by_size]][:MAX_LEVELS]
-    kept = common if len(common) else by_size[:1]
+    kept = by_size[~_too_rare(rows, claims, claimed.mean())[by_size]][:MAX_LEVELS]
+    if not len(kept):
+        return Categorical(name, (OTHER,), 0, int(np.count_nonzero(rows)))
     levels = [labels[place] for place in sorted(kept)]
     first = base if base is not None and base in levels else labels[kept[0]]
     levels = list(dict.fromkeys([first, *levels]))

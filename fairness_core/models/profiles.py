@@ -64,7 +64,7 @@ def profiles(
 
 
 def describe(profile: Mapping[str, float | str]) -> str:
-    return ", ".join(
-        f"{name} = {value if isinstance(value, str) else format(value, '.7g')}"
-        for name, value in profile.items()
-    )
+    def written(value: float | str) -> str:
+        return value if isinstance(value, str) else MISSING if math.isnan(value) else f"{value:.7g}"
+
+    return ", ".join(f"{name} = {written(value)}" for name, value in profile.items())

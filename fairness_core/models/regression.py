@@ -102,8 +102,9 @@ def regress(
     unit = float(np.average(target, weights=weight))
     slopes = np.zeros(matrix.shape[1])
     kept = independent_columns(matrix) if penalty is None else np.arange(len(slopes))
-    if not len(kept):
+    if not len(kept) or np.ptp(target) == 0:  # glum refuses either
         return Regression(np.log(unit), slopes, kept, power, True)
+    start = start if len(kept) > 1 else None  # glum cannot take a start for a single column
     model = GeneralizedLinearRegressor(
         family=TweedieDistribution(power),
         link="log",

@@ -8,6 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 from fairness_core.models import catalogue, chaid, components, tasks
+from fairness_core.models.encoding import OTHER, Encoder
 from fairness_core.models.interface import Tuning
 from fairness_core.models.network import Examples, Network
 from fairness_core.models.regression import regress, trial_fit, with_ones
@@ -134,3 +135,24 @@ def test_gaps_copies_recoveries_and_unseen_levels_are_handled(name):
         assert "NIPALS" in outcome.notes[0]
     nothing = replace(task, data=replace(data, claims=np.zeros(500)))
     assert "positive amount" in tasks.run(nothing).failure
+
+
+@pytest.mark.parametrize("name", ["payment-class", "gamma", "frequency-severity"])
+def test_a_file_with_one_claim_on_every_row_is_priced_at_its_sizes(name):
+    data = experience(known_book().query("n == 1").assign(e=1.0))
+    fitted = catalogue.load(name)(data, Tuning())
+    assert fitted.rate(data.factors).mean() == pytest.approx(data.mean_rate, rel=0.01)
+    assert np.isfinite(fitted.details()["frequency"].coefficient).all()
+
+
+def test_a_gam_of_one_yes_or_no_factor_gives_each_level_its_mean():
+    frame = known_book(600).query("zone != 'town'")
+    data, sums = experience(frame, ["zone"]), frame.groupby("zone")[["y", "e"]].sum()
+    rates = catalogue.load("gam")(data, Tuning()).rate(pd.DataFrame({"zone": sums.index}))
+    assert rates == pytest.approx((sums.y / sums.e).to_numpy(), rel=1e-3)
+
+
+def test_a_factor_of_ids_keeps_no_level():
+    frame = known_book(300)
+    (factor,) = Encoder.learn(experience(frame.assign(zone=frame.index), ["zone"])).factors
+    assert factor.levels == (OTHER,)
