@@ -5,6 +5,7 @@ hold about 70%, 22% and 8% of the rows. Everything is at Bonferroni 90% with 999
 """
 
 import argparse
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -21,6 +22,7 @@ from fairness_core.inference.verdicts import Rule
 from fairness_core.inference.weighted_partitions import weighted_partition
 
 GROUPS = ("a", "b", "c")
+TAIL = tail_probability(0.9, len(GROUPS) - 1)
 
 
 @dataclass(frozen=True)
@@ -46,17 +48,27 @@ FAIR = tuple(
 UNFAIR = tuple(Case(Scenario("Belgian", 20_000), each, 1.5) for each in (False, True))
 
 
-def simulate(case: Case, seed: int) -> list[bool]:
+def _drawn(case: Case, seed: int) -> tuple[np.ndarray, ...]:
+    """Each row's exposure, claims, premium and true group, and each group's weights."""
     rng = np.random.default_rng(seed)
     exposure, _, claims, premium = draw_coverage(case.book, rng)
     chances = rng.dirichlet([0.7, 0.22, 0.08], len(claims))
     group = (rng.random((len(claims), 1)) > chances.cumsum(axis=1)[:, :2]).sum(axis=1)
     premium[group == 1] *= case.overcharge
+    weights = (chances if case.probabilities else np.eye(3)[group]).T
+    return exposure, claims, premium, group, weights
+
+
+def price_alarm(case: Case, seed: int) -> list[bool]:
+    exposure, _, premium, _, weights = _drawn(case, seed)
+    pairs = (Pair(own, weights[0], exposure, np.arange(len(premium))) for own in weights[1:])
+    return [any(pair.difference(premium).figure(TAIL).side(0) for pair in pairs)]
+
+
+def simulate(case: Case, seed: int) -> list[bool]:
+    exposure, claims, premium, group, weights = _drawn(case, seed)
     rule, policy = Rule(confidence=0.9, resamples=999, seed=seed), np.arange(len(claims))
-    weights, rebalance = (
-        (chances if case.probabilities else np.eye(3)[group]).T,
-        case.book.rebalance,
-    )
+    rebalance = case.book.rebalance
     if case.probabilities:
         members = zip(GROUPS, weights, strict=True)
         columns = (claims, premium, exposure, policy)
@@ -66,29 +78,32 @@ def simulate(case: Case, seed: int) -> list[bool]:
     judged = judge([partition], rule)[0].groups
     if case.overcharge != 1:
         return [judged[1].verdict == "overpays"]
-    tail = tail_probability(rule.confidence, 2)
     pairs = [Pair(own, weights[0], exposure, policy) for own in weights[1:]]
-    risks = (ClaimContrast.of(pair, claims, exposure).judge(tail, rule)[1] for pair in pairs)
+    risks = (ClaimContrast.of(pair, claims, exposure).judge(TAIL, rule)[1] for pair in pairs)
     return [
         any(row.is_finding for row in judged),
         any(verdict in ("higher", "lower") for verdict in risks),
-        any(pair.difference(premium).figure(tail).side(0) for pair in pairs),
     ]
 
 
-def print_case(case: Case, books: int) -> None:
+def print_case(case: Case, books: int, run: Callable[[Case, int], list[bool]] = simulate) -> None:
     source_book(case.book.country)
-    found = np.array(parallel_map(partial(simulate, case), range(books), step="Simulating"))
+    found = np.array(parallel_map(partial(run, case), range(books), step="Simulating"))
     print_row(case, *(share_with_error(share, books) for share in found.mean(axis=0)))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--books", type=int, default=1000, help="simulated books for each row")
+    parser.add_argument("--books", type=int, default=200, help="simulated books for each row")
     books = parser.parse_args().books
-    print_header("Fair books", "Mispricing", "Risk", "Price")
+    print_header("Fair books", "Mispricing", "Risk")
     for case in FAIR:
         print_case(case, books)
+    # Prices need no resampling, so ten times the books cost little. Rebalancing leaves them alone.
+    print_header("Fair books", "Price")
+    for case in FAIR:
+        if not case.book.rebalance:
+            print_case(case, 10 * books, price_alarm)
     print_header("Group b pays 1.5 times its cost", "Found")
     for case in UNFAIR:
         print_case(case, books)

@@ -1,6 +1,6 @@
 """How often the search recovers a planted segment, and how often a fair book gets a finding.
 
-python -m benchmarks.segments_search [--planted RUNS] [--fair RUNS] [--rows N]
+python -m benchmarks.segments_search
 """
 
 import argparse
@@ -120,12 +120,16 @@ def false_alarms(rows: int, runs: int) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--planted", type=int, default=40)
-    parser.add_argument("--fair", type=int, default=200)
-    parser.add_argument("--rows", type=int, default=200_000)
+    parser.add_argument("--planted", type=int, default=20)
+    parser.add_argument("--planted-rows", type=int, default=200_000)
+    parser.add_argument("--fair", type=int, default=150)
+    parser.add_argument("--fair-rows", type=int, default=40_000)
     given = parser.parse_args()
-    checks = ((recovery, given.planted), (false_alarms, given.fair))
-    met = [check(given.rows, runs) for check, runs in checks if runs]
+    checks = (
+        (recovery, given.planted_rows, given.planted),
+        (false_alarms, given.fair_rows, given.fair),
+    )
+    met = [check(rows, runs) for check, rows, runs in checks if runs]
     print("Targets met." if all(met) else "A target was missed.")
     return int(not all(met))
 

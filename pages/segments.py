@@ -2,7 +2,7 @@ import streamlit as st
 
 from fairness_core.studies.segments import SegmentsOptions
 from fairness_core.ui import controls, page, state
-from fairness_core.ui.segments import VIEWS, coverage_choice, run
+from fairness_core.ui.segments import VIEWS, coverage_choice, record, run
 
 book = page.begin_with_book("Segments")
 coverage = coverage_choice(book)
@@ -17,7 +17,9 @@ by = st.sidebar.multiselect(
 settings = controls.settings()
 
 tabs = st.tabs(list(VIEWS), key="segments_tab", on_change="rerun")
+base = run(book, settings, SegmentsOptions(tuple(by), coverage=coverage))
 for tab, view in zip(tabs, VIEWS.values(), strict=True):
     if tab.open:
         with tab:
-            view(book, run(book, settings, SegmentsOptions(tuple(by), coverage=coverage)))
+            view(book, base)
+record(book, base)

@@ -10,11 +10,10 @@ from fairness_core.grouping.groupings import (
     MAX_NUMERIC_LEVELS,
     MISSING,
     Grouping,
-    by_bands,
     count_levels,
     finite_number,
 )
-from fairness_core.grouping.quantiles import band_index
+from fairness_core.grouping.quantiles import band_index, group_starts
 from fairness_core.reading.book import Book
 from fairness_core.reading.database import text
 from fairness_core.reading.table import Column
@@ -73,12 +72,14 @@ def roundest(value: float, slack: float) -> float:
     return value
 
 
-def _has_whole_numbers(book: Book, column: Column) -> bool:
-    value = finite_number(column)
+def _extent(book: Book, column: Column) -> tuple[float | None, float | None, bool]:
+    """The lowest and the highest number, and whether all are whole."""
     query = (
-        f"SELECT bool_and({value} = floor({value}) AND abs({value}) < 1e15) FROM {book.relation}"
+        "SELECT min(value), max(value), bool_and(value = floor(value) AND abs(value) < 1e15) "
+        f"FROM (SELECT {finite_number(column)} AS value FROM {book.relation})"
     )
-    return bool(book.database.row(query)[0])
+    low, high, whole = book.cached(query, lambda: book.database.row(query))
+    return low, high, bool(whole)
 
 
 def _numeric_grouping(column: Column, starts: list[float], labels: list[str]) -> Grouping:
@@ -90,13 +91,11 @@ def _numeric_grouping(column: Column, starts: list[float], labels: list[str]) ->
 
 def _bands(book: Book, column: Column, count: int) -> Factor:
     """Bands of about equal exposure, with each edge moved to a round number nearby."""
-    exact = by_bands(book, column, count)
-    ranges = book.database.rows(
-        f"SELECT min(value), max(value) FROM (SELECT {exact.value} AS value FROM {book.relation}) "
-        f"WHERE value IS NOT NULL GROUP BY ({exact.index}) ORDER BY 1"
-    )
-    edges = [low for low, _ in ranges] + [ranges[-1][1]] if ranges else []
-    whole = _has_whole_numbers(book, column)
+    column.require_clear_numbers()
+    low, high, whole = _extent(book, column)
+    edges = []
+    if low is not None and high is not None:
+        edges = [low, *group_starts(book, finite_number(column), count), high]
     starts = [
         roundest(edge, min(edge - before, after - edge) / 4)
         for before, edge, after in zip(edges, edges[1:], edges[2:], strict=False)
@@ -120,7 +119,7 @@ def _numeric_levels(book: Book, column: Column, rare: float) -> Factor:
     starts = [band[0][0] for band in bands[1:]]
     pooled = tuple(label for band in bands if len(band) > 1 for _, label, _ in band)
     grouping = _numeric_grouping(column, starts, labels)
-    return Factor(column.name, grouping, True, (*starts,), _has_whole_numbers(book, column), pooled)
+    return Factor(column.name, grouping, True, (*starts,), _extent(book, column)[2], pooled)
 
 
 def _listed(label: str, labels: list[str], rest: list[str]) -> Grouping:

@@ -15,6 +15,7 @@ from fairness_core.inference.verdicts import MAX_RESAMPLES, Rule, decide, has_to
 # Up to here every group gets the replicates that the correction needs; past it, only those
 # whose verdict they could change.
 _RAISE_FOR_ALL = 9_999
+_SMALL_FAMILY = 25
 
 Member = tuple[Partition, Group]
 
@@ -104,20 +105,26 @@ def _judge_family(
     }
 
 
+def _base_resamples(partitions: Sequence[Partition], rule: Rule, sparing: bool) -> int:
+    """What every group gets. It ignores the scope, so that every scope reuses the replicates."""
+    widest = max(resamples_needed(family.tail) for family in _families(partitions, rule, "each"))
+    spared = sparing and sum(len(each.groups) for each in partitions) > _SMALL_FAMILY
+    if spared or widest > _RAISE_FOR_ALL:
+        return max(rule.resamples, resamples_needed(tail_probability(rule.confidence)))
+    return max(rule.resamples, widest)
+
+
 def judge(
-    partitions: Sequence[Partition], rule: Rule, *, scope: str = "each"
+    partitions: Sequence[Partition], rule: Rule, *, scope: str = "each", sparing: bool = False
 ) -> tuple[JudgedPartition, ...]:
     """Test every group and every overall row.
 
     `scope` says what is corrected together: `each` partition's groups, all the `groups`, or
-    `everything`, overall rows included. Otherwise an overall row is a single test.
+    `everything`, overall rows included. Otherwise an overall row is a single test. With
+    `sparing`, and many groups, only the close calls get more resamples than the rule asks for.
     """
     families = _families(partitions, rule, scope)
-    # The base ignores the scope, so that every scope reuses the same replicates.
-    widest = max(resamples_needed(family.tail) for family in _families(partitions, rule, "each"))
-    plain = resamples_needed(tail_probability(rule.confidence))
-    base = max(rule.resamples, widest if widest <= _RAISE_FOR_ALL else plain)
-    estimates = _estimates(families, base, rule.seed)
+    estimates = _estimates(families, _base_resamples(partitions, rule, sparing), rule.seed)
     results: dict[Group, GroupResult] = {}
     sizes: dict[Group, int] = {}
     for family in families:

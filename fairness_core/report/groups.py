@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from fairness_core import wording
+from fairness_core.inference.claim_profile import TOP_CLAIMS, ClaimProfile
 from fairness_core.inference.estimates import METHODS
 from fairness_core.inference.results import GroupResult
 from fairness_core.inference.verdicts import Rule
@@ -34,6 +35,16 @@ def rows_sentence(provenance: Provenance) -> str:
         for reason, number in provenance.rows_excluded.items()
     ]
     return f"{used} Left out: {'; '.join(reasons)}." if reasons else used
+
+
+def dominance_warning(profile: ClaimProfile, cap: float | None, at_stake: str = "a verdict") -> str:
+    if not profile.dominated or cap is not None:
+        return ""
+    return (
+        f"A few claims dominate: the {TOP_CLAIMS} largest make "
+        f"{wording.percent(profile.top_share)} of the cost, so {at_stake} can turn on where they "
+        f"fell. Try a cap, such as {wording.money(profile.suggested_cap)}."
+    )
 
 
 def gap_limits(row: GroupResult, scale: str) -> tuple[float, float]:

@@ -214,13 +214,8 @@ def adjustment_sentence(result: Protected) -> str:
 
 
 def dominance_warning(result: Protected) -> str:
-    profile = result.claim_profile
-    if not profile.dominated or result.settings.cap is not None:
-        return ""
-    return (
-        f"A few claims make {wording.percent(profile.top_share)} of the cost, so risk and "
-        f"mispricing can turn on where they fell. Try a cap, such as "
-        f"{wording.money(profile.suggested_cap)}."
+    return groups.dominance_warning(
+        result.claim_profile, result.settings.cap, "risk and mispricing"
     )
 
 

@@ -1,7 +1,6 @@
 """The decile review in words and tables."""
 
 from fairness_core import wording
-from fairness_core.inference.claim_profile import TOP_CLAIMS
 from fairness_core.inference.results import GroupResult, JudgedPartition
 from fairness_core.reading.book import TOTAL
 from fairness_core.report import groups
@@ -127,14 +126,8 @@ def adjustment_sentence(review: Review) -> str:
 
 
 def dominance_warning(review: Review, coverage: CoverageReview) -> str:
-    profile = coverage.claim_profile
-    if not profile.dominated or review.settings.cap is not None:
-        return ""
-    return (
-        f"{_coverage_prefix(review, coverage.name)}A few claims dominate: the {TOP_CLAIMS} largest "
-        f"make {wording.percent(profile.top_share)} of the cost, so a verdict can turn on where "
-        f"they fell. Try a cap, such as {wording.money(profile.suggested_cap)}."
-    )
+    warning = groups.dominance_warning(coverage.claim_profile, review.settings.cap)
+    return warning and _coverage_prefix(review, coverage.name) + warning
 
 
 def coverage_answer(review: Review, coverage: JudgedPartition) -> Answer:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from fairness_core import wording
-from fairness_core.inference.claim_profile import TOP_CLAIMS
 from fairness_core.inference.results import GroupResult
 from fairness_core.report import groups
 from fairness_core.report.exhibits import TEXT, Answer, Exhibit, exhibit
@@ -177,15 +176,9 @@ def warnings(result: Segments) -> list[str]:
         for factor in result.factors
         if factor.records_claims
     ]
-    profile = result.claim_profile
-    if profile.dominated and result.settings.cap is None:
-        found.append(
-            f"A few claims dominate: the {TOP_CLAIMS} largest make "
-            f"{wording.percent(profile.top_share)} of the cost, so the ranking and the verdicts "
-            f"can turn on where they fell. Try a cap, such as "
-            f"{wording.money(profile.suggested_cap)}."
-        )
-    return found
+    at_stake = "the ranking and the verdicts"
+    dominance = groups.dominance_warning(result.claim_profile, result.settings.cap, at_stake)
+    return [*found, dominance] if dominance else found
 
 
 def family_sentence(result: Segments, family: str) -> str:

@@ -15,7 +15,6 @@ from fairness_core.inference.claim_profile import ClaimProfile, profile_claims
 from fairness_core.inference.estimates import tail_probability
 from fairness_core.inference.families import judge
 from fairness_core.inference.results import GroupResult
-from fairness_core.inference.selections import judge_together
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
@@ -174,7 +173,9 @@ def _tested(book: Book, settings: Settings, options: SegmentsOptions) -> Segment
         report_progress(f"Grouping {factor.name}", done / len(factors))
         splits.append(parts.split_by(book, coverage, factor.grouping, settings))
     key = ("segment tables", coverage, tuple(factors), settings)
-    tables = book.cached(key, lambda: judge_together(parts.sharing_overall(splits), settings))
+    tables = book.cached(
+        key, lambda: judge(parts.sharing_overall(splits), settings, scope="groups", sparing=True)
+    )
     reviews = tuple(
         parts.factor_review(f, table.groups, records_claims(book, coverage, book.column(f.name)))
         for f, table in zip(factors, tables, strict=True)
@@ -222,17 +223,24 @@ def _findings(result: Segments) -> tuple[SegmentFinding, ...]:
     return tuple(sorted(standing, key=lambda each: -abs(each.group.gap)))
 
 
+def _fixes(book: Book, result: Segments) -> Fixes:
+    settings, layout = result.settings, layout_of(book, result.settings, result.options)
+    coverage = chosen_coverage(book, result.options.coverage)
+
+    def compute() -> Fixes:
+        rows = policy_rows(book, coverage, layout.factors)
+        tables = [factor.groups for factor in result.factors]
+        return find_fixes(rows, layout, tables, result.discovered, settings)
+
+    return book.cached(("fixes", coverage, tuple(layout.factors), settings), compute)
+
+
 def segments_book(book: Book, settings: Settings, options: SegmentsOptions) -> Segments:
     result = headline = _tested(book, settings, options)
     if settings.correction == "none":
         # The headline speaks for the whole study, so it is corrected even when the tables are not.
         headline = _tested(book, replace(settings, correction="bonferroni"), options)
-    fixes = None
-    if options.fixes:
-        layout = layout_of(book, settings, options)
-        rows = policy_rows(book, chosen_coverage(book, options.coverage), layout.factors)
-        tables = [factor.groups for factor in result.factors]
-        fixes = find_fixes(rows, layout, tables, result.discovered, settings)
+    fixes = _fixes(book, result) if options.fixes else None
     return replace(result, findings=_findings(headline), fixes=fixes)
 
 

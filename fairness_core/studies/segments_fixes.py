@@ -11,6 +11,7 @@ from fairness_core.execution import report_progress
 from fairness_core.grouping.factors import Factor
 from fairness_core.inference.compiled import Floats
 from fairness_core.inference.estimates import Interval
+from fairness_core.inference.families import judge
 from fairness_core.inference.policy_rows import PolicyRows
 from fairness_core.inference.repricing import (
     Knot,
@@ -21,7 +22,6 @@ from fairness_core.inference.repricing import (
 )
 from fairness_core.inference.results import GroupResult
 from fairness_core.inference.rule_search import Split, Splits, members
-from fairness_core.inference.selections import judge_together
 from fairness_core.studies.common import Settings
 from fairness_core.studies.segments_search import HiddenSegment, judge_proposal, propose
 
@@ -146,7 +146,8 @@ def _refitted(rows: PolicyRows, layout: Layout, settings: Settings) -> tuple[Cor
         return ()
     rebalanced = settings.rebalance or settings.cap is not None
     splits = [(rows.codes[place], factor.labels) for place, factor in layout.places()]
-    tables = judge_together(rows.partitions(splits, rebalanced=rebalanced), settings)
+    partitions = rows.partitions(splits, rebalanced=rebalanced)
+    tables = judge(partitions, settings, scope="groups", sparing=True)
     hidden: tuple[HiddenSegment, ...] = ()
     if layout.searched:
         hidden = judge_proposal(propose(rows, layout.searched, settings), rows, settings).segments

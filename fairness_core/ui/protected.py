@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from fairness_core import wording
 from fairness_core.reading.book import Book
 from fairness_core.report import protected as words
 from fairness_core.report.protected_sections import Part
@@ -17,7 +16,7 @@ from fairness_core.studies.protected_options import (
     suggested_attribute,
     suggested_factors,
 )
-from fairness_core.ui import controls, page, show, state
+from fairness_core.ui import controls, offers, page, show, state
 from fairness_core.ui.controls import KEEP
 
 
@@ -99,24 +98,27 @@ def ask_options(book: Book, settings: Settings) -> ProtectedOptions:
 
 
 def run(book: Book, settings: Settings, options: ProtectedOptions) -> Protected:
+    """What one tab needs. The report gets its result from `record`."""
     return page.run_study(
-        "protected", book, (settings, options), lambda: protected_book(book, settings, options)
+        "protected tab", book, (settings, options), lambda: protected_book(book, settings, options)
     )
 
 
+def fitted(book: Book, settings: Settings, options: ProtectedOptions) -> Protected:
+    """With the factors' models, which from now on belong in the report."""
+    result = run(book, settings, options)
+    st.session_state[state.book_key("protected fitted")] = True
+    return result
+
+
+def record(book: Book, plain: Protected, options: ProtectedOptions) -> None:
+    wanted = st.session_state.get(state.book_key("protected fitted"))
+    state.latest_results()["protected"] = run(book, plain.settings, options) if wanted else plain
+
+
 def offer_adjustments(result: Protected) -> None:
-    if sentence := words.shared_gap_sentence(result):
-        text, button = st.columns([5, 1], vertical_alignment="center")
-        with text:
-            show.warning(sentence)
-        button.button("Rebalance", on_click=controls.turn_on_rebalancing, width="stretch")
-    if warning := words.dominance_warning(result):
-        text, button = st.columns([5, 1], vertical_alignment="center")
-        with text:
-            show.warning(warning)
-        cap = result.claim_profile.suggested_cap
-        label = f"Cap at {wording.money(cap)}"
-        button.button(label, on_click=controls.set_cap, args=(cap,), width="stretch")
+    offers.rebalancing(words.shared_gap_sentence(result))
+    offers.cap(words.dominance_warning(result), result.claim_profile.suggested_cap, result.coverage)
 
 
 def show_part(part: Part, *, with_answer: bool) -> None:

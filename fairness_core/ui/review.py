@@ -5,7 +5,7 @@ import streamlit as st
 from fairness_core.reading.book import Book
 from fairness_core.report import review as words
 from fairness_core.studies.review import CoverageReview, Review, ReviewOptions, review_book
-from fairness_core.ui import controls, page, show, state
+from fairness_core.ui import controls, offers, page, state
 
 
 def current_review(book: Book) -> Review:
@@ -37,22 +37,9 @@ def chosen_coverage(review: Review) -> CoverageReview:
 
 
 def offer_rebalancing(review: Review) -> None:
-    if sentence := words.shared_gap_sentence(review):
-        text, button = st.columns([5, 1], vertical_alignment="center")
-        with text:
-            show.sentences([sentence])
-        button.button("Rebalance", on_click=controls.turn_on_rebalancing, width="stretch")
+    offers.rebalancing(words.shared_gap_sentence(review))
 
 
 def offer_cap(review: Review, coverage: CoverageReview) -> None:
-    if warning := words.dominance_warning(review, coverage):
-        text, button = st.columns([5, 1], vertical_alignment="center")
-        with text:
-            show.warning(warning)
-        button.button(
-            "Apply the cap",
-            key=f"cap {coverage.name}",
-            on_click=controls.set_cap,
-            args=(coverage.claim_profile.suggested_cap,),
-            width="stretch",
-        )
+    warning = words.dominance_warning(review, coverage)
+    offers.cap(warning, coverage.claim_profile.suggested_cap, coverage.name)

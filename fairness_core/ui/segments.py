@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any, cast
 
 import streamlit as st
 
 from fairness_core.charts import segments as charts
 from fairness_core.charts.intervals import interval_chart
+from fairness_core.errors import InputError
 from fairness_core.grouping.screening import likely_period
 from fairness_core.reading.book import Book
 from fairness_core.report import groups, segments_fixes
@@ -18,7 +20,7 @@ from fairness_core.studies.segments import (
     premiums_under_fixes,
     segments_book,
 )
-from fairness_core.ui import controls, page, show, state
+from fairness_core.ui import controls, offers, page, show, state
 
 
 def coverage_choice(book: Book) -> str | None:
@@ -31,8 +33,35 @@ def coverage_choice(book: Book) -> str | None:
 
 
 def run(book: Book, settings: Settings, options: SegmentsOptions) -> Segments:
+    """What one tab needs. The report gets its result from `record`."""
     key = (settings, options)
-    return page.run_study("segments", book, key, lambda: segments_book(book, settings, options))
+    return page.run_study("segments tab", book, key, lambda: segments_book(book, settings, options))
+
+
+def _asked() -> dict[str, Any]:
+    """The options that the user's tabs have added on this book."""
+    return cast(dict[str, Any], st.session_state.setdefault(state.book_key("segments_asked"), {}))
+
+
+def _run_with(book: Book, base: Segments, **more: Any) -> Segments:
+    result = run(book, base.settings, replace(base.options, **more))
+    _asked().update(more)
+    return result
+
+
+def record(book: Book, base: Segments) -> None:
+    """Give the report every part that the user has opened, under the present settings."""
+    asked = _asked()
+
+    def compute() -> Segments:
+        try:
+            return segments_book(book, base.settings, replace(base.options, **asked))
+        except InputError:
+            # New settings can rule out the map or the period, whose own tab then says why.
+            asked.update(cross=(), period=None)
+            return segments_book(book, base.settings, replace(base.options, **asked))
+
+    page.run_study("segments", book, (base.settings, replace(base.options, **asked)), compute)
 
 
 def _pick(label: str, names: list[str], key: str, first: str | None = None) -> str:
@@ -41,11 +70,7 @@ def _pick(label: str, names: list[str], key: str, first: str | None = None) -> s
 
 
 def _cautions(result: Segments) -> None:
-    if sentence := words.shared_gap_sentence(result):
-        text, button = st.columns([5, 1], vertical_alignment="center")
-        with text:
-            show.sentences([sentence])
-        button.button("Rebalance", on_click=controls.turn_on_rebalancing, width="stretch")
+    offers.rebalancing(words.shared_gap_sentence(result))
     for warning in words.warnings(result):
         show.warning(warning)
     show.note(words.adjustment_sentence(result))
@@ -75,7 +100,7 @@ def _factors(book: Book, result: Segments) -> None:
 
 
 def _hidden(book: Book, base: Segments) -> None:
-    result = run(book, base.settings, replace(base.options, search=True))
+    result = _run_with(book, base, search=True)
     assert result.search
     show.answer(words.search_answer(result, result.search))
     _cautions(result)
@@ -94,7 +119,7 @@ def _two_factors(book: Book, base: Segments) -> None:
     with st.container(horizontal=True):
         down = _pick("Down the side", names, "segments_down")
         across = _pick("Along the bottom", [n for n in names if n != down], "segments_across")
-    result = run(book, base.settings, replace(base.options, cross=(down, across)))
+    result = _run_with(book, base, cross=(down, across))
     assert result.map
     with answer_slot:
         show.answer(words.map_answer(result, result.map))
@@ -117,9 +142,10 @@ def _drift(book: Book, base: Segments) -> None:
         **controls.KEEP,
     )
     if period is None:
+        _asked().pop("period", None)
         show.sentences(["Choose the column that dates each row, to see whether the fit drifts."])
         return
-    result = run(book, base.settings, replace(base.options, period=period))
+    result = _run_with(book, base, period=period)
     assert result.drift
     with answer_slot:
         show.answer(words.drift_answer(result, result.drift))
@@ -137,8 +163,10 @@ def _drift(book: Book, base: Segments) -> None:
 
 def _fixes(book: Book, base: Segments) -> None:
     answer_slot = st.container()
-    search = st.toggle("Correct hidden segments too", key="segments_fix_hidden", **controls.KEEP)
-    result = run(book, base.settings, replace(base.options, search=search, fixes=True))
+    # As in the command and the report, the fixes cover whatever has been searched for.
+    search = bool(_asked().get("search")) or st.button("Correct hidden segments too")
+    show.note("The corrections cover hidden segments too." if search else "")
+    result = _run_with(book, base, search=search, fixes=True)
     fixes = result.fixes
     assert fixes
     with answer_slot:

@@ -206,3 +206,12 @@ def test_the_page_guesses_the_attribute_and_changes_the_reference():
     assert "The group “woman” pays" in page_text(app)
     next(box for box in app.selectbox if box.label == "Reference group").select("woman").run()
     assert "The group “man” pays" in page_text(app) and not app.exception
+
+
+def test_the_page_fits_models_on_request_and_keeps_them_for_the_report():
+    app = page_app("protected", read_book(proxy_book(3000), claim="y", prediction="p"))
+    assert not app.session_state["results"]["protected"].proxies
+    for tab in ("Proxies", "Risk"):
+        app.session_state["protected_tab"] = tab
+        assert not app.run().exception
+        assert app.session_state["results"]["protected"].proxies

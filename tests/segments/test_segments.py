@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 from fairness_core import InputError, segments
 from fairness_core.grouping.factors import roundest
+from fairness_core.reading.book import read_book
 from fairness_core.report.segments_sections import sections
-from tests.support import fair_book, fairness, public_book
+from tests.support import fair_book, fairness, page_app, public_book
 
 COLUMNS = {"claim": "y", "prediction": "p", "exposure": "e"}
 FLAGS = ("--claim", "y", "--prediction", "p", "--exposure", "e")
@@ -115,3 +116,14 @@ def test_a_book_without_claims_is_explained_in_every_part(tmp_path):
     asked = ("--by", "zone", "--search", "--fixes", "--period", "year", "--fail-on-finding")
     outcome = fairness("segments", tmp_path / "book.csv", *FLAGS, *asked)
     assert outcome.status == 0 and "too few claims" in outcome.out
+
+
+def test_the_report_gets_every_tab_that_was_opened():
+    app = page_app("segments", read_book(rated_book(), **COLUMNS))
+    assert app.session_state["results"]["segments"].search is None
+    for tab in ("Hidden segments", "Two factors", "Drift", "What would fix it", "Factors"):
+        app.session_state["segments_tab"] = tab
+        assert not app.run().exception
+    result = app.session_state["results"]["segments"]
+    assert result.search and result.map and result.drift and result.fixes
+    assert result.to_dict() == segments(rated_book(), **result.to_dict()["settings"]).to_dict()
