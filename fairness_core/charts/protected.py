@@ -1,6 +1,7 @@
 """Charts for protected groups and their proxies."""
 
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
@@ -12,9 +13,15 @@ from fairness_core.studies.protected_factors import ControlledGap
 _LINE = {"color": theme.NEUTRAL, "width": 1.5, "dash": "dash"}
 
 
+def _wrapped(label: str) -> str:
+    """Intersections often differ only at the end, so a long label gets a second line."""
+    return "<br>".join(map(theme.safe, textwrap.wrap(label, 40, max_lines=2, placeholder="…")))
+
+
 def _rows_figure(labels: Sequence[str], x_title: str, neutral: float, per_row: int) -> go.Figure:
     figure = theme.new_figure(x_title, height=130 + per_row * len(labels))
     ticks = theme.label_ticks(labels) | {"range": [len(labels) - 0.5, -0.5]}
+    ticks["ticktext"] = [_wrapped(labels[place]) for place in map(int, ticks["tickvals"])]
     figure.update_yaxes(**ticks, showgrid=False)
     figure.update_xaxes(showgrid=True)
     figure.add_vline(neutral, line=_LINE)
@@ -81,7 +88,7 @@ def bands_chart(bands: Sequence[str], series: Mapping[str, Sequence[Figure]]) ->
             error_y=_error_bars(figures),
             mode="markers",
             marker=_style(order),
-            name=theme.short(name),
+            name=theme.short(name, 80),
             hovertemplate="%{y:.3f}",
         )
     return figure
