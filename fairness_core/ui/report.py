@@ -153,6 +153,7 @@ def offer_files(made: Report) -> None:
     if _is_ready():
         downloads(made, "report")
         st.button("Edit the fields", icon=":material/edit:", on_click=_set_ready, args=(False,))
-    else:
-        icon = ":material/description:"
-        st.button("Prepare the files", type="primary", icon=icon, on_click=_set_ready, args=(True,))
+    elif st.button("Prepare the files", type="primary", icon=":material/description:"):
+        # Not in a callback: the fields must take their last edit before they are disabled.
+        _set_ready(True)
+        st.rerun()
