@@ -87,6 +87,7 @@ def _stop_tidily_on_signals() -> None:
 
 
 def _run_streamlit(flags: Sequence[str]) -> None:
+    from starlette.formparsers import MultiPartParser
     from streamlit.runtime.pages_manager import PagesManager
     from streamlit.web import cli
 
@@ -95,6 +96,8 @@ def _run_streamlit(flags: Sequence[str]) -> None:
     forbid_address_lookups()
     # Otherwise a deep link, as the first visit, runs without app.py and so without its menu.
     PagesManager.uses_pages_directory = False
+    # Streamlit holds uploads in memory anyway. Spooling one to a full disk gives a bare 500.
+    MultiPartParser.spool_max_size = sys.maxsize
     warm_up.start()
     cli.main(["run", str(DASHBOARD / "app.py"), *flags], "fairness app", standalone_mode=False)
 
