@@ -27,20 +27,11 @@ _FORMS = {
 }
 
 
-def _is_ready() -> bool:
-    return bool(st.session_state.get(state.book_key("report ready")))
-
-
-def _set_ready(ready: bool) -> None:
-    st.session_state[state.book_key("report ready")] = ready
-
-
 def ask_details() -> Details:
     def limits(name: str) -> dict[str, Any]:
         return {
             "key": f"report {name}",
             "max_chars": LONGEST_DETAIL[name],
-            "disabled": _is_ready(),
             **KEEP,
         }
 
@@ -63,7 +54,6 @@ def ask_options() -> ReportOptions:
             key="report min_size",
             help="Groups of fewer policies are pooled or left out, in every file.",
             width=200,
-            disabled=_is_ready(),
             **KEEP,
         )
         robustness = st.toggle(
@@ -71,7 +61,6 @@ def ask_options() -> ReportOptions:
             True,
             key="report robustness",
             help="Shows whether each finding survives them. If this is off, the report says so.",
-            disabled=_is_ready(),
             **KEEP,
         )
     return ReportOptions(min_size, robustness)
@@ -149,11 +138,12 @@ def downloads(made: Report, key: str) -> None:
 
 
 def offer_files(made: Report) -> None:
-    """The fields lock first: a download does not wait for the words that were typed last."""
-    if _is_ready():
-        downloads(made, "report")
-        st.button("Edit the fields", icon=":material/edit:", on_click=_set_ready, args=(False,))
-    elif st.button("Prepare the files", type="primary", icon=":material/description:"):
-        # Not in a callback: the fields must take their last edit before they are disabled.
-        _set_ready(True)
-        st.rerun()
+    """A download does not wait for the words that were typed last, so a button comes first."""
+    key, slot = state.book_key("report ready"), st.empty()
+    if st.session_state.get(key) or slot.button(
+        "Prepare the files", type="primary", icon=":material/description:"
+    ):
+        st.session_state[key] = True
+        with slot.container():
+            downloads(made, "report")
+            show.note("After changing a field, click outside it before you download.")
