@@ -81,16 +81,22 @@ class Tally:
 
 
 @compiled
-def _by_member(members: np.ndarray, values: Floats, target: Floats) -> Integers:
-    """A counting sort. Returns where each member's values end."""
-    ends = np.zeros(2**15 + 1, np.int64)
+def _sort_by_member(members: np.ndarray, values: Floats) -> Integers:
+    """An American flag sort, which needs no second copy. Returns where each member's values end."""
+    counts = np.zeros(members.max() + 1, np.int64)
     for row in range(len(members)):
-        ends[members[row] + 1] += 1
-    for member in range(1, len(ends)):
-        ends[member] += ends[member - 1]
-    for row in range(len(members)):
-        target[ends[members[row]]] = values[row]
-        ends[members[row]] += 1
+        counts[np.uint16(members[row])] += 1
+    ends = np.cumsum(counts)
+    free = ends - counts
+    # Each sweep puts every row that it visits in its final place, with no swap waiting on the last.
+    while (free < ends).any():
+        for member in range(len(ends)):
+            for row in range(free[member], ends[member]):
+                home = np.uint16(members[row])
+                place = np.uint64(free[home])
+                free[home] += 1
+                members[row], members[place] = members[place], members[row]
+                values[row], values[place] = values[place], values[row]
     return ends
 
 
@@ -111,8 +117,8 @@ class Units:
 
     def split(self) -> tuple[list[Floats], Floats]:
         """Each non-empty group's residuals, and the sorted non-zero claims. Call it once."""
-        ordered = np.empty(self._count)
-        ends = _by_member(self._members[: self._count], self._residuals, ordered)
-        del self._members, self._residuals
-        parts = np.split(ordered, np.unique(ends[(ends > 0) & (ends < self._count)]))
+        residuals = self._residuals[: self._count]
+        ends = _sort_by_member(self._members[: self._count], residuals)
+        del self._members
+        parts = np.split(residuals, np.unique(ends[(ends > 0) & (ends < self._count)]))
         return parts, sort_in_place(np.concatenate(self._sizes))

@@ -9,34 +9,33 @@ import numpy as np
 from fairness_core.inference.compiled import Floats, compiled
 
 _BITS = 11
-_PASSES = 3
-_SHORT = 2000
+_SHORT, _LONG = 2000, 1_000_000
 _SHORT_RUN = 32
 
 
 @compiled
-def _leading_bits(bits: int) -> int:
-    """The top 33 bits of a key that rises with the double."""
+def _leading_bits(bits: int, passes: int) -> int:
+    """The top bits of a key that rises with the double."""
     key = bits ^ ((bits >> 63) | (-1 << 63))
-    return (key >> (64 - _BITS * _PASSES)) & (2 ** (_BITS * _PASSES) - 1)
+    return (key >> (64 - _BITS * passes)) & (2 ** (_BITS * passes) - 1)
 
 
 @compiled
-def _sort_by_leading_bits(bits: np.ndarray) -> None:
+def _sort_by_leading_bits(bits: np.ndarray, passes: int) -> None:
     mask = 2**_BITS - 1
-    places = np.zeros((_PASSES, 2**_BITS), np.int64)
+    places = np.zeros((passes, 2**_BITS), np.int64)
     spare = np.empty_like(bits)
     for row in range(len(bits)):
         spare[row] = bits[row]
-        for digit in range(_PASSES):
-            places[digit, (_leading_bits(bits[row]) >> (_BITS * digit)) & mask] += 1
+        for digit in range(passes):
+            places[digit, (_leading_bits(bits[row], passes) >> (_BITS * digit)) & mask] += 1
     source, target = spare, bits  # an odd number of passes ends in `bits`
-    for digit in range(_PASSES):
+    for digit in range(passes):
         place, before = places[digit], 0
         for bucket in range(2**_BITS):
             place[bucket], before = before, before + place[bucket]
         for row in range(len(bits)):
-            bucket = (_leading_bits(source[row]) >> (_BITS * digit)) & mask
+            bucket = (_leading_bits(source[row], passes) >> (_BITS * digit)) & mask
             target[np.uint64(place[bucket])] = source[row]
             place[bucket] += 1
         source, target = target, source
@@ -59,7 +58,7 @@ def _finish_short_runs(values: Floats) -> bool:
 def sort_in_place(values: Floats) -> Floats:
     """`values` must be contiguous and hold no NaN."""
     if len(values) >= _SHORT:
-        _sort_by_leading_bits(values.view(np.int64))
+        _sort_by_leading_bits(values.view(np.int64), 3 if len(values) < _LONG else 5)
         if _finish_short_runs(values):
             return values
     values.sort()

@@ -1,5 +1,6 @@
 """Reads the sources whose columns have types: Parquet, SAS and data frames."""
 
+import shutil
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -15,6 +16,8 @@ from fairness_core.reading.limits import check_columns
 from fairness_core.reading.loading import Job, Loaded, internal_names, path_sql
 
 _HIVE_BLANK = "__HIVE_DEFAULT_PARTITION__"
+# Past this many values a table would spill, and Parquet is quicker to read again than a spill.
+_VALUES_IN_MEMORY = 60_000_000
 
 
 def _store(query: str, header: list[str], job: Job, frame: Any = None) -> Loaded:
@@ -29,6 +32,19 @@ def _store(query: str, header: list[str], job: Job, frame: Any = None) -> Loaded
     return Loaded(header)
 
 
+def _leave_on_disk(path: Path, header: list[str], job: Job) -> Loaded:
+    """`stored` is a view of a private copy, so that nobody can change it under the book."""
+    check_columns(len(header), job.name)
+    copy = Path(shutil.copyfile(path, job.database.folder / "stored.parquet"))
+    names = ", ".join([*internal_names(len(header)), "rowid"])
+    job.database.rows(
+        f"CREATE VIEW stored({names}) AS SELECT *, file_row_number "
+        f"FROM read_parquet({path_sql(copy)}, hive_partitioning=false)"
+    )
+    job.database.rows("SELECT max(hash(COLUMNS(*))) FROM stored")  # finds any damage now
+    return Loaded(header)
+
+
 def _folder_values(part: Path, folder: Path) -> dict[str, str]:
     """The columns that a partitioned folder keeps in its paths, such as year=2024."""
     pairs = (each.split("=", 1) for each in part.relative_to(folder).parts[:-1] if "=" in each)
@@ -40,6 +56,9 @@ def load_parquet(path: Path, job: Job) -> Loaded:
     if not parts:
         raise InputError(f"The folder {job.name} has no Parquet files. Give the file itself.")
     header = pq.read_schema(parts[0]).names
+    is_large = pq.read_metadata(parts[0]).num_rows * len(header) > _VALUES_IN_MEMORY
+    if is_large and path.is_file() and "file_row_number" not in map(str.lower, header):
+        return _leave_on_disk(path, header, job)
     folders: dict[tuple[tuple[str, str], ...], list[Path]] = {}
     for part in parts:
         if part != parts[0] and sorted(pq.read_schema(part).names) != sorted(header):

@@ -14,6 +14,11 @@ def test_the_radix_sort_agrees_with_numpy(seed, spread, centre):
     assert np.array_equal(sort_in_place(values.copy()), np.sort(values))
 
 
+def test_a_long_array_is_sorted_on_more_bits():
+    values = 100 + np.random.default_rng(0).normal(0, 1e-3, 1_000_000)
+    assert np.array_equal(sort_in_place(values.copy()), np.sort(values))
+
+
 def test_strata_together_have_the_moments_and_shape_of_the_whole():
     rng = np.random.default_rng(0)
     parts = [rng.lognormal(0, 1, 1500).round(1) - shift for shift in (0, 2, 9)]

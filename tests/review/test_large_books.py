@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+
+from fairness_core import InputError, review
+from fairness_core.reading import typed
+from fairness_core.reading.book import read_book
+from tests.support import fair_book
+
+ROLES = {"claim": "y", "prediction": "p", "exposure": "e"}
+
+
+def test_a_file_left_on_disk_gives_the_same_review(tmp_path, monkeypatch):
+    book = fair_book()
+    book.loc[[7, 3000], "p"] = np.nan, np.inf
+    book.to_parquet(tmp_path / "book.parquet", row_group_size=1000)
+    in_memory = review(tmp_path / "book.parquet", **ROLES, by="zone").to_dict()
+    monkeypatch.setattr(typed, "_VALUES_IN_MEMORY", 10)
+    assert review(tmp_path / "book.parquet", **ROLES, by="zone").to_dict() == in_memory
+    assert in_memory["rows_used"] == 3998
+
+    opened = read_book(tmp_path / "book.parquet", **ROLES)
+    (tmp_path / "book.parquet").unlink()
+    assert (opened.database.folder / "stored.parquet").exists()
+    assert opened.total("claims_0") == pytest.approx(book["y"].drop([7, 3000]).sum())
+
+
+def test_damage_inside_a_file_left_on_disk_is_found_at_once(tmp_path, monkeypatch):
+    path = tmp_path / "book.parquet"
+    fair_book().to_parquet(path)
+    content = path.read_bytes()
+    path.write_bytes(content[:4] + bytes(500) + content[504:])
+    monkeypatch.setattr(typed, "_VALUES_IN_MEMORY", 10)
+    with pytest.raises(InputError, match="damaged"):
+        read_book(path, **ROLES)
