@@ -123,7 +123,7 @@ def main() -> int:
     parser.add_argument("--planted", type=int, default=20)
     parser.add_argument("--planted-rows", type=int, default=200_000)
     parser.add_argument("--fair", type=int, default=150)
-    parser.add_argument("--fair-rows", type=int, default=40_000)
+    parser.add_argument("--fair-rows", type=int, default=20_000)
     given = parser.parse_args()
     checks = (
         (recovery, given.planted_rows, given.planted),

@@ -1,7 +1,7 @@
 import streamlit as st
 
 from fairness_core.studies.segments import SegmentsOptions
-from fairness_core.ui import controls, page, state
+from fairness_core.ui import controls, page, show, state
 from fairness_core.ui.segments import VIEWS, coverage_choice, record, run
 
 book = page.begin_with_book("Segments")
@@ -16,6 +16,8 @@ by = st.sidebar.multiselect(
 )
 settings = controls.settings()
 
+if len(book.coverages) > 1 and coverage == book.coverages[-1].name:
+    show.note("The total can hide a fault in one coverage. Choose a coverage in the sidebar.")
 tabs = st.tabs(list(VIEWS), key="segments_tab", on_change="rerun")
 base = run(book, settings, SegmentsOptions(tuple(by), coverage=coverage))
 for tab, view in zip(tabs, VIEWS.values(), strict=True):

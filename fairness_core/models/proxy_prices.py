@@ -12,6 +12,7 @@ from fairness_core.models.proxy_design import design
 from fairness_core.models.proxy_measures import discrimination_free
 from fairness_core.models.proxy_strength import policy_draws
 from fairness_core.models.regression import Payments, regress
+from fairness_core.models.tasks import steady
 
 FOLDS = 3
 _FEWEST_CLAIMS = 50
@@ -34,6 +35,7 @@ def _with_groups(factors: np.ndarray, members: np.ndarray, interactions: bool) -
     return np.column_stack([factors, others, *crossed])
 
 
+@steady()
 def _fit(
     data: Experience,
     factors: np.ndarray,

@@ -55,8 +55,8 @@ def more_or_less(ratio: float) -> str:
 def _money_range(difference: Figure, unit: str) -> str:
     least, most = sorted(map(abs, difference.interval))
     if math.isinf(most):
-        return f"at least {wording.money(least)} per {unit}"
-    return f"{wording.money(least)} to {wording.money(most)} per {unit}"
+        return f"a gap of at least {wording.money(least)} per {unit}"
+    return f"a gap of {wording.money(least)} to {wording.money(most)} per {unit}"
 
 
 def _either_way(difference: Figure, unit: str) -> str:
@@ -239,7 +239,7 @@ def control_answer(result: Protected) -> Answer:
     sentences = []
     for gap in sorted(result.controlled, key=lambda each: -abs(each.after.value - 1)):
         low, high = (f"{end - 1:+z.1%}" for end in gap.after.interval)
-        left = more_or_less(gap.after.value) if gap.after.side(1) else "about the same"
+        left = more_or_less(gap.after.value) if gap.after.side(1) else "shows no clear gap"
         sentence = (
             f"{_opening(result, gap.label)} pays {more_or_less(gap.before)} before allowing for "
             f"the factors, and {left} after ({low} to {high})."

@@ -15,6 +15,14 @@ _GAP_WORDS = wording.VERDICT_WORDS | {
     "too_small": "Too small",
 }
 _GROUP = {"Group": TEXT, "Rows": "count"}
+# The dashboard sizes columns by a table's first and last rows, so the longest title comes last.
+_PRICE_MEASURES = {
+    "ratio": "Premium rate ratio",
+    "difference": "Premium rate difference",
+    "adverse_impact_ratio": "Adverse impact ratio",
+    "standardised_mean_difference": "Standardised mean difference",
+    "odds_ratio": "Odds ratio of an unfavourable price",
+}
 
 
 def _with_limits(title: str, kind: str) -> dict[str, str]:
@@ -52,21 +60,19 @@ def profile_exhibit(result: Protected) -> Exhibit:
 def price_exhibit(result: Protected) -> Exhibit:
     kinds = _GROUP | {"Measure": TEXT, "Value": "ratio", "Low": "ratio", "High": "ratio"}
     kinds |= {"p": "p", "Threshold": TEXT}
+    options = result.options
+    wide = f"gap of {wording.level(options.gap_threshold)} or more"
+    low = f"under {options.impact_threshold:g}"
     cells = []
-    for each in result.comparisons:
-        price, options = each.price, result.options
-        wide = f"gap of {wording.level(options.gap_threshold)} or more" * price.beyond_gap_threshold
-        low = f"under {options.impact_threshold:g}" * price.below_impact_threshold
-        cells += [
-            (name(result, each.label), each.n, title, got.value, *got.interval, got.p, flag)
-            for title, got, flag in (
-                ("Premium rate difference", price.difference, ""),
-                ("Premium rate ratio", price.ratio, wide),
-                ("Adverse impact ratio", price.adverse_impact_ratio, low),
-                ("Odds ratio of an unfavourable price", price.odds_ratio, ""),
-                ("Standardised mean difference", price.standardised_mean_difference, ""),
-            )
-        ]
+    for field, title in _PRICE_MEASURES.items():
+        for each in result.comparisons:
+            got = getattr(each.price, field)
+            flag = {
+                "ratio": wide * each.price.beyond_gap_threshold,
+                "adverse_impact_ratio": low * each.price.below_impact_threshold,
+            }.get(field, "")
+            group = name(result, each.label)
+            cells.append((group, each.n, title, got.value, *got.interval, got.p, flag))
     return exhibit("Price", kinds, cells, f"{_against(result)} p-values are uncorrected.")
 
 

@@ -18,6 +18,7 @@ from fairness_core.models.proxy_control import controlled_gaps
 from fairness_core.models.proxy_measures import proxy_discrimination, unfairness
 from fairness_core.models.proxy_prices import alternative_prices
 from fairness_core.models.proxy_strength import Strength, proxy_strengths
+from fairness_core.models.tasks import steady
 from fairness_core.studies.common import Settings
 from fairness_core.studies.protected_groups import (
     FEWEST_POLICIES,
@@ -116,7 +117,8 @@ class FactorStudy:
 
     def _fitted(self, what: str, key: tuple[object, ...], fit: Callable[[], Value]) -> Value | None:
         try:
-            return self.book.cached((what, *self.key, *key), fit)
+            with steady():
+                return self.book.cached((what, *self.key, *key), fit)
         except FitError as error:
             self.notes.append(f"{what} could not be worked out. {error}")
             return None
