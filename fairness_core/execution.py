@@ -1,12 +1,14 @@
 """Where work runs and who hears of its progress. Nothing here can change a result."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import TypeVar
 
 from fairness_core.errors import whole_number
@@ -18,6 +20,7 @@ Outcome = TypeVar("Outcome")
 Progress = Callable[[str, float], None]
 
 MAX_THREADS = 1024
+_TASKS_AHEAD = 4
 SCHEDULER_VARIABLE = "FAIRNESS_SCHEDULER"
 
 
@@ -84,10 +87,14 @@ def thread_map(
     workqueue layer, so kernels are serial and the threads are ours.
     """
     pool = ThreadPoolExecutor(thread_count())
+    # Few tasks wait at a time, so that work pauses while a progress callback holds it in a queue.
+    futures = (pool.submit(_run_alone, function, task) for task in tasks)
     try:
+        waiting = deque(islice(futures, _TASKS_AHEAD * thread_count()))
         outcomes = []
-        for outcome in pool.map(partial(_run_alone, function), tasks):
-            outcomes.append(outcome)
+        while waiting:
+            outcomes.append(waiting.popleft().result())
+            waiting.extend(islice(futures, 1))
             report_progress(step, len(outcomes) / len(tasks))
         return outcomes
     finally:

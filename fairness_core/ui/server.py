@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from fairness_core.errors import InputError, whole_number
+from fairness_core.execution import SCHEDULER_VARIABLE
 from fairness_core.locations import DASHBOARD
 from fairness_core.ui import hosting, warm_up
 
@@ -46,6 +47,7 @@ def plan(
     no_sign_in: bool = False,
     folder: Path | None = None,
     jobs: int = hosting.DEFAULT_JOBS,
+    scheduler: str | None = None,
     browser: bool = True,
 ) -> Launch:
     """Check every choice before anything listens."""
@@ -75,6 +77,7 @@ def plan(
         hosting.NO_SIGN_IN: "1" if no_sign_in else "",
         hosting.FOLDER: str(folder.resolve()) if folder else "",
         hosting.JOBS: str(whole_number("jobs", jobs, 1, 1024)),
+        SCHEDULER_VARIABLE: scheduler or "",
     }
     return Launch(tuple(f"--{name}={value}" for name, value in options), variables)
 

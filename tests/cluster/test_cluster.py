@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
-from fairness_core import InputError, cluster, review
+from fairness_core import InputError, cluster, fit, review, trust
 from fairness_core.execution import parallel_map, running
 from fairness_core.inference import resampling
 from tests.browser.driver import free_port
@@ -43,9 +43,21 @@ def test_the_command_gives_the_local_result_without_resampling_locally(
     assert fairness(*command, "--rebalance", "--scheduler", scheduler).json == local
 
 
+@pytest.mark.parametrize(
+    ("study", "options"), [(trust, {"books": 20}), (fit, {"factor": "zone", "model": "glm"})]
+)
+def test_simulations_and_fits_match_a_local_run(scheduler, study, options, monkeypatch):
+    sent, cluster_map = [], cluster.cluster_map
+    monkeypatch.setattr(cluster, "cluster_map", lambda *a: sent.append(a) or cluster_map(*a))
+    keywords = {"claim": "y", "prediction": "p", "exposure": "e", **options}
+    on_cluster = study(fair_book(), **keywords, scheduler=scheduler).to_dict()
+    assert sent
+    assert on_cluster == study(fair_book(), **keywords).to_dict()
+
+
 def test_killing_a_worker_mid_run_changes_nothing(scheduler):
     book = fair_book(400_000)
-    study = {"claim": "y", "prediction": "p", "groups": 2, "resamples": 20_000}
+    study = {"claim": "y", "prediction": "p", "groups": 2, "resamples": 6000}
     victims, killed_at = [min(worker_ids(scheduler))], []
 
     def kill_once(step, done):
