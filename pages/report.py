@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import streamlit as st
 
 from fairness_core import wording
@@ -14,7 +16,10 @@ answer_slot = st.container()
 with st.container(border=True):
     details = report.ask_details()
     options = report.ask_options()
-made = report.current_report(book, details, options)
+wanted = report.files_are_wanted()
+made = report.current_report(
+    book, details, options if wanted else replace(options, robustness=False)
+)
 
 covered = [entry.study.title for entry in made.entries]
 missing = [study.title for study in STUDIES.values() if study.title not in covered]
@@ -27,6 +32,8 @@ with answer_slot:
 
 if reconciliation.has_added_premiums(made.document.source):
     show.warning(reconciliation.NOT_FROM_THE_FILE)
-report.offer_files(made)
-show.heading("What the report says")
-documents.browse(made.document, "preview")
+if wanted:
+    report.downloads(made, "report")
+    show.note("After changing a field, click outside it before you download.")
+    show.heading("What the report says")
+    documents.browse(made.document, "preview")

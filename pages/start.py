@@ -5,6 +5,13 @@ from fairness_core.locations import DATA
 from fairness_core.ui import page, show, state, upload
 from fairness_core.ui.demo_book import open_demo
 
+GUIDE = (
+    ("summary", "Is it fair?", "The verdict in a sentence, and who overpays by how much money."),
+    ("segments", "Who is mispriced?", "Every factor, hidden segments and protected groups."),
+    ("compare", "Is there a better model?", "Compare the models you have, or fit challengers."),
+    ("report", "Can I prove it?", "A report to file, and evidence that anyone can reproduce."),
+)
+
 page.begin("Start")
 st.title("Premium Fairness Review", anchor=False)
 st.markdown(
@@ -48,3 +55,9 @@ with upload_card:
 
 if upload.confirm():
     st.switch_page("pages/summary.py")
+
+show.heading("What you can ask")
+for column, (name, question, words) in zip(st.columns(len(GUIDE)), GUIDE, strict=True):
+    with column:
+        st.page_link(f"pages/{name}.py", label=f"**{question}**", icon=":material/arrow_forward:")
+        show.note(words)

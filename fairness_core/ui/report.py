@@ -137,13 +137,12 @@ def downloads(made: Report, key: str) -> None:
             show.note(about)
 
 
-def offer_files(made: Report) -> None:
-    """A download does not wait for the words that were typed last, so a button comes first."""
+def files_are_wanted() -> bool:
+    """A button comes first: the reruns are slow, and a download would miss the last words typed."""
     key, slot = state.book_key("report ready"), st.empty()
-    if st.session_state.get(key) or slot.button(
+    if not st.session_state.get(key) and slot.button(
         "Prepare the files", type="primary", icon=":material/description:"
     ):
         st.session_state[key] = True
-        with slot.container():
-            downloads(made, "report")
-            show.note("After changing a field, click outside it before you download.")
+        slot.empty()
+    return bool(st.session_state.get(key))
