@@ -28,7 +28,7 @@ def _cell_text(cell: GroupResult, columns: int) -> str:
     figure = wording.count(100 * cell.actual_to_expected)
     if cell.is_finding and columns <= _WORDS_FIT:
         return f"<b>{mark} {figure}</b><br>{cell.verdict}"
-    return f"{mark}{figure}"
+    return f"{mark} {figure}".strip()
 
 
 def _hover(row: str, column: str, cell: GroupResult) -> str:

@@ -57,9 +57,8 @@ def _likely_range(row: GroupResult) -> str:
     least, most = gap_limits(row, "mean_residual")
     if not least > 0:
         return ""
-    if math.isinf(most):
-        return f"at least {wording.money(least)}"
-    return f"{wording.money(least)} to {wording.money(most)}"
+    low, high = (wording.money(float(f"{limit:.2g}")) for limit in (least, most))
+    return f"at least {low}" if math.isinf(most) else f"{low} to {high}"
 
 
 def finding_sentence(subject: str, row: GroupResult, unit: str) -> str:

@@ -19,7 +19,15 @@ expect.set_options(timeout=PATIENCE_MS)
 
 
 def chromium_path():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+    # The headless shell draws no window, so it needs far less of the processor.
+    names = (
+        "chromium-headless-shell",
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+        "chrome",
+        "msedge",
+    )
     return os.environ.get("FAIRNESS_BROWSER") or next(filter(None, map(shutil.which, names)), None)
 
 
@@ -80,7 +88,9 @@ def chromium():
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
     quiet.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path(), args=quiet)
+        browser = playwright.chromium.launch(
+            executable_path=chromium_path(), args=[*quiet, "--disable-gpu"]
+        )
         yield browser
         browser.close()
 
@@ -90,7 +100,9 @@ class Dashboard:
 
     def __init__(self, browser, address, *, dark=False, width=1440, height=1000, path=""):
         self.context = browser.new_context(
-            viewport={"width": width, "height": height}, color_scheme="dark" if dark else "light"
+            viewport={"width": width, "height": height},
+            color_scheme="dark" if dark else "light",
+            reduced_motion="reduce",
         )
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
