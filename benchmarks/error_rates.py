@@ -126,7 +126,7 @@ def outcomes(scenario: Scenario, books: int) -> np.ndarray:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--books", type=int, default=1000, help="simulated books for each row")
+    parser.add_argument("--books", type=int, default=300, help="simulated books for each row")
     books = parser.parse_args().books
 
     print_header(
@@ -136,11 +136,12 @@ def main() -> None:
         *methods, verdict = outcomes(scenario, books).mean(axis=0)
         print_row(scenario, *(f"{each:.0%}" for each in methods), share_with_error(verdict, books))
 
-    books = books * 2 // 5  # these books cost several times as much
     print_header("Fair books of five coverages and their total", "Headline has a finding")
     for scenario in HEADLINE:
-        print_row(scenario, share_with_error(outcomes(scenario, books).mean(), books))
+        fewer = books // 2  # these books cost several times as much
+        print_row(scenario, share_with_error(outcomes(scenario, fewer).mean(), fewer))
 
+    books //= 2
     print_header("Decile 9's true A/E", "Bootstrap-t", "Verdict", "Stated detectable gap")
     for scenario in UNFAIR:
         found = outcomes(scenario, books)

@@ -14,7 +14,7 @@ VERDICT_WORDS = {
 }
 REASON_WORDS = {
     "interval_above_zero": "Claims exceed the premium by more than chance allows",
-    "one_more_large_claim": "Holds even after one more of the largest claim",
+    "one_more_large_claim": "Holds even after more of the largest claim",
     "reallocation": "Too low for a fair share of the book's claims",
     "large_claim_luck": "May only have been spared a large claim",
     "claim_count": "Unusual number of claims for its premium",

@@ -11,6 +11,7 @@ from fairness_core.inference.streams import STEP, stream, uniform
 _REALLOCATION = 5
 _DRAW_BUDGET = 8_000_000
 _NEGLIGIBLE = 1e-9
+_TAIL_CLAIMS = 50
 
 
 def claim_count_p(count: int, book_count: int, share: float) -> float:
@@ -20,6 +21,19 @@ def claim_count_p(count: int, book_count: int, share: float) -> float:
     count = min(count, book_count)
     at_least = bdtrc(count - 1, book_count, share) if count else 1.0
     return float(min(1.0, 2 * min(bdtr(count, book_count, share), at_least)))
+
+
+def size_beyond_largest(sizes: Floats) -> float:
+    """The mean of a claim that exceeds all the sorted `sizes`, as a multiple of their largest.
+
+    It is that of a Pareto tail with Hill's estimate of the index, and at most ten.
+    """
+    positive = sizes[np.searchsorted(sizes, 0.0, "right") :]
+    if len(positive) < 2:
+        return 1.0
+    top = min(_TAIL_CLAIMS, math.isqrt(len(positive)))
+    hill = float(np.log(positive[-top:] / positive[-top - 1]).mean())
+    return 1 / (1 - min(hill, 0.9))
 
 
 @compiled

@@ -57,8 +57,11 @@ class Partition:
             return 1.0
         return group.premium / self.premium if self.premium > 0 else math.nan
 
+    def sizes_for(self, group: Group) -> Floats:
+        return self.original_claim_sizes if group is self.overall else self.claim_sizes
+
     def largest_claim(self, group: Group) -> float:
-        sizes = self.original_claim_sizes if group is self.overall else self.claim_sizes
+        sizes = self.sizes_for(group)
         return max(0.0, float(sizes[-1])) if len(sizes) else 0.0
 
     def reallocation_p(self, group: Group, seed: int) -> float:

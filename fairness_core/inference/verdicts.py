@@ -7,7 +7,7 @@ from fractions import Fraction
 from fairness_core.errors import number_between, one_of, whole_number
 from fairness_core.inference.corrections import CORRECTIONS
 from fairness_core.inference.estimates import Estimate
-from fairness_core.inference.large_claims import claim_count_p
+from fairness_core.inference.large_claims import claim_count_p, size_beyond_largest
 from fairness_core.inference.partitions import Group, Partition
 
 VERDICTS = ("overpays", "underpays", "unconfirmed", "no_evidence", "too_few_claims")
@@ -65,6 +65,17 @@ def _has_odd_claim_count(partition: Partition, group: Group, tail: Fraction, rul
     return claim_count_p(group.claim_count, partition.claim_count, share) <= 2 * tail
 
 
+def _missed_claims(partition: Partition, group: Group, tail: Fraction) -> float:
+    """The cost of large claims that the group may have been spared: at least the largest seen.
+
+    A book that expects m claims beyond its largest shows none with chance exp(-m), so m up to
+    ln(1 / tail) cannot be ruled out. The group would bear its share of them.
+    """
+    count = -math.log(tail) * partition.share(group)
+    multiple = count * size_beyond_largest(partition.sizes_for(group))
+    return (multiple if multiple > 1 else 1.0) * partition.largest_claim(group)
+
+
 def decide(
     partition: Partition,
     group: Group,
@@ -95,7 +106,7 @@ def decide(
     below = significant and estimate.total < 0 and sides.below < sides.above
     # Resamples without any claim then set the upper limit, which says nothing about claim sizes.
     sparse = math.exp(-group.claim_count) > tail / 5 or not math.isfinite(high)
-    if below and not sparse and stretched < 0:
+    if below and not sparse and high + _missed_claims(partition, group, tail) < 0:
         return Decision("overpays", "one_more_large_claim", tolerable)
     chance = math.nan
     if (below or (sparse and estimate.total < 0)) and not is_overall:

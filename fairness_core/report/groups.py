@@ -16,7 +16,8 @@ VERDICT_METHOD = (
     "A group's residual is its claims less its premium. A group underpays when its corrected "
     "bootstrap-t interval lies above zero. It overpays when that interval lies below zero and "
     "luck with large claims is ruled out: either the gap survives one more of the coverage's "
-    "largest claim, or the group's claims are too low for a fair share of all the coverage's "
+    "largest claim (several, for a large group or a heavy tail), "
+    "or the group's claims are too low for a fair share of all the coverage's "
     "claims. Without that check, a fair model is called unfair far too often.",
     "Unconfirmed is a signal that does not reach a finding. No evidence is not proof of "
     "fairness: the detectable gap is the smallest that the group's data could have shown with "

@@ -171,7 +171,10 @@ def test_a_users_files_go_when_the_session_ends(arrive, scratch, tmp_path):
 
 
 @pytest.mark.parametrize("stop", ["SIGTERM", "SIGHUP"])
-def test_files_go_when_a_signal_stops_the_server(arrive, tmp_path, tmp_path_factory, stop):
+def test_files_go_when_a_signal_stops_the_server(arrive, tmp_path, tmp_path_factory, request, stop):
+    # A runner under nohup would pass on its deafness to SIGHUP.
+    inherited = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    request.addfinalizer(lambda: signal.signal(signal.SIGHUP, inherited))
     file = tmp_path_factory.mktemp("upload") / "book.parquet"
     write_book(file)
     with serving(env={"TMPDIR": str(tmp_path)}) as address:

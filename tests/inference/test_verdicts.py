@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from fairness_core.inference.families import judge
-from fairness_core.inference.large_claims import claim_count_p, reallocation_p
+from fairness_core.inference.large_claims import claim_count_p, reallocation_p, size_beyond_largest
 from fairness_core.inference.partitions import partition_of
 from fairness_core.inference.verdicts import Rule
 
@@ -51,6 +51,12 @@ def test_the_count_test_is_twice_the_smaller_binomial_tail():
         assert claim_count_p(count, 100, 0.1) == pytest.approx(2 * peer)
 
 
+@pytest.mark.parametrize(("index", "multiple"), [(3, 1.5), (2, 2), (0.8, 10)])
+def test_the_size_beyond_the_largest_claim_is_that_of_a_pareto_tail(index, multiple):
+    quantiles = stats.pareto(index).ppf(np.arange(0.5, 5000) / 5000)
+    assert size_beyond_largest(quantiles) == pytest.approx(multiple, rel=0.02)
+
+
 def test_clear_gaps_are_findings_in_the_right_direction():
     result = judged((sizes(300), 2000, 10), (sizes(100), 2000, 10), (sizes(200), 2000, 10))
     assert [(row.verdict, row.reason) for row in result.groups] == [
@@ -65,6 +71,15 @@ def test_a_group_that_only_missed_the_large_claims_is_unconfirmed():
     lucky = result.groups[0]
     assert lucky.interval().high < 0
     assert (lucky.verdict, lucky.reason) == ("unconfirmed", "large_claim_luck")
+
+
+def test_a_whole_book_must_outlast_several_missed_claims():
+    def overall(premium):
+        return judged(([*sizes(2000), 10_000], 20_000, premium)).overall
+
+    near, far = overall(13.0), overall(15.0)
+    assert near.interval(scale="gap").high + 10_000 < 0
+    assert (near.verdict, far.verdict) == ("unconfirmed", "overpays")
 
 
 def test_reallocation_confirms_what_one_more_large_claim_cannot():
