@@ -94,16 +94,16 @@ def print_case(case: Case, books: int, run: Callable[[Case, int], list[bool]] = 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--books", type=int, default=200, help="simulated books for each row")
+    parser.add_argument("--books", type=int, default=100, help="simulated books for each row")
     books = parser.parse_args().books
     print_header("Fair books", "Mispricing", "Risk")
     for case in FAIR:
         print_case(case, books)
-    # Prices need no resampling, so ten times the books cost little. Rebalancing leaves them alone.
+    # Prices need no resampling, so twenty times the books cost little. Rebalancing leaves them alone.
     print_header("Fair books", "Price")
     for case in FAIR:
         if not case.book.rebalance:
-            print_case(case, 10 * books, price_alarm)
+            print_case(case, 20 * books, price_alarm)
     print_header("Group b pays 1.5 times its cost", "Found")
     for case in UNFAIR:
         print_case(case, books)
