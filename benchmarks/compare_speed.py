@@ -61,7 +61,11 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="skip the whole study and its charts")
     arguments = parser.parse_args()
     book = draw_book(arguments.rows)
-    ours, peer = per_model(figures_and_curves, book), per_model(score_split, book)
+    # In turns, since whichever runs first pays for the process's first use of its memory.
+    turns = [
+        [per_model(work, book) for work in (figures_and_curves, score_split)] for _ in range(3)
+    ]
+    ours, peer = np.median(turns, axis=0)
     print_header("Per model", "Wall clock", "CPU")
     for name, values in (
         ("Point figures and curves, s", ours),

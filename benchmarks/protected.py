@@ -99,7 +99,7 @@ def main() -> None:
     print_header("Fair books", "Mispricing", "Risk")
     for case in FAIR:
         print_case(case, books)
-    # Prices need no resampling, so twenty times the books cost little. Rebalancing leaves them alone.
+    # Prices need no resampling, so many more books cost little. Rebalancing leaves them alone.
     print_header("Fair books", "Price")
     for case in FAIR:
         if not case.book.rebalance:

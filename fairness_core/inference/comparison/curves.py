@@ -8,7 +8,6 @@ import numpy as np
 from fairness_core.inference.comparison.curve_tests import concentration
 from fairness_core.inference.comparison.ranking import Ranking, rank, running_total
 from fairness_core.inference.comparison.rows import Rows
-from fairness_core.inference.comparison.scores import recalibrated
 from fairness_core.inference.compiled import Floats
 
 SHARES = np.linspace(0, 1, 201)
@@ -61,7 +60,7 @@ def model_curves(rows: Rows, model: int, ranking: Ranking, thresholds: Floats) -
         concentration(ranking, rows.claims, SHARES),
         concentration(ranking, rows.premiums[model], SHARES),
         rates,
-        recalibrated(rows, ranking)[0][np.searchsorted(ranking.values, rates)],
+        ranking.isotonic(rows.claims)[0][np.searchsorted(ranking.values, rates)],
         thresholds,
         murphy(rows, ranking, thresholds),
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
 from fairness_core.inference.compiled import Floats, Integers, compiled
 
@@ -22,6 +23,7 @@ class Ranking:
     weight: Floats  # of each row
     # By the identity of the amounts, which are held so that no other array can take it.
     _totals: dict[int, tuple[Floats, Floats]] = field(default_factory=dict, repr=False)
+    _fits: dict[int, tuple[Floats, Integers]] = field(default_factory=dict, repr=False)
 
     def add(self, amounts: Floats) -> Floats:
         """Each level's total. Most figures need the same few, and scattering rows is slow."""
@@ -29,6 +31,14 @@ class Ranking:
             totals = np.asarray(np.bincount(self.level, amounts, len(self.values)), np.float64)
             self._totals[id(amounts)] = (amounts, totals)
         return self._totals[id(amounts)][1]
+
+    def isotonic(self, amounts: Floats) -> tuple[Floats, Integers]:
+        """The best rising fit of the amounts: each level's rate, and where its steps start."""
+        totals = self.add(amounts)
+        if id(amounts) not in self._fits:
+            fit = isotonic_regression(totals / self.weights, weights=self.weights)
+            self._fits[id(amounts)] = fit.x, fit.blocks
+        return self._fits[id(amounts)]
 
     @cached_property
     def weights(self) -> Floats:
@@ -67,7 +77,7 @@ class Ranking:
     def gini(self, totals: Floats) -> float:
         """One less twice the area under the concentration curve of the levels' totals."""
         whole = totals.sum()
-        return float((totals * (2 * self.midpoints - 1)).sum() / whole) if whole > 0 else math.nan
+        return float(2 * dot(totals, self.midpoints) / whole - 1) if whole > 0 else math.nan
 
     def gini_terms(self, amounts: Floats) -> Floats:
         """Each row's influence on the Gini index, through its amount and through its weight."""
@@ -80,7 +90,15 @@ class Ranking:
 
 
 def running_total(values: Floats) -> Floats:
-    return np.concatenate([[0.0], np.cumsum(values)])
+    running = np.empty(len(values) + 1)
+    running[0] = 0.0
+    np.cumsum(values, out=running[1:])
+    return running
+
+
+def dot(left: Floats, right: Floats) -> float:
+    """Without a temporary array, and without BLAS, whose sums depend on its thread count."""
+    return float(np.einsum("i,i", left, right))
 
 
 @compiled

@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
-from fairness_core.inference.comparison.ranking import Ranking
+from fairness_core.inference.comparison.ranking import Ranking, dot
 from fairness_core.inference.comparison.rows import Rows, add_by
 from fairness_core.inference.compiled import Floats, Integers
 from fairness_core.inference.deviance import unit_deviance, why_undefined
@@ -52,10 +51,16 @@ def mean_figure(rows: Rows, losses: Floats, floor: float = 0.0) -> Figure:
     return ratio_figure(losses * rows.exposure, rows.exposure, floor)
 
 
+def _loss_figure(rows: Rows, losses: Callable[[], Floats]) -> Figure:
+    """The losses are worked out again for an interval, which is cheaper than holding them all."""
+    value = dot(losses(), rows.exposure) / rows.total_exposure
+    return Figure(value, lambda: mean_figure(rows, losses()).terms(), 0.0)
+
+
 def deviance_figure(rows: Rows, rate: Floats, power: float) -> Figure:
     if why_undefined(rows.actual, rate, power):
         return NO_FIGURE
-    return mean_figure(rows, unit_deviance(rows.actual, rate, power))
+    return _loss_figure(rows, partial(unit_deviance, rows.actual, rate, power))
 
 
 def ranking_figures(rows: Rows, model: int, ranking: Ranking) -> dict[str, Figure]:
@@ -68,15 +73,9 @@ def ranking_figures(rows: Rows, model: int, ranking: Ranking) -> dict[str, Figur
     }
 
 
-def recalibrated(rows: Rows, ranking: Ranking) -> tuple[Floats, Integers]:
-    """The isotonic fit of claims on the ranking: each level's rate, and where its steps start."""
-    fit = isotonic_regression(ranking.add(rows.claims) / ranking.weights, weights=ranking.weights)
-    return fit.x, fit.blocks
-
-
 def split_figures(rows: Rows, rate: Floats, ranking: Ranking) -> dict[str, Figure]:
     """Squared error = miscalibration - discrimination + uncertainty."""
-    fitted, starts = recalibrated(rows, ranking)
+    fitted, starts = ranking.isotonic(rows.claims)
     claims = ranking.add(rows.claims)
 
     def gain_over(by_level: Floats | float, by_row: Floats | float) -> Figure:
@@ -85,8 +84,8 @@ def split_figures(rows: Rows, rate: Floats, ranking: Ranking) -> dict[str, Figur
             best = fitted[ranking.level]
             return mean_figure(rows, (best - by_row) * (2 * rows.actual - best - by_row)).terms()
 
-        gains = (fitted - by_level) * (2 * claims - ranking.weights * (fitted + by_level))
-        return Figure(max(float(gains.sum()) / rows.total_exposure, 0.0), terms, 0.0, optimism)
+        gains = dot(fitted - by_level, 2 * claims - ranking.weights * (fitted + by_level))
+        return Figure(max(gains / rows.total_exposure, 0.0), terms, 0.0, optimism)
 
     def optimism() -> float:
         step = np.repeat(np.arange(len(starts) - 1), np.diff(starts))[ranking.level]
@@ -96,7 +95,7 @@ def split_figures(rows: Rows, rate: Floats, ranking: Ranking) -> dict[str, Figur
     return {
         "miscalibration": gain_over(ranking.values, rate),
         "discrimination": gain_over(rows.mean_rate, rows.mean_rate),
-        "uncertainty": mean_figure(rows, (rows.actual - rows.mean_rate) ** 2),
+        "uncertainty": _loss_figure(rows, lambda: (rows.actual - rows.mean_rate) ** 2),
     }
 
 
