@@ -40,7 +40,7 @@ def unit_deviance(actual: Floats, predicted: Floats, power: float) -> Floats:
         ratio = actual / predicted
         return 2 * (ratio - 1 - np.log(ratio))
     # Most rows have no claim, and need no logarithm or further power.
-    claimed = np.flatnonzero(actual)
+    claimed = np.flatnonzero(actual != 0)
     paid, priced = actual[claimed], predicted[claimed]
     if power == 1:
         deviance = 2 * predicted

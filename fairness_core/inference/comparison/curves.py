@@ -46,7 +46,7 @@ def _margin_from(ranking: Ranking, claims: Floats, thresholds: Floats) -> Floats
 
 def murphy(rows: Rows, ranking: Ranking, thresholds: Floats) -> Floats:
     """The mean elementary score for the mean (Ehm, Gneiting, Jordan and Krüger)."""
-    claimed = np.flatnonzero(rows.claims)
+    claimed = np.flatnonzero(rows.claims != 0)
     exposure = rows.exposure[claimed]
     by_claims = rank(rows.actual[claimed], exposure)
     perfect = _margin_from(by_claims, rows.claims[claimed], thresholds)

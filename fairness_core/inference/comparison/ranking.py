@@ -12,6 +12,7 @@ from fairness_core.inference.compiled import Floats, Integers, compiled
 # Dividing a premium by its exposure leaves noise in the last bits, which must not break a tie.
 _NOISE = 2.0**-36
 _NO_BASE = 1e30
+_SHORT_RUN = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,15 +114,35 @@ def _levels(values: Floats, order: Integers) -> tuple[Integers, Floats]:
     return level, distinct[:count].copy()
 
 
+@compiled
+def _settle_ties(tagged: Integers, keys: Integers, low: int) -> None:
+    """Turn sorted tags into places, ordering those that share their high bits by the whole key."""
+    start = 0
+    while start < len(tagged):
+        end = start + 1
+        while end < len(tagged) and tagged[end] & ~low == tagged[start] & ~low:
+            end += 1
+        for at in range(start, end):
+            tagged[at] &= low
+        if end - start > _SHORT_RUN:
+            run = tagged[start:end]
+            run[:] = run[np.argsort(keys[run], kind="mergesort")]
+        else:
+            for at in range(start + 1, end):
+                while at > start and keys[tagged[at - 1]] > keys[tagged[at]]:
+                    tagged[at - 1], tagged[at] = tagged[at], tagged[at - 1]
+                    at -= 1
+        start = end
+
+
 def sorting_order(keys: Integers) -> Integers:
-    """As argsort, but faster: a plain sort of each key's high bits with its place in the low
-    ones leaves little for a stable sort to finish."""
+    """As a stable argsort, but faster: sorting values is cheaper than sorting places."""
     low = (1 << len(keys).bit_length()) - 1
-    order = keys & ~low
-    order |= np.arange(len(keys))
-    order.sort()
-    order &= low
-    return order[np.argsort(keys[order], kind="stable")]
+    tagged = keys & ~low  # the high bits of each key, with its place in the low ones
+    tagged |= np.arange(len(keys))
+    tagged.sort()
+    _settle_ties(tagged, keys, low)
+    return tagged
 
 
 def rank(values: Floats, weight: Floats) -> Ranking:
