@@ -143,13 +143,14 @@ class Estimate:
             return UNDEFINED
         return Interval(self.total + low, self.total + high)
 
-    def detectable_total(self, tail: Fraction) -> float:
-        """The smallest true total, of either sign, that bootstrap-t finds with 80% power."""
+    def detectable_total(self, tail: Fraction, margin: float = 0.0) -> float:
+        """The smallest true total, of either sign, that bootstrap-t finds with 80% power, when a
+        negative one must clear zero by `margin`."""
         if not self.variance:
             return math.nan
         low, high = self._tail_values(self.t_replicates, tail)
         usual_low, usual_high = self._tail_values(self.t_replicates, 1 - Fraction(repr(POWER)))
-        return max(usual_high - low, high - usual_low) * self.se
+        return max((usual_high - low) * self.se + margin, (high - usual_low) * self.se)
 
 
 def estimate_total(sample: Sample, replicates: Replicates) -> Estimate:

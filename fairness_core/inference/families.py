@@ -10,7 +10,13 @@ from fairness_core.inference.estimates import Estimate, resamples_needed, tail_p
 from fairness_core.inference.partitions import Group, Partition
 from fairness_core.inference.resampling import resample
 from fairness_core.inference.results import GroupResult, JudgedPartition, describe_group
-from fairness_core.inference.verdicts import MAX_RESAMPLES, Rule, decide, has_too_few_claims
+from fairness_core.inference.verdicts import (
+    MAX_RESAMPLES,
+    Rule,
+    decide,
+    has_too_few_claims,
+    missed_claims,
+)
 
 # Up to here every group gets the replicates that the correction needs; past it, only those
 # whose verdict they could change.
@@ -100,6 +106,8 @@ def _judge_family(
             p_normal_adjusted=p_normal[index],
             plain_tail=tail_probability(rule.confidence),
             tail=family.tail,
+            # A group has reallocation to fall back on. The whole book must outlast missed claims.
+            margin=missed_claims(partition, group, family.tail) * (group is partition.overall),
         )
         for index, (partition, group) in enumerate(family.members)
     }

@@ -111,6 +111,7 @@ def describe_group(
     p_normal_adjusted: float,
     plain_tail: Fraction,
     tail: Fraction,
+    margin: float = 0.0,
 ) -> GroupResult:
     def intervals(level: Fraction) -> dict[str, Interval]:
         return {name: estimate.interval(name, level).over(group.exposure) for name in METHODS}
@@ -154,7 +155,7 @@ def describe_group(
         resamples=estimate.resamples,
         adjusted_approximate=estimate.resamples < resamples_needed(tail),
         bca_at_extreme=estimate.bca_is_extreme(tail),
-        detectable_gap=per_premium(estimate.detectable_total(tail)),
+        detectable_gap=per_premium(estimate.detectable_total(tail, margin)),
         within_tolerance=decision.within_tolerance,
         verdict=decision.verdict,
         reason=decision.reason,

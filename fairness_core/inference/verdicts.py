@@ -65,7 +65,7 @@ def _has_odd_claim_count(partition: Partition, group: Group, tail: Fraction, rul
     return claim_count_p(group.claim_count, partition.claim_count, share) <= 2 * tail
 
 
-def _missed_claims(partition: Partition, group: Group, tail: Fraction) -> float:
+def missed_claims(partition: Partition, group: Group, tail: Fraction) -> float:
     """The cost of large claims that the group may have been spared: at least the largest seen.
 
     A book that expects m claims beyond its largest shows none with chance exp(-m), so m up to
@@ -106,7 +106,7 @@ def decide(
     below = significant and estimate.total < 0 and sides.below < sides.above
     # Resamples without any claim then set the upper limit, which says nothing about claim sizes.
     sparse = math.exp(-group.claim_count) > tail / 5 or not math.isfinite(high)
-    if below and not sparse and high + _missed_claims(partition, group, tail) < 0:
+    if below and not sparse and high + missed_claims(partition, group, tail) < 0:
         return Decision("overpays", "one_more_large_claim", tolerable)
     chance = math.nan
     if (below or (sparse and estimate.total < 0)) and not is_overall:
