@@ -8,6 +8,7 @@ import numpy as np
 
 from fairness_core.inference.compiled import Floats, Integers, compiled
 from fairness_core.inference.sorting import sort_in_place
+from fairness_core.reading.database import grid_scale
 
 _LOW_BITS = 31
 
@@ -52,7 +53,7 @@ class Tally:
     """Amounts are added as integers, on a grid of 2^-61 of their bound, so order cannot matter."""
 
     def __init__(self, groups: int, bounds: Sequence[float]) -> None:
-        self._scales = np.array([2.0 ** min(61 - math.frexp(b)[1], 1000) for b in bounds])
+        self._scales = np.array([grid_scale(bound) for bound in bounds])
         self._sums = np.zeros((groups, 8), np.int64)
         self._ranges = np.tile([math.inf, -math.inf], (groups, 1))
 

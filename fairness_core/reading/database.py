@@ -77,10 +77,15 @@ def _quoted(value: str) -> str:
     return "'" + value.replace("'", "''") + "'"
 
 
+def grid_scale(bound: float) -> float:
+    """The power of two that turns values no larger than `bound` into 61-bit integers."""
+    return 2.0 ** min(61 - math.frexp(bound)[1], 1000)
+
+
 def exact_sum(expression: str, bound: float) -> str:
     """A sum that ignores row order and thread count, of values no larger than `bound` in size.
 
     The values are added as integers, on a grid of 2^-61 of the bound.
     """
-    scale = number(2.0 ** min(61 - math.frexp(bound)[1], 1000))
+    scale = number(grid_scale(bound))
     return f"(sum((({expression}) * {scale})::BIGINT)::DOUBLE / {scale})"
