@@ -17,7 +17,7 @@ from fairness_core.inference.comparison import scores
 from fairness_core.inference.comparison.curves import model_curves, murphy_thresholds
 from fairness_core.inference.comparison.rows import ordered_rows
 from fairness_core.report.compare_sections import sections
-from fairness_core.studies.compare_scoreboard import POWERS, model_figures
+from fairness_core.studies.compare.scoreboard import POWERS, model_figures
 
 MODELS = ["current", "challenger"]
 

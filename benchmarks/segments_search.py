@@ -15,7 +15,7 @@ from scipy.stats import binomtest
 from fairness_core.reading.book import Book
 from fairness_core.studies.common import Settings, opened
 from fairness_core.studies.segments import SegmentsOptions, search_book, segments_book
-from fairness_core.studies.segments_search import HiddenSegment
+from fairness_core.studies.segments.search import HiddenSegment
 
 FACTORS = (
     "age",

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from fairness_core import wording
 from fairness_core.charts import theme
-from fairness_core.studies.fit_results import Challenger
+from fairness_core.studies.fit.results import Challenger
 
 _HEIGHT = 330
 _MOST_BARS = 40

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from fairness_core.charts import theme
 from fairness_core.inference.disparities import Figure
-from fairness_core.studies.protected_factors import ControlledGap
+from fairness_core.studies.protected.factors import ControlledGap
 
 _LINE = {"color": theme.NEUTRAL, "width": 1.5, "dash": "dash"}
 

@@ -10,8 +10,8 @@ from fairness_core.charts.intervals import interval_chart
 from fairness_core.charts.verdict_map import verdict_grid
 from fairness_core.inference.repricing import Knot
 from fairness_core.inference.results import GroupResult
-from fairness_core.studies.segments_factors import Drift, FactorMap, FactorReview
-from fairness_core.studies.segments_search import HiddenSegment
+from fairness_core.studies.segments.factors import Drift, FactorMap, FactorReview
+from fairness_core.studies.segments.search import HiddenSegment
 
 MOST_PATHS = len(theme.SERIES)
 _GREY = "rgba(125, 136, 150, 0.45)"

@@ -9,8 +9,8 @@ from fairness_core.inference.comparison.dislocation import NOTICEABLE, Dislocati
 from fairness_core.report.compare import score_name, undefined_sentences
 from fairness_core.report.exhibits import TEXT, Exhibit, exhibit
 from fairness_core.studies.compare import Comparison
-from fairness_core.studies.compare_pairs import worst_gini
-from fairness_core.studies.compare_scoreboard import ModelScore
+from fairness_core.studies.compare.pairs import worst_gini
+from fairness_core.studies.compare.scoreboard import ModelScore
 
 
 def _measures(model: ModelScore) -> dict[str, tuple[str, str]]:

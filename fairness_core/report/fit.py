@@ -7,7 +7,7 @@ from fairness_core.models.profiles import describe
 from fairness_core.models.selection import FLOOR
 from fairness_core.report.exhibits import TEXT, Answer, Exhibit, exhibit
 from fairness_core.report.groups import exposure_unit
-from fairness_core.studies.fit_results import Challenger, Fit
+from fairness_core.studies.fit.results import Challenger, Fit
 
 VERDICT_WORDS = {"better": "Better", "worse": "Worse", "no_evidence": "Within chance"}
 _LEVEL_GAP = 0.05

@@ -5,7 +5,7 @@ import pandas as pd
 from fairness_core import wording
 from fairness_core.models.catalogue import MODELS
 from fairness_core.report.exhibits import TEXT, Exhibit
-from fairness_core.studies.fit_results import Challenger, Fit
+from fairness_core.studies.fit.results import Challenger, Fit
 
 TITLES = {
     "coefficients": "Coefficients",

@@ -7,7 +7,7 @@ from fairness_core.charts import challengers as charts
 from fairness_core.report import fit as words
 from fairness_core.report.exhibits import Chart, Section
 from fairness_core.report.fit_models import TITLES, model_exhibits, model_sentences
-from fairness_core.studies.fit_results import Challenger, Fit
+from fairness_core.studies.fit.results import Challenger, Fit
 
 _LOSS = "Loss (lower is better)"
 

@@ -9,7 +9,7 @@ from fairness_core.inference.results import GroupResult
 from fairness_core.report import groups
 from fairness_core.report.exhibits import Answer
 from fairness_core.studies.protected import Protected
-from fairness_core.studies.protected_groups import FEWEST_POLICIES, Comparison, is_rebalanced
+from fairness_core.studies.protected.groups import FEWEST_POLICIES, Comparison, is_rebalanced
 
 NOT_LEGAL_ADVICE = (
     "These are statistical results. They do not show that a price meets or breaks any law, and "

@@ -4,7 +4,7 @@ from fairness_core import wording
 from fairness_core.report.exhibits import TEXT, Answer, Exhibit, exhibit
 from fairness_core.report.protected import answer, name, subject
 from fairness_core.studies.protected import Protected
-from fairness_core.studies.protected_factors import Proxy
+from fairness_core.studies.protected.factors import Proxy
 
 TOGETHER = "All factors together"
 PRICE_WORDS = {

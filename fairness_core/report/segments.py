@@ -7,8 +7,8 @@ from fairness_core.inference.results import GroupResult
 from fairness_core.report import groups
 from fairness_core.report.exhibits import TEXT, Answer, Exhibit, exhibit
 from fairness_core.studies.segments import SegmentFinding, Segments
-from fairness_core.studies.segments_factors import Drift, FactorMap, FactorReview
-from fairness_core.studies.segments_search import HiddenSegment, Search
+from fairness_core.studies.segments.factors import Drift, FactorMap, FactorReview
+from fairness_core.studies.segments.search import HiddenSegment, Search
 
 FACTOR_METHOD = (
     "A number with many values is cut into bands of about equal exposure, with round edges. Levels "

@@ -2,7 +2,7 @@
 
 from fairness_core import wording
 from fairness_core.report.exhibits import TEXT, Answer, Exhibit, exhibit
-from fairness_core.studies.segments_fixes import Fixes, Trial
+from fairness_core.studies.segments.fixes import Fixes, Trial
 
 NAMES = {"credibility": "Correction factors", "isotonic": "Isotonic recalibration"}
 METHOD = (

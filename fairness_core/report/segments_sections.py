@@ -8,8 +8,8 @@ from fairness_core.report import groups, segments_fixes
 from fairness_core.report import segments as words
 from fairness_core.report.exhibits import Answer, Chart, Section
 from fairness_core.studies.segments import Segments
-from fairness_core.studies.segments_factors import FactorReview
-from fairness_core.studies.segments_fixes import Fixes
+from fairness_core.studies.segments.factors import FactorReview
+from fairness_core.studies.segments.fixes import Fixes
 
 
 def _said(answer: Answer, *more: str) -> tuple[str, ...]:

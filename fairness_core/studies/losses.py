@@ -17,7 +17,7 @@ from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names
 from fairness_core.reading.sources import Source
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
-from fairness_core.studies.fit_rows import chosen_coverage, count_sql
+from fairness_core.studies.fit.rows import chosen_coverage, count_sql
 
 FEWEST_SIZES = 10
 _MOST_CLAIMS_A_ROW = 1_000_000

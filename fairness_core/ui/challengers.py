@@ -11,9 +11,9 @@ from fairness_core.report.exhibits import Section
 from fairness_core.report.fit_models import TITLES
 from fairness_core.studies.common import Settings
 from fairness_core.studies.fit import fit_book
-from fairness_core.studies.fit_books import book_with_premiums
-from fairness_core.studies.fit_options import FitOptions
-from fairness_core.studies.fit_results import Fit
+from fairness_core.studies.fit.books import book_with_premiums
+from fairness_core.studies.fit.options import FitOptions
+from fairness_core.studies.fit.results import Fit
 from fairness_core.ui import page, show, state
 
 _ORIGIN, _REQUEST = "challengers_origin", "challengers_request"

@@ -9,8 +9,8 @@ from fairness_core.report import protected as words
 from fairness_core.report.protected_sections import Part
 from fairness_core.studies.common import Settings
 from fairness_core.studies.protected import Protected, protected_book
-from fairness_core.studies.protected_groups import GroupedBook
-from fairness_core.studies.protected_options import (
+from fairness_core.studies.protected.groups import GroupedBook
+from fairness_core.studies.protected.options import (
     MAX_BANDS,
     ProtectedOptions,
     suggested_attribute,

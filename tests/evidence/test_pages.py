@@ -10,8 +10,8 @@ from fairness_core.report.evidence.filing import Report, ReportOptions
 from fairness_core.report.evidence.registry import STUDIES
 from fairness_core.studies.common import Settings
 from fairness_core.studies.fit import fit_book
-from fairness_core.studies.fit_books import book_with_premiums
-from fairness_core.studies.fit_options import FitOptions
+from fairness_core.studies.fit.books import book_with_premiums
+from fairness_core.studies.fit.options import FitOptions
 from fairness_core.studies.review import ReviewOptions, review_book
 from tests.evidence.bundles import ROLES, edited
 from tests.support import page_app, page_text

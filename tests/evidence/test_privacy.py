@@ -11,7 +11,7 @@ from fairness_core import InputError
 from fairness_core.report.evidence.privacy.ranges import open_ended
 from fairness_core.report.evidence.privacy.screen import Screen
 from fairness_core.report.evidence.privacy.segments import screened
-from fairness_core.studies.segments_search import Condition
+from fairness_core.studies.segments.search import Condition
 from tests.evidence.bundles import ROLES, faulty_book, leaves, members, table_of, workbook
 
 CLAIM, PREMIUM, VALUE = 987_654.32, 54_321.09, 7_654_321

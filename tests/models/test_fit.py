@@ -17,8 +17,8 @@ from fairness_core.reading.book import read_book
 from fairness_core.report.fit_sections import sections
 from fairness_core.studies.common import Settings
 from fairness_core.studies.fit import fit, fit_book
-from fairness_core.studies.fit_books import book_with_premiums
-from fairness_core.studies.fit_options import FitOptions
+from fairness_core.studies.fit.books import book_with_premiums
+from fairness_core.studies.fit.options import FitOptions
 from tests.models.books import FACTORS, ROLES, experience, known_book
 from tests.support import fairness
 

@@ -10,7 +10,7 @@ import pandas as pd
 from fairness_core.models.encoding import MIN_LEVEL_ROWS
 from fairness_core.report.evidence.privacy import ranges
 from fairness_core.report.evidence.privacy.screen import Screen, coarse
-from fairness_core.studies.fit_results import Challenger, Fit
+from fairness_core.studies.fit.results import Challenger, Fit
 
 _CONDITION = re.compile(rf"([^;:]+): ({ranges.NUMBER}) to ({ranges.NUMBER})(?=$|;|, )")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from fairness_core.report.evidence.privacy.screen import Screen, coarse, ratio
 from fairness_core.studies.protected import PriceBand, Protected
-from fairness_core.studies.protected_groups import ClaimGap, Comparison, GroupProfile
+from fairness_core.studies.protected.groups import ClaimGap, Comparison, GroupProfile
 from fairness_core.studies.robustness import PROTECTED
 
 

@@ -9,10 +9,10 @@ from fairness_core.report.evidence.privacy.ranges import rounded
 from fairness_core.report.evidence.privacy.screen import SMALL, Screen
 from fairness_core.studies.robustness import HIDDEN
 from fairness_core.studies.segments import SegmentFinding, Segments
-from fairness_core.studies.segments_factors import Cell, Drift, FactorMap, FactorReview
-from fairness_core.studies.segments_fixes import HIDDEN as HIDDEN_FACTOR
-from fairness_core.studies.segments_fixes import Fixes
-from fairness_core.studies.segments_search import HiddenSegment, Search
+from fairness_core.studies.segments.factors import Cell, Drift, FactorMap, FactorReview
+from fairness_core.studies.segments.fixes import HIDDEN as HIDDEN_FACTOR
+from fairness_core.studies.segments.fixes import Fixes
+from fairness_core.studies.segments.search import HiddenSegment, Search
 
 
 def _factor(factor: FactorReview, screen: Screen) -> FactorReview:

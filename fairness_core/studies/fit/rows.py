@@ -17,7 +17,7 @@ from fairness_core.models.validation import Split
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.exclusions import check_numbers
 from fairness_core.reading.options import names
-from fairness_core.studies.fit_options import FitOptions
+from fairness_core.studies.fit.options import FitOptions
 
 _NOT_A_FACTOR = re.compile(
     r"prem|pred|^fit_|(^|[\W_])(id|key|year|date|sex|gender|amt|amount|expo\w*)($|[\W_])",

@@ -17,10 +17,10 @@ from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened
-from fairness_core.studies.fit_options import Assignments, FitOptions, assigned
-from fairness_core.studies.fit_results import Fit
-from fairness_core.studies.fit_rows import chosen_coverage, fit_rows, splits_of
-from fairness_core.studies.fit_scoring import Judge, best_of
+from fairness_core.studies.fit.options import Assignments, FitOptions, assigned
+from fairness_core.studies.fit.results import Fit
+from fairness_core.studies.fit.rows import chosen_coverage, fit_rows, splits_of
+from fairness_core.studies.fit.scoring import Judge, best_of
 
 
 def _run_new(

@@ -8,7 +8,7 @@ from fairness_core.errors import InputError
 from fairness_core.grouping.policy_rows import file_rows
 from fairness_core.inference.repricing import recalibrated
 from fairness_core.reading.book import Book, Coverage
-from fairness_core.studies.segments_fixes import Fixes, Layout, corrected
+from fairness_core.studies.segments.fixes import Fixes, Layout, corrected
 
 
 def fixed_premiums(book: Book, coverage: Coverage, layout: Layout, fixes: Fixes) -> pd.DataFrame:

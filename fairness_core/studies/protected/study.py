@@ -13,10 +13,10 @@ from fairness_core.inference.results import GroupResult, JudgedPartition
 from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
-from fairness_core.studies import protected_groups as parts
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
-from fairness_core.studies.protected_factors import Alternative, ControlledGap, FactorStudy, Proxy
-from fairness_core.studies.protected_options import ProtectedOptions, usable_factors
+from fairness_core.studies.protected import groups as parts
+from fairness_core.studies.protected.factors import Alternative, ControlledGap, FactorStudy, Proxy
+from fairness_core.studies.protected.options import ProtectedOptions, usable_factors
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from fairness_core.models.interface import Details
 from fairness_core.models.scores import Score
 from fairness_core.models.selection import DEFAULT_POWER
 from fairness_core.studies.common import Provenance, Settings, plain
-from fairness_core.studies.fit_options import FitOptions
+from fairness_core.studies.fit.options import FitOptions
 
 CHART_ONLY = {"chart_only": True}
 

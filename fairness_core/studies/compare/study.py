@@ -24,7 +24,7 @@ from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names
 from fairness_core.reading.sources import Source
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
-from fairness_core.studies.compare_pairs import (
+from fairness_core.studies.compare.pairs import (
     AdjustedTest,
     Pair,
     Recommendation,
@@ -32,7 +32,7 @@ from fairness_core.studies.compare_pairs import (
     judge_pairs,
     recommend,
 )
-from fairness_core.studies.compare_scoreboard import POWERS, ModelScore, score_model
+from fairness_core.studies.compare.scoreboard import POWERS, ModelScore, score_model
 
 MAX_MODELS = 20
 _LARGEST_COUNT = 50

@@ -18,11 +18,11 @@ from fairness_core.inference.results import GroupResult
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
-from fairness_core.studies import segments_factors as parts
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
-from fairness_core.studies.segments_fixes import Fixes, Layout, find_fixes
-from fairness_core.studies.segments_premiums import check_output, fixed_premiums, write_premiums
-from fairness_core.studies.segments_search import (
+from fairness_core.studies.segments import factors as parts
+from fairness_core.studies.segments.fixes import Fixes, Layout, find_fixes
+from fairness_core.studies.segments.premiums import check_output, fixed_premiums, write_premiums
+from fairness_core.studies.segments.search import (
     SEARCH_BANDS,
     HiddenSegment,
     Search,

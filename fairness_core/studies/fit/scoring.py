@@ -9,8 +9,8 @@ from fairness_core.models import scores
 from fairness_core.models.tasks import Outcome
 from fairness_core.models.validation import Split
 from fairness_core.studies.common import Settings
-from fairness_core.studies.fit_results import Challenger, Gain
-from fairness_core.studies.fit_rows import FitRows
+from fairness_core.studies.fit.results import Challenger, Gain
+from fairness_core.studies.fit.rows import FitRows
 
 VALIDATION = "validation"
 

@@ -23,7 +23,7 @@ from fairness_core.inference.repricing import (
 from fairness_core.inference.results import GroupResult
 from fairness_core.inference.rule_search import Split, Splits, members
 from fairness_core.studies.common import Settings
-from fairness_core.studies.segments_search import HiddenSegment, judge_proposal, propose
+from fairness_core.studies.segments.search import HiddenSegment, judge_proposal, propose
 
 HIDDEN = "(hidden segment)"
 BALANCE = "(off-balance)"

@@ -23,7 +23,7 @@ from fairness_core.inference.partitions import Partition
 from fairness_core.inference.weighted_partitions import weighted_partition
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.studies.common import Settings
-from fairness_core.studies.protected_options import ProtectedOptions, chosen_coverage
+from fairness_core.studies.protected.options import ProtectedOptions, chosen_coverage
 
 FEWEST_POLICIES = 30
 UNKNOWN = Figure()

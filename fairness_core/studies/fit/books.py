@@ -6,8 +6,8 @@ from fairness_core.reading.added_columns import with_columns
 from fairness_core.reading.book import Book
 from fairness_core.reading.options import Roles
 from fairness_core.reading.table import Table
-from fairness_core.studies.fit_results import Fit, column_name
-from fairness_core.studies.fit_rows import chosen_coverage
+from fairness_core.studies.fit.results import Fit, column_name
+from fairness_core.studies.fit.rows import chosen_coverage
 
 
 def premium_column(book: Book, fit: Fit, model: str) -> str:

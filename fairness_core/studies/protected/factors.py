@@ -20,7 +20,7 @@ from fairness_core.models.proxy_prices import alternative_prices
 from fairness_core.models.proxy_strength import Strength, proxy_strengths
 from fairness_core.models.tasks import steady
 from fairness_core.studies.common import Settings
-from fairness_core.studies.protected_groups import (
+from fairness_core.studies.protected.groups import (
     FEWEST_POLICIES,
     GroupedBook,
     GroupProfile,
@@ -28,7 +28,7 @@ from fairness_core.studies.protected_groups import (
     capped,
     comparison_tail,
 )
-from fairness_core.studies.protected_options import ProtectedOptions
+from fairness_core.studies.protected.options import ProtectedOptions
 
 Value = TypeVar("Value")
 

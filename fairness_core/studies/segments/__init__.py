@@ -1,0 +1,23 @@
+"""Who is mispriced: each factor's segments, and on request hidden ones, a map, drift and fixes."""
+
+from fairness_core.studies.segments.study import (
+    SegmentFinding,
+    Segments,
+    SegmentsOptions,
+    chosen_coverage,
+    premiums_under_fixes,
+    search_book,
+    segments,
+    segments_book,
+)
+
+__all__ = [
+    "SegmentFinding",
+    "Segments",
+    "SegmentsOptions",
+    "chosen_coverage",
+    "premiums_under_fixes",
+    "search_book",
+    "segments",
+    "segments_book",
+]
