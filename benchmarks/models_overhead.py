@@ -17,7 +17,8 @@ from sklearn.preprocessing import SplineTransformer
 from sklearn.svm import SVR
 
 from benchmarks.models import BELGIUM, FACTORS
-from fairness_core.models import boosting, catalogue, gam, linear, network, tasks
+from fairness_core.models import catalogue, tasks
+from fairness_core.models.challengers import boosting, gam, linear, network
 from fairness_core.models.interface import Experience, Fitted, Tuning
 from fairness_core.models.selection import inner_split, sample
 

@@ -44,5 +44,5 @@ MODELS = {
 
 
 def load(name: str) -> "Model":
-    module = import_module(f"fairness_core.models.{MODELS[name].module}")
+    module = import_module(f"fairness_core.models.challengers.{MODELS[name].module}")
     return cast("Model", getattr(module, name.replace("-", "_")))

@@ -9,9 +9,10 @@ import pandas as pd
 from fairness_core.errors import InputError
 from fairness_core.execution import report_progress
 from fairness_core.grouping.factor_rows import factor_rows
-from fairness_core.models import loss_counts, loss_sizes
-from fairness_core.models.loss_counts import CountFit, Ratios, Tally
-from fairness_core.models.loss_sizes import SizeFit
+from fairness_core.models.losses import counts as loss_counts
+from fairness_core.models.losses import sizes as loss_sizes
+from fairness_core.models.losses.counts import CountFit, Ratios, Tally
+from fairness_core.models.losses.sizes import SizeFit
 from fairness_core.models.tasks import steady
 from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names

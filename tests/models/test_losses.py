@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from fairness_core import InputError
-from fairness_core.models.loss_counts import CountLaw, Tally, chi_square, ratios
-from fairness_core.models.loss_sizes import aggregate_moments, fit_sizes
+from fairness_core.models.losses.counts import CountLaw, Tally, chi_square, ratios
+from fairness_core.models.losses.sizes import aggregate_moments, fit_sizes
 from fairness_core.report.losses_sections import sections
 from fairness_core.studies.losses import losses
 from tests.models.books import known_book

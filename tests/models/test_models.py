@@ -7,13 +7,14 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
-from fairness_core.models import catalogue, chaid, components, tasks
+from fairness_core.models import catalogue, tasks
+from fairness_core.models.challengers import chaid, components
+from fairness_core.models.challengers.network import Examples, Network
+from fairness_core.models.challengers.tweedie import log_likelihood
+from fairness_core.models.challengers.two_part import payment_classes
 from fairness_core.models.encoding import OTHER, Encoder
 from fairness_core.models.interface import Tuning
-from fairness_core.models.network import Examples, Network
 from fairness_core.models.regression import regress, trial_fit, with_ones
-from fairness_core.models.tweedie import log_likelihood
-from fairness_core.models.two_part import payment_classes
 from tests.models.books import experience, known_book
 
 

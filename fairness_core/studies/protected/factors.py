@@ -14,10 +14,10 @@ from fairness_core.inference.deviance import unit_deviance
 from fairness_core.inference.disparities import Figure, Measure, standard_error, weighted_mean
 from fairness_core.inference.estimates import Interval, tail_probability
 from fairness_core.models.interface import Experience, FitError
-from fairness_core.models.proxy_control import controlled_gaps
-from fairness_core.models.proxy_measures import proxy_discrimination, unfairness
-from fairness_core.models.proxy_prices import alternative_prices
-from fairness_core.models.proxy_strength import Strength, proxy_strengths
+from fairness_core.models.proxies.control import controlled_gaps
+from fairness_core.models.proxies.measures import proxy_discrimination, unfairness
+from fairness_core.models.proxies.prices import alternative_prices
+from fairness_core.models.proxies.strength import Strength, proxy_strengths
 from fairness_core.models.tasks import steady
 from fairness_core.studies.common import Settings
 from fairness_core.studies.protected.groups import (

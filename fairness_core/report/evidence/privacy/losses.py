@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairness_core.models.loss_sizes import plotted_ranks
+from fairness_core.models.losses.sizes import plotted_ranks
 from fairness_core.report.evidence.privacy.screen import Screen, coarse
 from fairness_core.studies.losses import Losses
 

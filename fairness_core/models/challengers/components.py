@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from fairness_core.models.challengers.tweedie import full_spread
 from fairness_core.models.encoding import Encoder, Numeric, Term
 from fairness_core.models.interface import Details, Experience, FitError, Fitted, Tuning
 from fairness_core.models.regression import (
@@ -16,7 +17,6 @@ from fairness_core.models.regression import (
     with_ones,
 )
 from fairness_core.models.selection import cross_validate, curve, sample
-from fairness_core.models.tweedie import full_spread
 
 VARIANCE_KEPT = 0.9
 NIPALS_ROWS = 10_000

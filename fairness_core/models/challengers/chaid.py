@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from fairness_core.models.bands import Bands, exposure_per_claim, learn_bands
+from fairness_core.models.challengers.bands import Bands, exposure_per_claim, learn_bands
+from fairness_core.models.challengers.linear import ridge
 from fairness_core.models.encoding import Encoder
 from fairness_core.models.interface import Details, Experience, Fitted, Tuning
-from fairness_core.models.linear import ridge
 from fairness_core.models.selection import cross_validate, curve
 
 SIGNIFICANCE = 0.05

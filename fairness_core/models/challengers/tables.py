@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fairness_core.models.bands import Bands, exposure_per_claim, learn_bands
+from fairness_core.models.challengers.bands import Bands, exposure_per_claim, learn_bands
 from fairness_core.models.encoding import Encoder
 from fairness_core.models.interface import Details, Experience, Fitted, Tuning
 from fairness_core.models.regression import Payments, balancing_factor

@@ -8,9 +8,9 @@ import numpy as np
 from fairness_core.execution import parallel_map
 from fairness_core.models.encoding import independent_columns
 from fairness_core.models.interface import Experience, FitError
-from fairness_core.models.proxy_design import design
-from fairness_core.models.proxy_measures import discrimination_free
-from fairness_core.models.proxy_strength import policy_draws
+from fairness_core.models.proxies.design import design
+from fairness_core.models.proxies.measures import discrimination_free
+from fairness_core.models.proxies.strength import policy_draws
 from fairness_core.models.regression import Payments, regress
 from fairness_core.models.tasks import steady
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fairness_core.inference.disparities import Measure, standard_error
 from fairness_core.models.interface import Experience, FitError
-from fairness_core.models.proxy_design import design
+from fairness_core.models.proxies.design import design
 from fairness_core.models.regression import inverse_information, regress
 
 _FIT_NOISE = 1e-6

@@ -6,10 +6,10 @@ from copy import deepcopy
 import numpy as np
 import pandas as pd
 
-from fairness_core.models import network
+from fairness_core.models.challengers import network
+from fairness_core.models.challengers.network import Examples, Trained
 from fairness_core.models.encoding import Encoder
 from fairness_core.models.interface import Details, Experience, Fitted, Tuning
-from fairness_core.models.network import Examples, Trained
 from fairness_core.models.regression import Payments, balancing_factor
 from fairness_core.models.selection import DEFAULT_POWER, inner_split, learning_curve, mean_loss
 

@@ -1,0 +1,1 @@
+"""The pricing models, one family a file. `models.catalogue` names them."""

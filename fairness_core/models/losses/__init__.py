@@ -1,0 +1,1 @@
+"""Distributions for the number and the size of claims."""

@@ -1,0 +1,1 @@
+"""How far rating factors stand in for a protected attribute, and prices that do not."""
