@@ -8,8 +8,9 @@ from fairness_core.inference.disparities import Figure
 from fairness_core.inference.results import GroupResult
 from fairness_core.report import groups
 from fairness_core.report.exhibits import Answer
+from fairness_core.studies.coverages import is_rebalanced
 from fairness_core.studies.protected import Protected
-from fairness_core.studies.protected.groups import FEWEST_POLICIES, Comparison, is_rebalanced
+from fairness_core.studies.protected.groups import FEWEST_POLICIES, Comparison
 
 NOT_LEGAL_ADVICE = (
     "These are statistical results. They do not show that a price meets or breaks any law, and "

@@ -18,7 +18,8 @@ from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names
 from fairness_core.reading.sources import Source
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
-from fairness_core.studies.fit.rows import chosen_coverage, count_sql
+from fairness_core.studies.coverages import chosen_coverage
+from fairness_core.studies.fit.rows import count_sql
 
 FEWEST_SIZES = 10
 _MOST_CLAIMS_A_ROW = 1_000_000
@@ -91,7 +92,7 @@ def _sizes(claims: np.ndarray, count: np.ndarray | None) -> np.ndarray:
 
 
 def losses_book(book: Book, settings: Settings, options: LossOptions) -> Losses:
-    coverage = chosen_coverage(book, options.coverage)
+    coverage = chosen_coverage(book, options.coverage, needs_premium=False)
     numbers = {} if options.count is None else {"count": count_sql(book, options.count)}
     rows = factor_rows(book, coverage, (), numbers=numbers)
     claims = rows.claims if settings.cap is None else np.minimum(rows.claims, settings.cap)

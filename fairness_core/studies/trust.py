@@ -20,7 +20,7 @@ from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.options import Names
 from fairness_core.reading.sources import Source
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
-from fairness_core.studies.segments import chosen_coverage
+from fairness_core.studies.coverages import chosen_coverage
 from fairness_core.studies.segments.factors import required_factor
 
 CLAIM_SIZES = ("book", "group")

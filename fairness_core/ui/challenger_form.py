@@ -7,7 +7,7 @@ import streamlit as st
 from fairness_core.models.catalogue import MODELS
 from fairness_core.reading.book import Book
 from fairness_core.studies.fit.options import GATES, FitOptions, assigned
-from fairness_core.studies.fit.rows import suggested_columns
+from fairness_core.studies.fit.suggestions import suggested_columns
 from fairness_core.ui import controls, page
 
 _DEFAULT_MODELS = ("glm", "gam", "gbm")

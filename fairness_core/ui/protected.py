@@ -9,13 +9,9 @@ from fairness_core.report import protected as words
 from fairness_core.report.protected_sections import Part
 from fairness_core.studies.common import Settings
 from fairness_core.studies.protected import Protected, protected_book
+from fairness_core.studies.protected.columns import suggested_attribute, suggested_factors
 from fairness_core.studies.protected.groups import GroupedBook
-from fairness_core.studies.protected.options import (
-    MAX_BANDS,
-    ProtectedOptions,
-    suggested_attribute,
-    suggested_factors,
-)
+from fairness_core.studies.protected.options import MAX_BANDS, ProtectedOptions
 from fairness_core.ui import controls, offers, page, show, state
 from fairness_core.ui.controls import KEEP
 

@@ -169,7 +169,7 @@ def test_a_numeric_attribute_is_banded():
         ({"reference": "x"}, "Choose from: man, woman"),
         ({"probability": "age"}, "not a probability"),
         ({"probability": ["chance", "one"]}, "more than 1"),
-        ({"coverage": "x"}, "no coverage"),
+        ({"coverage": "x"}, "coverage must be one of y"),
         ({"favourable": 50}, "between 0 and 1"),
     ],
 )

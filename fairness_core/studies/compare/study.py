@@ -9,7 +9,6 @@ import pandas as pd
 from fairness_core.errors import InputError
 from fairness_core.execution import report_progress
 from fairness_core.grouping.groupings import by_column, by_rate
-from fairness_core.grouping.partitioning import partition
 from fairness_core.grouping.rivals import adjusted_rows, most_affected, rival_rows
 from fairness_core.grouping.subsets import holdout_label, split_book
 from fairness_core.inference.claim_profile import TOP_CLAIMS, ClaimProfile, profile_claims
@@ -33,6 +32,7 @@ from fairness_core.studies.compare.pairs import (
     recommend,
 )
 from fairness_core.studies.compare.scoreboard import POWERS, ModelScore, score_model
+from fairness_core.studies.coverages import split_by
 
 MAX_MODELS = 20
 _LARGEST_COUNT = 50
@@ -167,13 +167,7 @@ def _scored(
 
 def _deciles(book: Book, settings: Settings) -> tuple[JudgedPartition, ...]:
     partitions = [
-        partition(
-            book,
-            coverage,
-            by_rate(book, coverage, settings.groups),
-            rebalance=settings.rebalance,
-            cap=settings.cap,
-        )
+        split_by(book, coverage, by_rate(book, coverage, settings.groups), settings)
         for coverage in book.coverages
     ]
     return judge(partitions, settings)

@@ -6,8 +6,8 @@ from fairness_core.reading.added_columns import with_columns
 from fairness_core.reading.book import Book
 from fairness_core.reading.options import Roles
 from fairness_core.reading.table import Table
+from fairness_core.studies.coverages import chosen_coverage
 from fairness_core.studies.fit.results import Fit, column_name
-from fairness_core.studies.fit.rows import chosen_coverage
 
 
 def premium_column(book: Book, fit: Fit, model: str) -> str:
@@ -25,7 +25,7 @@ def claims_column(book: Book, fit: Fit) -> str:
 
 def table_with_premiums(book: Book, fit: Fit) -> Table:
     """Where the book's predictions are rates, so are the added ones."""
-    claims = chosen_coverage(book, fit.coverage).claims
+    claims = chosen_coverage(book, fit.coverage, needs_premium=False).claims
     rows, exposure, paid = book.database.arrays(
         f"SELECT source_row, exposure, {claims} FROM {book.relation}"
     )

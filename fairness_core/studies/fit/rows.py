@@ -1,29 +1,22 @@
 """Takes from a book the rows that challengers learn from, and splits them."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from fairness_core import wording
-from fairness_core.errors import InputError, one_of
+from fairness_core.errors import InputError
 from fairness_core.grouping.factor_rows import factor_rows
-from fairness_core.grouping.groupings import count_levels, finite_number
+from fairness_core.grouping.groupings import finite_number
 from fairness_core.models import validation
 from fairness_core.models.interface import Experience
 from fairness_core.models.validation import Split
-from fairness_core.reading.book import Book, Coverage
+from fairness_core.reading.book import Book
 from fairness_core.reading.exclusions import check_numbers
 from fairness_core.reading.options import names
+from fairness_core.studies.coverages import chosen_coverage
 from fairness_core.studies.fit.options import FitOptions
-
-_NOT_A_FACTOR = re.compile(
-    r"prem|pred|^fit_|(^|[\W_])(id|key|year|date|sex|gender|amt|amount|expo\w*)($|[\W_])",
-    re.IGNORECASE,
-)
-_MOST_SUGGESTED_LEVELS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +25,6 @@ class FitRows:
     source_row: np.ndarray
     current: np.ndarray | None  # the rate that the book's own model charges
     year: np.ndarray | None
-
-
-def chosen_coverage(book: Book, name: str | None) -> Coverage:
-    """The last by default, which among several is their total."""
-    by_name = {coverage.name: coverage for coverage in book.coverages}
-    return book.coverages[-1] if name is None else by_name[one_of("coverage", name, by_name)]
 
 
 def count_sql(book: Book, name: str) -> str:
@@ -54,7 +41,7 @@ def count_sql(book: Book, name: str) -> str:
 
 
 def fit_rows(book: Book, options: FitOptions) -> FitRows:
-    coverage = chosen_coverage(book, options.coverage)
+    coverage = chosen_coverage(book, options.coverage, needs_premium=False)
     named = (*book.roles.claim, *names(options.count), *options.component)
     outcomes = [book.table.find(name) for name in named]
     if leaks := [name for name in options.factor if book.column(name) in outcomes]:
@@ -108,30 +95,3 @@ def splits_of(rows: FitRows, options: FitOptions, seed: int) -> list[Split]:
             f"part of {options.validation} validation. Bring more, or use fewer folds."
         )
     return splits
-
-
-def _follows_claims(book: Book, columns: Sequence[str]) -> list[bool]:
-    """Whether each column is zero wherever there is no claim, as counts and parts of claims are."""
-    clean = f"{book.coverages[-1].claims} = 0"
-    tests = (f"count_if({clean} AND {book.column(name).number} <> 0)" for name in columns)
-    total, *others = book.database.row(
-        f"SELECT count_if({clean}), {', '.join(tests)} FROM {book.relation}"
-    )
-    return [count * 1000 < total for count in others]
-
-
-def suggested_columns(book: Book) -> tuple[list[str], list[str]]:
-    """The columns that look like rating factors, and those that look like claim counts."""
-
-    def compute() -> tuple[list[str], list[str]]:
-        factors, counts = [], []
-        free = [column.name for column in book.factors]
-        for name, follows in zip(free, _follows_claims(book, free) if free else (), strict=True):
-            levels, numeric = count_levels(book, book.column(name))
-            if numeric and follows:
-                counts += [name] if 1 < levels <= 50 else []
-            elif levels > 1 and not _NOT_A_FACTOR.search(name):
-                factors += [name] if numeric or levels <= _MOST_SUGGESTED_LEVELS else []
-        return factors, counts
-
-    return book.cached("suggested_columns", compute)

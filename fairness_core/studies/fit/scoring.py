@@ -9,6 +9,7 @@ from fairness_core.models import scores
 from fairness_core.models.tasks import Outcome
 from fairness_core.models.validation import Split
 from fairness_core.studies.common import Settings
+from fairness_core.studies.coverages import is_rebalanced
 from fairness_core.studies.fit.results import Challenger, Gain
 from fairness_core.studies.fit.rows import FitRows
 
@@ -32,7 +33,7 @@ class Judge:
         else:
             rate = rows.current[self.scored]
             charged = rate @ self.rows.exposure
-            if (settings.rebalance or settings.cap is not None) and charged > 0:
+            if is_rebalanced(settings) and charged > 0:
                 rate = rate * (self.rows.claims.sum() / charged)
         self.reference_score = scores.score(self.rows, rate, self.floor, power)
         self.reference = scores.deviances(self.rows, rate, self.floor, power)

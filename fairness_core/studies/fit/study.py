@@ -17,9 +17,10 @@ from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened
+from fairness_core.studies.coverages import chosen_coverage
 from fairness_core.studies.fit.options import Assignments, FitOptions, assigned
 from fairness_core.studies.fit.results import Fit
-from fairness_core.studies.fit.rows import chosen_coverage, fit_rows, splits_of
+from fairness_core.studies.fit.rows import fit_rows, splits_of
 from fairness_core.studies.fit.scoring import Judge, best_of
 
 
@@ -61,7 +62,7 @@ def fit_book(book: Book, settings: Settings, options: FitOptions) -> Fit:
         Provenance.of(book),
         settings,
         options,
-        chosen_coverage(book, options.coverage).name,
+        chosen_coverage(book, options.coverage, needs_premium=False).name,
         len(judge.rows),
         int((judge.rows.claims < 0).sum()),
         "constant" if rows.current is None else "current",

@@ -10,7 +10,6 @@ from fairness_core.errors import InputError
 from fairness_core.grouping.factor_rows import FactorRows
 from fairness_core.grouping.groupings import MISSING, Grouping, by_rate
 from fairness_core.grouping.membership import JOIN, Membership, by_attributes, crossed, member_rows
-from fairness_core.grouping.partitioning import partition
 from fairness_core.inference.disparities import (
     ClaimContrast,
     Figure,
@@ -23,7 +22,8 @@ from fairness_core.inference.partitions import Partition
 from fairness_core.inference.weighted_partitions import weighted_partition
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.studies.common import Settings
-from fairness_core.studies.protected.options import ProtectedOptions, chosen_coverage
+from fairness_core.studies.coverages import chosen_coverage, is_rebalanced, split_by
+from fairness_core.studies.protected.options import ProtectedOptions
 
 FEWEST_POLICIES = 30
 UNKNOWN = Figure()
@@ -215,17 +215,13 @@ def compare(
     return Comparison(own.label, own.n, price, risk, value)
 
 
-def is_rebalanced(settings: Settings) -> bool:
-    return settings.rebalance or settings.cap is not None
-
-
 def partitions(data: GroupedBook, settings: Settings, *, weighted: bool) -> list[Partition]:
     """The groups, and the groups within each price band."""
     book, rebalance, cap = data.book, settings.rebalance, settings.cap
     if not weighted:
         named = replace(data.bands, labels=tuple(f"band {x}" for x in data.bands.labels))
         return [
-            partition(book, data.coverage, grouping, rebalance=rebalance, cap=cap)
+            split_by(book, data.coverage, grouping, settings)
             for grouping in (data.grouping, crossed([data.grouping, named]))
         ]
     rows, members = data.rows, data.members

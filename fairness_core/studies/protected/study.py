@@ -15,8 +15,9 @@ from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
 from fairness_core.studies.protected import groups as parts
+from fairness_core.studies.protected.columns import usable_factors
 from fairness_core.studies.protected.factors import Alternative, ControlledGap, FactorStudy, Proxy
-from fairness_core.studies.protected.options import ProtectedOptions, usable_factors
+from fairness_core.studies.protected.options import ProtectedOptions
 
 
 @dataclass(frozen=True)

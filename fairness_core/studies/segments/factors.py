@@ -7,9 +7,7 @@ from dataclasses import dataclass, replace
 from fairness_core.errors import InputError
 from fairness_core.execution import report_progress
 from fairness_core.grouping import screening
-from fairness_core.grouping.factors import Factor, cell_totals, crossed, factor_of
-from fairness_core.grouping.groupings import Grouping
-from fairness_core.grouping.partitioning import partition
+from fairness_core.grouping.factors import Factor, cell_totals, factor_of
 from fairness_core.inference.partitions import Partition
 from fairness_core.inference.results import GroupResult
 from fairness_core.reading.book import Book, Coverage
@@ -110,10 +108,6 @@ def screen_factors(
     return factors, [each for each in found if isinstance(each, Skipped)]
 
 
-def split_by(book: Book, coverage: Coverage, grouping: Grouping, settings: Settings) -> Partition:
-    return partition(book, coverage, grouping, rebalance=settings.rebalance, cap=settings.cap)
-
-
 def sharing_overall(splits: Sequence[Partition]) -> list[Partition]:
     """One overall row for all, if possible one that borrows its groups' replicates."""
     lender = next((each for each in splits if each.overall.residuals.strata), splits[0])
@@ -159,12 +153,6 @@ def factor_map(
             for (row, column), group in zip(places, groups, strict=True)
         ),
     )
-
-
-def map_partition(
-    book: Book, coverage: Coverage, first: Factor, second: Factor, settings: Settings
-) -> Partition:
-    return split_by(book, coverage, crossed(first, second), settings)
 
 
 def drift(

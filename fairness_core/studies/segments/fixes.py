@@ -23,6 +23,7 @@ from fairness_core.inference.repricing import (
 from fairness_core.inference.results import GroupResult
 from fairness_core.inference.rule_search import Split, Splits, members
 from fairness_core.studies.common import Settings
+from fairness_core.studies.coverages import is_rebalanced
 from fairness_core.studies.segments.search import HiddenSegment, judge_proposal, propose
 
 HIDDEN = "(hidden segment)"
@@ -144,9 +145,8 @@ def _refitted(rows: PolicyRows, layout: Layout, settings: Settings) -> tuple[Cor
     """Flag and correct from these rows alone."""
     if not len(rows):
         return ()
-    rebalanced = settings.rebalance or settings.cap is not None
     splits = [(rows.codes[place], factor.labels) for place, factor in layout.places()]
-    partitions = rows.partitions(splits, rebalanced=rebalanced)
+    partitions = rows.partitions(splits, rebalanced=is_rebalanced(settings))
     tables = judge(partitions, settings, scope="groups", sparing=True)
     hidden: tuple[HiddenSegment, ...] = ()
     if layout.searched:

@@ -16,6 +16,7 @@ from fairness_core.inference.results import GroupResult
 from fairness_core.inference.rule_search import Splits, members, overlap, propose_rules
 from fairness_core.inference.selections import OneGroup
 from fairness_core.studies.common import Settings, plain
+from fairness_core.studies.coverages import is_rebalanced
 
 SEARCH_BANDS = 40
 _SEARCH_SPLIT = 1
@@ -131,8 +132,7 @@ def propose(rows: PolicyRows, factors: Sequence[Factor], settings: Settings) -> 
         (~members(rule, test.codes), (label, "the rest"))
         for rule, label in zip(rules, labels, strict=True)
     ]
-    rebalanced = settings.rebalance or settings.cap is not None
-    partitions = test.partitions(list(splits), rebalanced=rebalanced)
+    partitions = test.partitions(list(splits), rebalanced=is_rebalanced(settings))
     return Proposal(
         rules, conditions, [OneGroup(each, each.groups[0]) for each in partitions], len(test)
     )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fairness_core.errors import InputError
 from fairness_core.execution import report_progress
-from fairness_core.grouping.factors import Factor, factor_of
+from fairness_core.grouping.factors import Factor, crossed, factor_of
 from fairness_core.grouping.policy_rows import policy_rows
 from fairness_core.grouping.screening import rare_exposure, records_claims
 from fairness_core.inference.claim_profile import ClaimProfile, profile_claims
@@ -19,6 +19,7 @@ from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
+from fairness_core.studies.coverages import chosen_coverage, split_by
 from fairness_core.studies.segments import factors as parts
 from fairness_core.studies.segments.fixes import Fixes, Layout, find_fixes
 from fairness_core.studies.segments.premiums import check_output, fixed_premiums, write_premiums
@@ -120,15 +121,6 @@ class Segments:
         return self.provenance.to_dict(self.settings, self.options) | plain(body)
 
 
-def chosen_coverage(book: Book, name: str | None) -> Coverage:
-    """The named coverage, or else the last: the only one, or the total of several."""
-    book.roles.require_pairs()
-    known = {coverage.name: coverage for coverage in book.coverages}
-    if name is not None and (not isinstance(name, str) or name not in known):
-        raise InputError(f"coverage must be one of {', '.join(known)}; got {name!r}.")
-    return book.coverages[-1] if name is None else known[name]
-
-
 def _usable_factors(
     book: Book, coverage: Coverage, settings: Settings, options: SegmentsOptions
 ) -> tuple[list[Factor], list[parts.Skipped]]:
@@ -171,7 +163,7 @@ def _tested(book: Book, settings: Settings, options: SegmentsOptions) -> Segment
     splits = []
     for done, factor in enumerate(factors):
         report_progress(f"Grouping {factor.name}", done / len(factors))
-        splits.append(parts.split_by(book, coverage, factor.grouping, settings))
+        splits.append(split_by(book, coverage, factor.grouping, settings))
     key = ("segment tables", coverage, tuple(factors), settings)
     tables = book.cached(
         key, lambda: judge(parts.sharing_overall(splits), settings, scope="groups", sparing=True)
@@ -186,11 +178,11 @@ def _tested(book: Book, settings: Settings, options: SegmentsOptions) -> Segment
         search = search_book(book, settings, options)
         families["search"] = search.rules_tested
     if pair:
-        (cells,) = judge([parts.map_partition(book, coverage, *pair, settings)], settings)
+        (cells,) = judge([split_by(book, coverage, crossed(*pair), settings)], settings)
         factor_map = parts.factor_map(book, coverage, *pair, cells.groups)
         families["map"] = cells.family_size
     if period:
-        (periods,) = judge([parts.split_by(book, coverage, period.grouping, settings)], settings)
+        (periods,) = judge([split_by(book, coverage, period.grouping, settings)], settings)
         drift = parts.drift(book, coverage, period, periods.groups, factors, settings.cap)
         families["drift"] = periods.family_size
     overall = tables[0].overall
