@@ -35,6 +35,10 @@ class Experience:
     def mean_rate(self) -> float:
         return float(self.claims.sum() / self.exposure.sum())
 
+    def require_cost(self) -> None:
+        if self.claims.sum() <= 0:
+            raise FitError("The training rows' claims do not add up to a positive amount.")
+
     def take(self, rows: np.ndarray) -> "Experience":
         """The rows at these positions, or under this mask."""
         return Experience(

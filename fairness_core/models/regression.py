@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fairness_core.models.encoding import Term, independent_columns
-from fairness_core.models.interface import Experience, FitError
+from fairness_core.models.interface import Experience
 from fairness_core.wording import counted, listed
 
 INTERCEPT = "(intercept)"
@@ -168,9 +168,8 @@ class Payments:
 
     @classmethod
     def of(cls, data: Experience) -> "Payments":
+        data.require_cost()
         paid = np.maximum(data.claims, 0)
-        if data.claims.sum() <= 0:
-            raise FitError("The training rows' claims do not add up to a positive amount.")
         recoveries = int((data.claims < 0).sum())
         note = f"{counted(recoveries, 'negative claim')} spread over all premiums in proportion."
         share = float(data.claims.sum() / paid.sum())

@@ -89,8 +89,7 @@ def _capped(data: Experience, cap: float) -> Experience:
 def _fit(task: Task) -> Outcome:
     data = task.data.take(task.train)
     learned = data if task.cap is None else _capped(data, task.cap)
-    if learned.claims.sum() <= 0:
-        raise FitError("The training rows' claims do not add up to a positive amount.")
+    learned.require_cost()
     fitted = catalogue.load(task.model)(learned, task.tuning)
     frame = task.profiles if task.price is None else task.data.factors.iloc[task.price]
     rate = fitted.rate(frame) * (data.claims.sum() / learned.claims.sum())

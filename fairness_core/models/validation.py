@@ -24,11 +24,14 @@ class Split:
         return self.test if self.validation is None else self.test | self.validation
 
 
-def policy_draws(policy: np.ndarray, *seed: int) -> np.ndarray:
-    """For each row, its policy's place in a random order, as a share of the policies."""
+def policy_draws(policy: np.ndarray, *seed: int, offset: float = 0.5) -> np.ndarray:
+    """For each row, its policy's place in a random order, as a share of the policies.
+
+    Places count from `offset`. A caller's choice is part of what its seed means.
+    """
     policies, members = np.unique(policy, return_inverse=True)
     places = np.random.default_rng(seed).permutation(len(policies))
-    return (places[members] + 0.5) / len(policies)
+    return (places[members] + offset) / len(policies)
 
 
 def k_fold(policy: np.ndarray, folds: int, *seed: int) -> list[Split]:

@@ -17,9 +17,10 @@ from fairness_core.models.tasks import steady
 from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names
 from fairness_core.reading.sources import Source
-from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
+from fairness_core.studies.common import Keywords, Provenance, Settings, opened
 from fairness_core.studies.coverages import chosen_coverage
 from fairness_core.studies.fit.rows import count_sql
+from fairness_core.studies.results import every_field
 
 FEWEST_SIZES = 10
 _MOST_CLAIMS_A_ROW = 1_000_000
@@ -60,20 +61,17 @@ class Losses:
 
     def table(self) -> pd.DataFrame:
         """A row for each law, with its parameters."""
-        fits: list[CountFit | SizeFit] = [*self.counts, *self.sizes]
         return pd.DataFrame(
             {"law": each.name, "aic": each.aic, "mean": each.mean, "variance": each.variance}
             | each.parameters
-            for each in fits
+            for each in (*self.counts, *self.sizes)
         )
 
     def aggregate_table(self) -> pd.DataFrame:
         return pd.DataFrame(map(asdict, self.aggregates))
 
     def to_dict(self) -> dict[str, Any]:
-        head = ("provenance", "settings", "options")
-        body = {name: value for name, value in vars(self).items() if name not in head}
-        return self.provenance.to_dict(self.settings, self.options) | plain(body)
+        return every_field(self)
 
 
 def _checked_counts(count: np.ndarray, name: str) -> np.ndarray:

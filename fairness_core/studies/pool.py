@@ -17,8 +17,11 @@ from fairness_core.inference.verdicts import Rule
 from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
-from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
+from fairness_core.studies.common import Keywords, Provenance, Settings, opened
 from fairness_core.studies.compare import check_one_claim, claim_profile
+from fairness_core.studies.results import every_field
+
+_ONE_OF_EACH = "The pool needs one --prediction and one --challenger."
 
 
 @dataclass(frozen=True)
@@ -91,12 +94,9 @@ class Pool:
         return pd.DataFrame(rows).drop(columns="interval")
 
     def to_dict(self) -> dict[str, Any]:
-        head = self.provenance.to_dict(self.settings, self.options)
-        head["settings"] |= {"prediction": [self.current], "challenger": self.challenger}
-        shown = vars(self).items()
-        return head | {
-            k: plain(v) for k, v in shown if k not in ("provenance", "settings", "options")
-        }
+        figures = every_field(self)
+        figures["settings"] |= {"prediction": [self.current], "challenger": self.challenger}
+        return figures
 
 
 def _verdict(chosen: Selection) -> str:
@@ -133,7 +133,7 @@ def pool_book(book: Book, settings: Settings, options: PoolOptions) -> Pool:
     """The book's two predictions are the current model and the challenger."""
     check_one_claim(book)
     if len(book.roles.prediction) != 2:
-        raise InputError("The pool needs one --prediction and one --challenger.")
+        raise InputError(_ONE_OF_EACH)
     rows = adjusted_rows(book, rival_rows(book), rebalance=settings.rebalance, cap=settings.cap)
     current, challenger = rows.premiums
     if not current.sum() > 0:
@@ -175,6 +175,6 @@ def pool(
     """
     options = PoolOptions(max_share, pool_price, loss_ratio, undercut)
     if len(names(prediction)) != 1 or len(names(challenger)) != 1:
-        raise InputError("The pool needs one --prediction and one --challenger.")
+        raise InputError(_ONE_OF_EACH)
     with opened(data, claim, names(prediction) + names(challenger), keywords) as (book, settings):
         return pool_book(book, settings, options)

@@ -8,12 +8,13 @@ from typing import Any
 from fairness_core.errors import InputError
 from fairness_core.execution import report_progress
 from fairness_core.grouping.groupings import MAX_GROUPS, by_column, by_rate
-from fairness_core.grouping.partitioning import partition
 from fairness_core.inference.families import judge
 from fairness_core.inference.results import GroupResult
 from fairness_core.reading.book import Book
 from fairness_core.studies.common import Settings
+from fairness_core.studies.coverages import split_by
 from fairness_core.studies.protected import Protected, protected_book
+from fairness_core.studies.results import CHART_ONLY
 from fairness_core.studies.review import Headline, Review
 from fairness_core.studies.segments import Segments, segments_book
 
@@ -21,7 +22,6 @@ HOLDS, LOST, NOT_TESTED = "holds", "lost", "not_tested"
 HIDDEN, PROTECTED = "Hidden segment", "Protected groups"
 _OTHER_SEEDS = 2
 _SEEDS = 2**63
-_CHART_ONLY = {"chart_only": True}
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,9 @@ class Flag:
     scope: str
     label: str
     verdict: str
-    policies: int = field(metadata=_CHART_ONLY)
-    span: tuple[float, float] = field(default=(math.nan, math.nan), metadata=_CHART_ONLY)
-    factors: frozenset[str] = field(default=frozenset(), metadata=_CHART_ONLY)  # of a hidden one
+    policies: int = field(metadata=CHART_ONLY)
+    span: tuple[float, float] = field(default=(math.nan, math.nan), metadata=CHART_ONLY)
+    factors: frozenset[str] = field(default=frozenset(), metadata=CHART_ONLY)  # of a hidden one
     is_overall: bool = False
 
     def matches(self, other: "Flag") -> bool:
@@ -141,15 +141,13 @@ def of_review(book: Book, review: Review) -> Robustness:
 
     def rerun(trial: _Trial) -> list[Flag]:
         rule, by = trial.settings, review.options.by
+        shared = None if by is None else by_column(book, by, rule.groups)
         partitions = [
-            partition(
+            split_by(
                 book,
                 each,
-                by_rate(book, each, rule.groups)
-                if by is None
-                else by_column(book, by, rule.groups),
-                rebalance=rule.rebalance,
-                cap=trial.caps.get(each.name, rule.cap),
+                shared or by_rate(book, each, rule.groups),
+                replace(rule, cap=trial.caps.get(each.name, rule.cap)),
             )
             for each in book.coverages
         ]

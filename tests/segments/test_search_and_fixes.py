@@ -15,7 +15,7 @@ from fairness_core.inference.repricing import credibility, deviance_saved
 from fairness_core.inference.verdicts import Rule
 from fairness_core.report.trust_sections import sections
 from fairness_core.studies.common import Settings
-from fairness_core.studies.segments.study import _stands
+from fairness_core.studies.segments.headline import _stands
 from tests.support import fair_book, fairness
 
 COLUMNS = {"claim": "y", "prediction": "p", "exposure": "e"}

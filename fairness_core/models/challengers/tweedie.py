@@ -1,14 +1,14 @@
 """The Tweedie GLM with its power by maximum likelihood, and forward selection by AIC."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from fairness_core.models.encoding import Encoder, independent_columns
 from fairness_core.models.interface import Details, Experience, FitError, Fitted, Tuning
-from fairness_core.models.regression import Payments, regress, trial_fit, with_ones
+from fairness_core.models.regression import INTERCEPT, Payments, regress, trial_fit, with_ones
 from fairness_core.models.selection import DEFAULT_POWER
 
 POWERS = (1.1, 1.9)
@@ -89,7 +89,7 @@ def fit_spread(
         spread = _likeliest_spread(rate, mean, exposure, spread, power is not None)
         if abs(spread.power - before) < 2e-3:
             return coefficients, spread
-    return coefficients, Spread(spread.power, spread.dispersion, spread.log_likelihood, False)
+    return coefficients, replace(spread, converged=False)
 
 
 def _aic(spread: Spread, coefficients: int, tuning: Tuning) -> float:
@@ -139,7 +139,7 @@ def stepwise(data: Experience, tuning: Tuning) -> Fitted:
     }
     design = np.ones((len(data), 1))
     coefficients, spread = fit_spread(design, rate, exposure, tuning.power)
-    chosen, path = [], [("(intercept)", _aic(spread, 1, tuning), spread.power)]
+    chosen, path = [], [(INTERCEPT, _aic(spread, 1, tuning), spread.power)]
 
     def widened(columns: np.ndarray) -> np.ndarray:
         both = np.column_stack([design[:, 1:], columns])

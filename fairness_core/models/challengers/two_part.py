@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fairness_core.models.encoding import Encoder, independent_columns
+from fairness_core.models.encoding import Categorical, Encoder, independent_columns
 from fairness_core.models.interface import Details, Experience, FitError, Fitted, Tuning
 from fairness_core.models.regression import (
     Payments,
@@ -43,7 +43,7 @@ def _two_part(data: Experience, tuning: Tuning, severity: Severity, count: np.nd
     often = regress(matrix, frequency, data.exposure, 1.0)
     rows, weight = data.take(count > 0), count[count > 0]
     # Sizes get an encoder of their own, since a level may have many rows and few claims.
-    bases = {f.name: f.levels[0] for f in encoder.factors if hasattr(f, "levels")}
+    bases = {f.name: f.levels[0] for f in encoder.factors if isinstance(f, Categorical)}
     coding = Encoder.learn(rows, bases)
     sizes = severity(
         _Claims(rows, coding, coding.matrix(rows.factors), rows.claims / weight, weight)

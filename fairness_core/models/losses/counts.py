@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fairness_core.models.losses.laws import LawFit
+
 COUNT_FAMILIES = (
     "poisson",
     "negative_binomial",
@@ -90,20 +92,13 @@ class CountLaw:
 
 
 @dataclass(frozen=True)
-class CountFit:
+class CountFit(LawFit):
     """`expected` has the rows expected at 0, 1, 2... claims. The test pools the thin cells."""
 
-    name: str
-    parameters: dict[str, float]
-    log_likelihood: float
-    aic: float
-    mean: float
-    variance: float
     chi_square: float
     degrees_of_freedom: int
     p: float
     expected: tuple[float, ...]
-    note: str
 
 
 def _zero_chance(tally: Tally) -> float:
@@ -188,11 +183,11 @@ def fit_counts(tally: Tally, name: str) -> CountFit:
         likelihood,
         2 * (len(law.parameters) - likelihood),
         *law.moments(tally),
+        note,
         statistic,
         freedom,
         float(chdtrc(freedom, statistic)) if freedom else math.nan,
         tuple(map(float, expected)),
-        note,
     )
 
 

@@ -6,24 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from fairness_core.models.losses.laws import LawFit
+
 SIZE_FAMILIES = ("lognormal", "gamma", "pareto")
 _QUANTILES = 150
 _LOG_SCALES = (-12.0, 9.0)  # of the Pareto's theta over the mean
 
 
 @dataclass(frozen=True)
-class SizeFit:
-    """`quantiles` pair with the observed ones. A moment that does not exist is infinite."""
+class SizeFit(LawFit):
+    """`quantiles` pair with the observed ones."""
 
-    name: str
-    parameters: dict[str, float]
-    log_likelihood: float
-    aic: float
-    mean: float
-    variance: float
     largest_gap: float  # between the fitted and the observed distribution function
     quantiles: tuple[float, ...]
-    note: str
 
 
 def plotted_ranks(size: int) -> np.ndarray:
@@ -69,7 +64,7 @@ def fit_sizes(sizes: np.ndarray, name: str) -> SizeFit:
     gap = float(np.abs(law.cdf(sizes) - shares).max() + 0.5 / len(sizes))
     quantiles = tuple(law.ppf(shares[plotted_ranks(len(sizes))]).tolist())
     aic = 2 * (len(parameters) - likelihood)
-    return SizeFit(name, parameters, likelihood, aic, mean, variance, gap, quantiles, note)
+    return SizeFit(name, parameters, likelihood, aic, mean, variance, note, gap, quantiles)
 
 
 def aggregate_moments(count: tuple[float, float], size: tuple[float, float]) -> tuple[float, float]:

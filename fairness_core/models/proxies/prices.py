@@ -10,9 +10,9 @@ from fairness_core.models.encoding import independent_columns
 from fairness_core.models.interface import Experience, FitError
 from fairness_core.models.proxies.design import design
 from fairness_core.models.proxies.measures import discrimination_free
-from fairness_core.models.proxies.strength import policy_draws
 from fairness_core.models.regression import Payments, regress
 from fairness_core.models.tasks import steady
+from fairness_core.models.validation import policy_draws
 
 FOLDS = 3
 _FEWEST_CLAIMS = 50
@@ -85,7 +85,7 @@ def alternative_prices(
             "The factors give a group's members away, so its cost cannot be told apart from "
             "theirs. Leave out the factor that does so."
         )
-    folds = (policy_draws(data.policy, seed) * FOLDS).astype(np.intp)
+    folds = (policy_draws(data.policy, seed, offset=0) * FOLDS).astype(np.intp)
     trains = [folds >= 0, *(folds != fold for fold in range(FOLDS))]
     fit = partial(_fit, data, factors, members, interactions)
     whole, *parts = parallel_map(fit, trains, step="Fitting the cost model")

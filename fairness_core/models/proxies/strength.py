@@ -10,6 +10,7 @@ from fairness_core.execution import parallel_map
 from fairness_core.inference.disparities import Measure, standard_error
 from fairness_core.models.encoding import is_numeric
 from fairness_core.models.interface import Experience, FitError
+from fairness_core.models.validation import policy_draws
 
 MOST_ROWS = 200_000
 _BANDS = 20
@@ -33,12 +34,6 @@ class Strength:
 
     auc: Measure
     by_group: dict[int, float]
-
-
-def policy_draws(policy: np.ndarray, seed: int) -> np.ndarray:
-    """For each row, its policy's place in a random order, from 0 up to 1."""
-    count = int(policy.max()) + 1
-    return np.asarray(np.random.default_rng(seed).permutation(count)[policy] / count)
 
 
 def auc(score: np.ndarray, member: np.ndarray) -> tuple[float, np.ndarray]:
@@ -87,7 +82,7 @@ def proxy_strengths(
     data: Experience, members: np.ndarray, seed: int
 ) -> tuple[dict[str, Strength], Strength]:
     """Each factor alone, and all together. Half the policies teach and the other half test."""
-    draws, share = policy_draws(data.policy, seed), min(1.0, MOST_ROWS / len(data))
+    draws, share = policy_draws(data.policy, seed, offset=0), min(1.0, MOST_ROWS / len(data))
     used = draws < share
     data, members, train = data.take(used), members[used], draws[used] < share / 2
     sizes = members[~train].sum(axis=0)

@@ -1,9 +1,9 @@
 """Rival models: which is more precise, which is fairer, and what a switch would do."""
 
+from fairness_core.studies.compare.options import CompareOptions
+from fairness_core.studies.compare.results import Comparison
 from fairness_core.studies.compare.study import (
     MAX_MODELS,
-    CompareOptions,
-    Comparison,
     check_one_claim,
     claim_profile,
     compare,

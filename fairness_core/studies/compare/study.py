@@ -1,10 +1,9 @@
 """Rival models: which is more precise, which is fairer, and what a switch would do."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any, Unpack
+from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
-import pandas as pd
 
 from fairness_core.errors import InputError
 from fairness_core.execution import report_progress
@@ -12,25 +11,24 @@ from fairness_core.grouping.groupings import by_column, by_rate
 from fairness_core.grouping.rivals import adjusted_rows, most_affected, rival_rows
 from fairness_core.grouping.subsets import holdout_label, split_book
 from fairness_core.inference.claim_profile import TOP_CLAIMS, ClaimProfile, profile_claims
-from fairness_core.inference.comparison.curves import Curves, model_curves, murphy_thresholds
-from fairness_core.inference.comparison.dislocation import Dislocation, dislocation
+from fairness_core.inference.comparison.curves import model_curves, murphy_thresholds
+from fairness_core.inference.comparison.dislocation import dislocation
 from fairness_core.inference.comparison.ranking import Ranking
 from fairness_core.inference.comparison.rows import Rows
-from fairness_core.inference.deviance import check_power, why_undefined
+from fairness_core.inference.deviance import why_undefined
 from fairness_core.inference.families import judge
 from fairness_core.inference.results import JudgedPartition
 from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names
 from fairness_core.reading.sources import Source
-from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
+from fairness_core.studies.common import Keywords, Provenance, Settings, opened
+from fairness_core.studies.compare.options import CompareOptions
 from fairness_core.studies.compare.pairs import (
-    AdjustedTest,
-    Pair,
-    Recommendation,
     judge_calibration,
     judge_pairs,
     recommend,
 )
+from fairness_core.studies.compare.results import Comparison, Split
 from fairness_core.studies.compare.scoreboard import POWERS, ModelScore, score_model
 from fairness_core.studies.coverages import split_by
 
@@ -39,78 +37,6 @@ _LARGEST_COUNT = 50
 # Half the review's threshold: false alarms here come from books that were spared their largest
 # claims, and so look lighter than they are.
 _HEAVY_SHARE = 0.05
-_CHART_ONLY = {"chart_only": True}
-
-
-@dataclass(frozen=True)
-class CompareOptions:
-    by: str | None = None
-    split: str | None = None
-    holdout: str | None = None
-    power: float | None = None
-
-    def __post_init__(self) -> None:
-        for name in ("by", "split"):
-            if not isinstance(value := getattr(self, name), str | None):
-                raise InputError(f"{name} must be one column's name; got {value!r}.")
-        if self.holdout is not None:
-            if self.split is None:
-                raise InputError("--holdout names a value of the split column. Add --split COL.")
-            object.__setattr__(self, "holdout", str(self.holdout))
-        if self.power is not None:
-            object.__setattr__(self, "power", check_power(self.power))
-
-
-@dataclass(frozen=True)
-class Split:
-    label: str
-    n: int
-    models: tuple[ModelScore, ...]
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """All but `splits` rests on the `judged_on` part of the book, or on all of it where that is
-    None. The first model is the current one."""
-
-    provenance: Provenance
-    settings: Settings
-    options: CompareOptions
-    judged_on: str | None
-    rows_judged: int
-    recommendation: Recommendation
-    models: tuple[ModelScore, ...]
-    splits: tuple[Split, ...]
-    pairs: tuple[Pair, ...]
-    auto_calibration: dict[str, AdjustedTest]
-    deciles: tuple[JudgedPartition, ...]
-    dislocation: tuple[Dislocation, ...]
-    claim_profile: ClaimProfile
-    curves: dict[str, Curves] = field(compare=False, repr=False, metadata=_CHART_ONLY)
-    most_affected: dict[str, pd.DataFrame] = field(compare=False, repr=False, metadata=_CHART_ONLY)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return tuple(model.name for model in self.models)
-
-    def pair(self, one: str, other: str) -> Pair:
-        return next(pair for pair in self.pairs if {pair.first, pair.second} == {one, other})
-
-    def table(self) -> pd.DataFrame:
-        """The scoreboard with its intervals: a row for each model, in each part of a split."""
-        if not self.splits:
-            return pd.DataFrame([model.to_row() for model in self.models])
-        return pd.DataFrame(
-            [{"split": part.label} | each.to_row() for part in self.splits for each in part.models]
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        body = {
-            name: plain(value)
-            for name, value in vars(self).items()
-            if name not in ("provenance", "settings", "options", "curves", "most_affected")
-        }
-        return self.provenance.to_dict(self.settings, self.options) | body
 
 
 def check_one_claim(book: Book) -> None:

@@ -12,8 +12,7 @@ from fairness_core.models.scores import Score
 from fairness_core.models.selection import DEFAULT_POWER
 from fairness_core.studies.common import Provenance, Settings, plain
 from fairness_core.studies.fit.options import FitOptions
-
-CHART_ONLY = {"chart_only": True}
+from fairness_core.studies.results import CHART_ONLY
 
 
 def column_name(model: str) -> str:

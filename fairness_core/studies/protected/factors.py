@@ -10,9 +10,9 @@ import numpy as np
 
 from fairness_core.execution import report_progress
 from fairness_core.grouping.membership import member_rows
-from fairness_core.inference.deviance import unit_deviance
 from fairness_core.inference.disparities import Figure, Measure, standard_error, weighted_mean
 from fairness_core.inference.estimates import Interval, tail_probability
+from fairness_core.models import scores
 from fairness_core.models.interface import Experience, FitError
 from fairness_core.models.proxies.control import controlled_gaps
 from fairness_core.models.proxies.measures import proxy_discrimination, unfairness
@@ -31,9 +31,6 @@ from fairness_core.studies.protected.groups import (
 from fairness_core.studies.protected.options import ProtectedOptions
 
 Value = TypeVar("Value")
-
-# A premium of zero would make one claim's deviance infinite.
-_LOWEST_RATE = 0.01
 
 
 @dataclass(frozen=True)
@@ -86,8 +83,8 @@ class Alternative:
 
 
 def _deviances(data: Experience, rate: np.ndarray) -> np.ndarray:
-    floored = np.maximum(rate, _LOWEST_RATE * data.mean_rate)
-    return data.exposure * unit_deviance(np.maximum(data.rate, 0), floored, 1)
+    floor = scores.floor_of(data)
+    return scores.deviances(data, np.maximum(rate, floor), floor, 1)
 
 
 class FactorStudy:

@@ -1,72 +1,21 @@
 """Protected groups: who pays more, who costs more, who is mispriced, and through which proxies."""
 
-from dataclasses import dataclass, field
-from typing import Any, Unpack
-
-import pandas as pd
+from typing import Unpack
 
 from fairness_core.execution import report_progress
 from fairness_core.grouping.membership import looks_like_probability
-from fairness_core.inference.claim_profile import ClaimProfile, profile_claims
+from fairness_core.inference.claim_profile import profile_claims
 from fairness_core.inference.families import judge
-from fairness_core.inference.results import GroupResult, JudgedPartition
+from fairness_core.inference.results import JudgedPartition
 from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
-from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
+from fairness_core.studies.common import Keywords, Provenance, Settings, opened
 from fairness_core.studies.protected import groups as parts
 from fairness_core.studies.protected.columns import usable_factors
-from fairness_core.studies.protected.factors import Alternative, ControlledGap, FactorStudy, Proxy
+from fairness_core.studies.protected.factors import FactorStudy
 from fairness_core.studies.protected.options import ProtectedOptions
-
-
-@dataclass(frozen=True)
-class PriceBand:
-    """The groups within one band of the premium rate, in the order of `members`."""
-
-    band: str
-    members: tuple[str, ...]
-    groups: tuple[GroupResult, ...]
-
-
-@dataclass(frozen=True)
-class Protected:
-    provenance: Provenance
-    settings: Settings
-    options: ProtectedOptions
-    coverage: str
-    reference: str
-    favourable_rate: float
-    groups: tuple[parts.GroupProfile, ...]
-    comparisons: tuple[parts.Comparison, ...]
-    mispricing: JudgedPartition
-    price_bands: tuple[PriceBand, ...]
-    factors: tuple[str, ...]
-    controlled: tuple[ControlledGap, ...]
-    proxies: tuple[Proxy, ...]
-    alternatives: tuple[Alternative, ...]
-    notes: tuple[str, ...]
-    claim_profile: ClaimProfile = field(compare=False, metadata={"chart_only": True})
-
-    @property
-    def has_finding(self) -> bool:
-        """Whether a group as a whole overpays or underpays."""
-        return any(group.is_finding for group in self.mispricing.groups)
-
-    def table(self) -> pd.DataFrame:
-        """A row for each group: its profile, its comparison with the reference, its verdict."""
-        compared = {each.label: plain(each) for each in self.comparisons}
-        return pd.json_normalize(
-            [
-                plain(group) | compared.get(group.label, {}) | {"mispricing": judged.to_row()}
-                for group, judged in zip(self.groups, self.mispricing.groups, strict=True)
-            ]
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        head = ("provenance", "settings", "options")
-        body = {name: value for name, value in plain(self).items() if name not in head}
-        return self.provenance.to_dict(self.settings, self.options) | body
+from fairness_core.studies.protected.results import PriceBand, Protected
 
 
 def _price_bands(data: parts.GroupedBook, cells: JudgedPartition) -> tuple[PriceBand, ...]:

@@ -1,9 +1,8 @@
 """Who is mispriced: each factor's segments, and on request hidden ones, a map, drift and fixes."""
 
+from fairness_core.studies.segments.options import SegmentsOptions
+from fairness_core.studies.segments.results import SegmentFinding, Segments
 from fairness_core.studies.segments.study import (
-    SegmentFinding,
-    Segments,
-    SegmentsOptions,
     premiums_under_fixes,
     search_book,
     segments,

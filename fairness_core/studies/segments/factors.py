@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from fairness_core.errors import InputError
 from fairness_core.execution import report_progress
@@ -11,6 +12,7 @@ from fairness_core.grouping.factors import Factor, cell_totals, factor_of
 from fairness_core.inference.partitions import Partition
 from fairness_core.inference.results import GroupResult
 from fairness_core.reading.book import Book, Coverage
+from fairness_core.reading.database import number
 from fairness_core.studies.common import Settings
 
 _MAP_BANDS = 6
@@ -114,17 +116,24 @@ def sharing_overall(splits: Sequence[Partition]) -> list[Partition]:
     return [replace(each, overall=lender.overall) for each in splits]
 
 
+def gap_sums(groups: Sequence[GroupResult]) -> dict[str, Any]:
+    """The fields of a `FactorReview` that add up its segments' gaps."""
+    return {
+        "misallocated": math.fsum(abs(group.gap) for group in groups) / 2,
+        "flagged_gap": math.fsum(abs(group.gap) for group in groups if group.is_finding),
+        "sum_squared_bias": math.fsum(group.mean_residual**2 for group in groups),
+    }
+
+
 def factor_review(factor: Factor, groups: Sequence[GroupResult], is_outcome: bool) -> FactorReview:
     noise = math.fsum(group.mean_sd * group.exposure for group in groups)
     return FactorReview(
         factor.name,
-        misallocated=math.fsum(abs(group.gap) for group in groups) / 2,
         misallocated_by_chance=math.sqrt(2 / math.pi) * noise / 2,
-        flagged_gap=math.fsum(abs(group.gap) for group in groups if group.is_finding),
-        sum_squared_bias=math.fsum(group.mean_residual**2 for group in groups),
         pooled_levels=len(factor.pooled),
         records_claims=is_outcome,
         groups=tuple(groups),
+        **gap_sums(groups),
     )
 
 
@@ -163,7 +172,7 @@ def drift(
     factors: Sequence[Factor],
     cap: float | None,
 ) -> Drift:
-    claims = coverage.claims if cap is None else f"least({coverage.claims}, {cap!r}::DOUBLE)"
+    claims = coverage.claims if cap is None else f"least({coverage.claims}, {number(cap)})"
     # The periods' premiums carry any rebalancing.
     charged = book.total(coverage.premium)
     scale = math.fsum(group.premium for group in groups) / charged if charged else 1.0

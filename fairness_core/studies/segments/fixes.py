@@ -24,6 +24,7 @@ from fairness_core.inference.results import GroupResult
 from fairness_core.inference.rule_search import Split, Splits, members
 from fairness_core.studies.common import Settings
 from fairness_core.studies.coverages import is_rebalanced
+from fairness_core.studies.results import CHART_ONLY
 from fairness_core.studies.segments.search import HiddenSegment, judge_proposal, propose
 
 HIDDEN = "(hidden segment)"
@@ -44,7 +45,7 @@ class Correction:
     actual_to_expected: float
     credibility: float
     multiplier: float
-    splits: Splits = field(compare=False, repr=False, metadata={"chart_only": True})
+    splits: Splits = field(compare=False, repr=False, metadata=CHART_ONLY)
 
 
 @dataclass(frozen=True)

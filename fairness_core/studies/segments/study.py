@@ -1,8 +1,8 @@
 """Who is mispriced: each factor's segments, and on request hidden ones, a map, drift and fixes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 import pandas as pd
 
@@ -11,114 +11,25 @@ from fairness_core.execution import report_progress
 from fairness_core.grouping.factors import Factor, crossed, factor_of
 from fairness_core.grouping.policy_rows import policy_rows
 from fairness_core.grouping.screening import rare_exposure, records_claims
-from fairness_core.inference.claim_profile import ClaimProfile, profile_claims
-from fairness_core.inference.estimates import tail_probability
+from fairness_core.inference.claim_profile import profile_claims
 from fairness_core.inference.families import judge
-from fairness_core.inference.results import GroupResult
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
-from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
+from fairness_core.studies.common import Keywords, Provenance, Settings, opened
 from fairness_core.studies.coverages import chosen_coverage, split_by
 from fairness_core.studies.segments import factors as parts
 from fairness_core.studies.segments.fixes import Fixes, Layout, find_fixes
+from fairness_core.studies.segments.headline import standing_findings
+from fairness_core.studies.segments.options import SegmentsOptions
 from fairness_core.studies.segments.premiums import check_output, fixed_premiums, write_premiums
+from fairness_core.studies.segments.results import Segments
 from fairness_core.studies.segments.search import (
     SEARCH_BANDS,
-    HiddenSegment,
     Search,
     judge_proposal,
     propose,
 )
-
-
-@dataclass(frozen=True)
-class SegmentsOptions:
-    by: tuple[str, ...] = ()
-    search: bool = False
-    cross: tuple[str, ...] = ()
-    period: str | None = None
-    fixes: bool = False
-    coverage: str | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "by", tuple(dict.fromkeys(names(self.by))))
-        object.__setattr__(self, "cross", names(self.cross))
-        object.__setattr__(self, "search", bool(self.search))
-        object.__setattr__(self, "fixes", bool(self.fixes))
-        if self.cross and not len(self.cross) == len(set(self.cross)) == 2:
-            raise InputError(f"cross must name two different columns; got {list(self.cross)}.")
-        if self.period is not None and not isinstance(self.period, str):
-            raise InputError(f"period must be one column's name; got {self.period!r}.")
-
-
-@dataclass(frozen=True)
-class SegmentFinding:
-    family: str  # segments, search, map or drift
-    factor: str | None  # a hidden segment has none
-    group: GroupResult
-
-
-@dataclass(frozen=True)
-class Segments:
-    """Each of the `families` of tests holds the level alone. `findings` are those that stand
-    when the families share it, so they speak for the whole study."""
-
-    provenance: Provenance
-    settings: Settings
-    options: SegmentsOptions
-    coverage: str
-    overall: GroupResult
-    claim_profile: ClaimProfile
-    factors: tuple[parts.FactorReview, ...]
-    skipped: tuple[parts.Skipped, ...]
-    families: dict[str, int]
-    findings: tuple[SegmentFinding, ...]
-    search: Search | None = None
-    map: parts.FactorMap | None = None
-    drift: parts.Drift | None = None
-    fixes: Fixes | None = None
-
-    @property
-    def has_finding(self) -> bool:
-        return bool(self.findings)
-
-    @property
-    def discovered(self) -> tuple[HiddenSegment, ...]:
-        return self.search.segments if self.search else ()
-
-    @property
-    def ranking(self) -> list[parts.FactorReview]:
-        """The factors, from the most money misallocated to the least."""
-        return sorted(self.factors, key=lambda factor: -factor.misallocated)
-
-    def table(self) -> pd.DataFrame:
-        """Every figure of every segment, with its factor."""
-        return pd.DataFrame(
-            [{"factor": f.name} | group.to_row() for f in self.factors for group in f.groups]
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        counts = ("discovery_rows", "test_rows", "rules_tested")
-        findings = [
-            {"family": each.family, "factor": each.factor}
-            | {name: getattr(each.group, name) for name in ("label", "n", "verdict", "gap")}
-            for each in self.findings
-        ]
-        body = {
-            "coverage": self.coverage,
-            "overall": self.overall,
-            "factors": self.factors,
-            "ranking": [factor.name for factor in self.ranking],
-            "skipped": self.skipped,
-            "discovered": [segment.to_dict() for segment in self.discovered],
-            "search": self.search and {name: getattr(self.search, name) for name in counts},
-            "map": self.map,
-            "drift": self.drift,
-            "fixes": self.fixes,
-            "headline": {"families": self.families, "findings": findings},
-        }
-        return self.provenance.to_dict(self.settings, self.options) | plain(body)
 
 
 def _usable_factors(
@@ -191,30 +102,6 @@ def _tested(book: Book, settings: Settings, options: SegmentsOptions) -> Segment
     return Segments(*head, reviews, (*skipped,), families, (), search, factor_map, drift)
 
 
-def _stands(group: GroupResult, size: int, families: int, rule: Settings) -> bool:
-    """Whether a finding survives when its family gets only an equal share of the level."""
-    significant = rule.rejects(group.p_adjusted * families)
-    if group.reason != "reallocation":
-        return group.is_finding and significant
-    # With very few claims the bootstrap says nothing, and reallocation decided alone.
-    alone = not rule.rejects(group.p_adjusted)
-    tail = tail_probability(rule.confidence, size * families)
-    return group.p_reallocation <= tail and (significant or alone)
-
-
-def _findings(result: Segments) -> tuple[SegmentFinding, ...]:
-    tests = [SegmentFinding("segments", f.name, g) for f in result.factors for g in f.groups]
-    tests += [SegmentFinding("search", None, each.group) for each in result.discovered]
-    if result.map:
-        name = " × ".join(result.map.factors)
-        tests += [SegmentFinding("map", name, cell.group) for cell in result.map.cells]
-    if result.drift:
-        tests += [SegmentFinding("drift", result.drift.period, g) for g in result.drift.groups]
-    sizes = result.families
-    standing = (t for t in tests if _stands(t.group, sizes[t.family], len(sizes), result.settings))
-    return tuple(sorted(standing, key=lambda each: -abs(each.group.gap)))
-
-
 def _fixes(book: Book, result: Segments) -> Fixes:
     settings, layout = result.settings, layout_of(book, result.settings, result.options)
     coverage = chosen_coverage(book, result.options.coverage)
@@ -233,7 +120,7 @@ def segments_book(book: Book, settings: Settings, options: SegmentsOptions) -> S
         # The headline speaks for the whole study, so it is corrected even when the tables are not.
         headline = _tested(book, replace(settings, correction="bonferroni"), options)
     fixes = _fixes(book, result) if options.fixes else None
-    return replace(result, findings=_findings(headline), fixes=fixes)
+    return replace(result, findings=standing_findings(headline), fixes=fixes)
 
 
 def premiums_under_fixes(book: Book, result: Segments) -> pd.DataFrame:

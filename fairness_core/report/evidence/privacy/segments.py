@@ -1,6 +1,5 @@
 """The segments study, screened."""
 
-import math
 import re
 from dataclasses import replace
 
@@ -9,7 +8,7 @@ from fairness_core.report.evidence.privacy.ranges import rounded
 from fairness_core.report.evidence.privacy.screen import SMALL, Screen
 from fairness_core.studies.robustness import HIDDEN
 from fairness_core.studies.segments import SegmentFinding, Segments
-from fairness_core.studies.segments.factors import Cell, Drift, FactorMap, FactorReview
+from fairness_core.studies.segments.factors import Cell, Drift, FactorMap, FactorReview, gap_sums
 from fairness_core.studies.segments.fixes import HIDDEN as HIDDEN_FACTOR
 from fairness_core.studies.segments.fixes import Fixes
 from fairness_core.studies.segments.search import HiddenSegment, Search
@@ -20,14 +19,8 @@ def _factor(factor: FactorReview, screen: Screen) -> FactorReview:
     if len(groups) == len(factor.groups):
         return replace(factor, groups=groups)
     # With the pool's total, a sum over its members would give each member's gap.
-    return replace(
-        factor,
-        groups=groups,
-        misallocated=math.fsum(abs(group.gap) for group in groups) / 2,
-        misallocated_by_chance=rounded(factor.misallocated_by_chance, 2),
-        flagged_gap=math.fsum(abs(group.gap) for group in groups if group.is_finding),
-        sum_squared_bias=math.fsum(group.mean_residual**2 for group in groups),
-    )
+    by_chance = rounded(factor.misallocated_by_chance, 2)
+    return replace(factor, groups=groups, misallocated_by_chance=by_chance, **gap_sums(groups))
 
 
 def _rule(segment: HiddenSegment, screen: Screen) -> HiddenSegment:

@@ -1,0 +1,61 @@
+"""What the protected-groups study found."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from fairness_core.inference.claim_profile import ClaimProfile
+from fairness_core.inference.results import GroupResult, JudgedPartition
+from fairness_core.studies.common import Provenance, Settings, plain
+from fairness_core.studies.protected import groups as parts
+from fairness_core.studies.protected.factors import Alternative, ControlledGap, Proxy
+from fairness_core.studies.protected.options import ProtectedOptions
+from fairness_core.studies.results import CHART_ONLY, every_field
+
+
+@dataclass(frozen=True)
+class PriceBand:
+    """The groups within one band of the premium rate, in the order of `members`."""
+
+    band: str
+    members: tuple[str, ...]
+    groups: tuple[GroupResult, ...]
+
+
+@dataclass(frozen=True)
+class Protected:
+    provenance: Provenance
+    settings: Settings
+    options: ProtectedOptions
+    coverage: str
+    reference: str
+    favourable_rate: float
+    groups: tuple[parts.GroupProfile, ...]
+    comparisons: tuple[parts.Comparison, ...]
+    mispricing: JudgedPartition
+    price_bands: tuple[PriceBand, ...]
+    factors: tuple[str, ...]
+    controlled: tuple[ControlledGap, ...]
+    proxies: tuple[Proxy, ...]
+    alternatives: tuple[Alternative, ...]
+    notes: tuple[str, ...]
+    claim_profile: ClaimProfile = field(compare=False, metadata=CHART_ONLY)
+
+    @property
+    def has_finding(self) -> bool:
+        """Whether a group as a whole overpays or underpays."""
+        return any(group.is_finding for group in self.mispricing.groups)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each group: its profile, its comparison with the reference, its verdict."""
+        compared = {each.label: plain(each) for each in self.comparisons}
+        return pd.json_normalize(
+            [
+                plain(group) | compared.get(group.label, {}) | {"mispricing": judged.to_row()}
+                for group, judged in zip(self.groups, self.mispricing.groups, strict=True)
+            ]
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return every_field(self)
