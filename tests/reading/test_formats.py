@@ -13,9 +13,11 @@ import polars as pl
 import pyreadstat
 import pytest
 
-from fairness_core import InputError
+from fairness_core import InputError, review
 from fairness_core.reading import limits
 from tests.reading.books import codes, labels, read, saved, values
+from tests.reading.xlsb import write_xlsb
+from tests.support import fair_book
 
 FRAME = pd.DataFrame({"y": [0.0, 1.234, 0.0], "p": [1.0, 2.0, 3.0], "z": ["NA", "None", "007"]})
 
@@ -82,6 +84,13 @@ def test_the_old_excel_format(tmp_path):
     assert (values(found), labels(found, "z")) == (list(FRAME["y"]), list(FRAME["z"]))
 
 
+def test_the_binary_excel_format(tmp_path):
+    rows = [["Motor book"], [], FRAME.columns, *FRAME.to_numpy()]
+    found = read(write_xlsb(tmp_path / "book.xlsb", rows))
+    assert (values(found), labels(found, "z")) == (list(FRAME["y"]), list(FRAME["z"]))
+    assert values(found, "source_line") == [4, 5, 6]
+
+
 @pytest.mark.parametrize("version", [5, 8])
 def test_zeros_in_a_sas_transport_file_stay_zero(tmp_path, version):
     pyreadstat.write_xport(FRAME, tmp_path / "book.xpt", file_format_version=version)
@@ -130,6 +139,26 @@ def test_frames_of_every_kind():
     mixed = FRAME.assign(y=[0, "$1,200.50", 2.5], z=pd.Categorical(["a", "A", None]))
     book = read(mixed.rename_axis("id"), id="id")
     assert (values(book), labels(book, "z")) == ([0, 1200.5, 2.5], ["A", "A", None])
+
+
+@pytest.mark.parametrize(
+    ("suffix", "writer"), [("csv", "to_csv"), ("parquet", "to_parquet"), ("xlsx", "to_excel")]
+)
+def test_a_frame_and_its_file_leave_out_the_same_lines(tmp_path, suffix, writer):
+    frame = fair_book(300).round(2)
+    frame.loc[[0, 7], "e"], frame.loc[5, "p"], frame.loc[299, "y"] = 0, None, None
+    frame.loc[[20, 21], "zone"] = "abroad"
+    getattr(frame, writer)(path := tmp_path / f"book.{suffix}", index=False)
+    keywords = {"claim": "y", "prediction": "p", "exposure": "e", "groups": 2}
+    keywords |= {"blank_claims": "exclude", "filter": "zone!=abroad"}
+    found = review(path, **keywords).to_dict()
+    assert found == review(frame, **keywords).to_dict()
+    assert {each["reason"]: each["lines"] for each in found["data_checks"]["excluded"]} == {
+        "filtered_out": [22, 23],
+        "non_positive_exposure": [2, 9],
+        "missing_prediction": [7],
+        "blank_claim": [301],
+    }
 
 
 def test_temporary_copies_are_private_and_removed(tmp_path, monkeypatch):
