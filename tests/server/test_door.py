@@ -30,8 +30,10 @@ def options(monkeypatch, tmp_path):
     for module in (st, config):
         monkeypatch.setattr(module, "get_option", lambda key: chosen.get(key, real(key)))
     monkeypatch.setattr(Secrets, "_maybe_install_file_watchers", lambda self: None)
-    monkeypatch.setattr(st, "secrets", Secrets())
-    return chosen
+    # `st.user` reads this very object, so a stand-in would not keep a sign-in from later tests.
+    st.secrets._reset()
+    yield chosen
+    st.secrets._reset()
 
 
 def visit(page, book):
