@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from fairness_core.inference.deviance import unit_deviance
 from fairness_core.models.interface import Experience, FitError
 from fairness_core.models.validation import k_fold, policy_draws
 
@@ -45,11 +46,11 @@ def sample(data: Experience, most: int, seed: int) -> Experience:
 
 def mean_loss(target: np.ndarray, mean: np.ndarray, weight: np.ndarray, power: float) -> float:
     """The mean Tweedie deviance, which at power 0 is the squared error."""
-    from sklearn.metrics import mean_tweedie_deviance
-
     if power:
         target, mean = np.maximum(target, 0), np.maximum(mean, 1e-12)
-    return float(mean_tweedie_deviance(target, mean, sample_weight=weight, power=power))
+    if not np.isfinite(mean).all():
+        raise FitError("Some of its premiums are not finite.")
+    return float(np.average(unit_deviance(target, mean, power), weights=weight))
 
 
 def cross_validate(

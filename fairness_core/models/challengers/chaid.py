@@ -1,7 +1,7 @@
 """CHAID for a mean: merge the classes that an F test cannot tell apart, and split on the rest."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -40,7 +40,7 @@ class Node:
         if self.bands is None or depth == 0:
             yield self, rows
             return
-        branches = self.branch_of[self.bands.codes(frame[[self.bands.name]].iloc[rows])]
+        branches = self.branch_of[self.bands.codes(frame[self.bands.name].iloc[rows].to_frame())]
         for place, child in enumerate(self.children):
             yield from child.leaves(frame, depth - 1, rows[branches == place])
 
@@ -161,18 +161,19 @@ def chaid(data: Experience, tuning: Tuning) -> Fitted:
 
 
 def _leaf_lines(
-    tree: Node, data: Experience, encoder: Encoder, depth: int, penalty: float
+    tree: Node, data: Experience, encoder: Encoder, depth: int, penalties: Sequence[float]
 ) -> Callable[[pd.DataFrame], np.ndarray]:
+    """The function gives a line of rates for each penalty."""
     matrix, rates = encoder.matrix(data.factors), data.rate
     lines = {
-        leaf: ridge(matrix[rows], rates[rows], data.exposure[rows], penalty)
+        leaf: [ridge(matrix[rows], rates[rows], data.exposure[rows], each) for each in penalties]
         for leaf, rows in tree.leaves(data.factors, depth)
     }
 
     def rate(frame: pd.DataFrame) -> np.ndarray:
-        found, design = np.empty(len(frame)), encoder.matrix(frame)
+        found, design = np.empty((len(penalties), len(frame))), encoder.matrix(frame)
         for leaf, rows in tree.leaves(frame, depth):
-            found[rows] = design[rows] @ lines[leaf].coef_ + lines[leaf].intercept_
+            found[:, rows] = [design[rows] @ line.coef_ + line.intercept_ for line in lines[leaf]]
         return found
 
     return rate
@@ -185,7 +186,8 @@ def chaid_linear(data: Experience, tuning: Tuning) -> Fitted:
 
     def candidates(train: Experience, held: pd.DataFrame) -> Iterator[np.ndarray]:
         tree, coding = grow(train, max(depths)), Encoder.learn(train)
-        return (_leaf_lines(tree, train, coding, *setting)(held) for setting in grid)
+        for depth in depths:
+            yield from _leaf_lines(tree, train, coding, depth, _LEAF_PENALTIES)(held)
 
     encoder = Encoder.learn(data).varying()
     losses = cross_validate(data, tuning.seed, candidates, power=0)
@@ -198,5 +200,6 @@ def chaid_linear(data: Experience, tuning: Tuning) -> Fitted:
         tuned = curve("penalty", _LEAF_PENALTIES, at_depth, chosen)
         return {"tree": tree.table(), "cross_validation": tuned}
 
-    rate = _leaf_lines(tree, data, encoder, depth, penalty)
-    return Fitted(rate, details, {"depth": depth, "penalty": penalty}, encoder.notes)
+    rates = _leaf_lines(tree, data, encoder, depth, [penalty])
+    figures = {"depth": depth, "penalty": penalty}
+    return Fitted(lambda frame: rates(frame)[0], details, figures, encoder.notes)
