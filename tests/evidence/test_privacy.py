@@ -150,3 +150,12 @@ def test_no_margin_of_a_two_way_table_isolates_a_small_cell(counts):
 )
 def test_ranges_lose_their_extremes(labels, shown):
     assert open_ended(labels) == shown
+
+
+def test_the_correction_of_a_suppressed_hidden_segment_does_not_name_it():
+    study = fairness_core.segments(faulty_book(), **ROLES, by="zone", search=True, fixes=True)
+    (rule,) = (each for each in study.fixes.corrections if each.factor == "(hidden segment)")
+    # Large enough as a whole, but not in the half that tested it.
+    shown = screened(study, Screen(rule.n))
+    assert rule.label not in json.dumps(shown.to_dict())
+    assert rule.multiplier in [each.multiplier for each in shown.fixes.corrections]

@@ -238,6 +238,7 @@ def test_claims_from_a_second_file_flow_too(frame):
         ({"base": "zone=moon"}, "no level 'moon'"),
         ({"profile": ["age=200"]}, "from 18 to 79"),
         ({"profile": ["height=2"]}, "FACTOR=VALUE"),
+        ({"prediction": ["p", "noise"]}, "its own prediction column"),
         ({"power": 2}, "below 2"),
         ({"id": "zone"}, "3 policies cannot fill"),
         ({"output": "premiums.xlsx"}, ".csv or .parquet"),
@@ -246,3 +247,11 @@ def test_claims_from_a_second_file_flow_too(frame):
 def test_bad_input_names_its_cause(frame, keywords, words):
     with pytest.raises(InputError, match=words):
         fit(frame, **ROLES | {"model": "glm"} | keywords)
+
+
+def test_the_output_cannot_replace_the_claims_file(frame, tmp_path):
+    book = frame.rename_axis("number").reset_index()
+    book.query("y > 0")[["number", "y"]].to_csv(claims := tmp_path / "claims.csv", index=False)
+    joined = {"id": "number", "claims_file": claims, "output": claims}
+    with pytest.raises(InputError, match="would overwrite"):
+        fit(book.drop(columns="y"), **ROLES, model="constant", **joined)

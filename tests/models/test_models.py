@@ -100,9 +100,8 @@ def test_chaid_splits_on_means_with_the_p_of_an_analysis_of_variance():
     noise = np.random.default_rng(0).normal(size=900) * np.where(frame.age > 50, 10, 1)
     frame["y"] = 100 + 2 * (frame.zone == "city") + noise
     tree = chaid.grow(experience(frame), 1)
-    assert sorted(child.rule for child in tree.children) == ["zone: city", "zone: farm, town"] or (
-        sorted(child.rule for child in tree.children) == ["zone: city", "zone: town, farm"]
-    )
+    city, rest = sorted(child.rule for child in tree.children)
+    assert city == "zone: city" and rest in ("zone: farm, town", "zone: town, farm")
     peer = stats.f_oneway(frame.y[frame.zone == "city"], frame.y[frame.zone != "city"])
     assert tree.p == pytest.approx(3 * peer.pvalue)  # three ways to merge three levels into two
 

@@ -100,3 +100,8 @@ def test_a_factor_that_gives_the_attribute_away_gets_no_controlled_gap():
     assert result.controlled == result.alternatives == ()
     assert result.proxies[1].auc == pytest.approx(1)
     assert all("away" in note for note in result.notes) and len(result.notes) == 2
+
+
+def test_the_attribute_is_no_factor_however_it_is_spelled():
+    result = study(proxy_book(2000), factor=["car", "SEX"])
+    assert result.factors == ("car",) and len(result.controlled) == 1

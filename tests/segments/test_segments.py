@@ -127,3 +127,10 @@ def test_the_report_gets_every_tab_that_was_opened():
     result = app.session_state["results"]["segments"]
     assert result.search and result.map and result.drift and result.fixes
     assert result.to_dict() == segments(rated_book(), **result.to_dict()["settings"]).to_dict()
+
+
+def test_two_spellings_of_a_column_are_one_factor():
+    result = segments(fair_book(), **COLUMNS, by=["zone", "ZONE"])
+    assert len(result.factors) == 1 and result.families == {"segments": 3}
+    with pytest.raises(InputError, match="two different columns"):
+        segments(fair_book(), **COLUMNS, cross=["zone", "ZONE"])

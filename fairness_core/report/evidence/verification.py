@@ -95,7 +95,7 @@ def _inputs(bundle: Bundle, book: Source, claims_file: Source) -> Iterator[Diffe
         if not isinstance(source, str | os.PathLike):
             continue
         try:
-            found = fingerprint(Path(source), saved.name)
+            found = fingerprint(Path(source).expanduser(), saved.name)
         except OSError as error:
             message = f"{source} cannot be opened: {error.strerror}. Check the path."
             raise InputError(message) from error

@@ -128,7 +128,8 @@ def fit(
         gate,
     )
     if output is not None:
-        check_destination(output, data)
+        for source in (data, keywords.get("claims_file")):
+            check_destination(output, source)
     with opened(data, claim, prediction, keywords) as (book, settings):
         result = fit_book(book, settings, options)
         if output is not None:

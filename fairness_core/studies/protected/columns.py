@@ -34,8 +34,11 @@ def _why_unusable(book: Book, name: str) -> str:
 
 def usable_factors(book: Book, options: ProtectedOptions) -> tuple[tuple[str, ...], list[str]]:
     """The factors that a model can use, and a sentence on each of the others."""
+    attributes = set(map(book.column, options.columns))
     reasons = {
-        name: "it is the attribute itself" if name in options.columns else _why_unusable(book, name)
+        name: "it is the attribute itself"
+        if book.column(name) in attributes
+        else _why_unusable(book, name)
         for name in options.factor
     }
     notes = [f"{name} is left out of the factors: {why}." for name, why in reasons.items() if why]

@@ -99,7 +99,7 @@ def screen_factors(
 ) -> tuple[list[Factor], list[Skipped]]:
     """The named columns or, without any, all that look like rating factors."""
     found: list[Factor | Skipped] = []
-    columns = [book.column(name) for name in names] or book.factors
+    columns = list(dict.fromkeys(map(book.column, names))) or book.factors
     for done, column in enumerate(columns):
         report_progress(f"Banding {column.name}", done / len(columns))
         if not names and (reason := screening.why_not_by_default(book, coverage, column)):
@@ -141,6 +141,8 @@ def map_factors(
     book: Book, coverage: Coverage, names: Sequence[str], settings: Settings
 ) -> tuple[Factor, Factor]:
     """Fewer bands than for one factor, since each is split again."""
+    if len(set(map(book.column, names))) < len(names):
+        raise InputError(f"cross must name two different columns; got {list(names)}.")
     bands = min(settings.groups, _MAP_BANDS)
     for name in names:
         required_factor(book, coverage, name, bands)

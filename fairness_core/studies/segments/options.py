@@ -20,7 +20,7 @@ class SegmentsOptions:
         object.__setattr__(self, "cross", names(self.cross))
         object.__setattr__(self, "search", bool(self.search))
         object.__setattr__(self, "fixes", bool(self.fixes))
-        if self.cross and not len(self.cross) == len(set(self.cross)) == 2:
+        if self.cross and len(self.cross) != 2:
             raise InputError(f"cross must name two different columns; got {list(self.cross)}.")
         if self.period is not None and not isinstance(self.period, str):
             raise InputError(f"period must be one column's name; got {self.period!r}.")

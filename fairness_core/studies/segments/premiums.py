@@ -1,5 +1,6 @@
 """Each row's premium under each fix. It is row-level, so no result holds it."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pandas as pd
 from fairness_core.errors import InputError
 from fairness_core.grouping.policy_rows import file_rows
 from fairness_core.inference.repricing import recalibrated
+from fairness_core.reading.added_columns import check_destination
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.studies.segments.fixes import Fixes, Layout, corrected
 
@@ -25,13 +27,13 @@ def fixed_premiums(book: Book, coverage: Coverage, layout: Layout, fixes: Fixes)
     )
 
 
-def check_output(path: Path, data: object, fixes: bool) -> None:
+def check_output(path: Path, sources: Iterable[object], fixes: bool) -> None:
     if not fixes:
         raise InputError("--output holds the corrected premiums, so it needs --fixes.")
     if path.suffix.lower() != ".csv":
         raise InputError(f"--output must end in .csv; got {path.name!r}.")
-    if isinstance(data, str | Path) and path.resolve() == Path(data).resolve():
-        raise InputError("--output would overwrite the book. Choose another name.")
+    for source in sources:
+        check_destination(path, source)
 
 
 def write_premiums(premiums: pd.DataFrame, path: Path) -> None:

@@ -154,7 +154,7 @@ def segments(
     """
     options = SegmentsOptions(names(by), search, names(cross), period, fixes, coverage)
     if output is not None:
-        check_output(Path(output), data, fixes)
+        check_output(Path(output), (data, keywords.get("claims_file")), fixes)
     with opened(data, claim, prediction, keywords) as (book, settings):
         result = segments_book(book, settings, options)
         if output is not None:

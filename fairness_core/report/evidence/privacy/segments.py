@@ -46,6 +46,8 @@ def _search(search: Search, screen: Screen) -> Search:
             kept.append(_rule(each, screen))
         else:
             screen.small.add((HIDDEN, each.group.label))
+            # Its correction covers both halves, so it may be large enough to be shown.
+            screen.labels[HIDDEN_FACTOR, each.group.label] = SMALL
     return replace(search, segments=tuple(kept))
 
 
