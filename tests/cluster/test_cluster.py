@@ -44,7 +44,8 @@ def test_the_command_gives_the_local_result_without_resampling_locally(
 
 
 @pytest.mark.parametrize(
-    ("study", "options"), [(trust, {"books": 20}), (fit, {"factor": "zone", "model": "glm"})]
+    ("study", "options"),
+    [(trust, {"books": 10, "groups": 3}), (fit, {"factor": "zone", "model": "glm"})],
 )
 def test_simulations_and_fits_match_a_local_run(scheduler, study, options, monkeypatch):
     sent, cluster_map = [], cluster.cluster_map

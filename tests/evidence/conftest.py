@@ -20,3 +20,11 @@ def made(book_file):
 def bundle(made, book_file):
     made.save(path := book_file.with_name("bundle.zip"))
     return path
+
+
+@pytest.fixture(scope="session")
+def small_bundle(book_file):
+    """The review alone and no reruns, for tests of the checking rather than of the studies."""
+    path = book_file.with_name("small.zip")
+    fairness_core.report(book_file, **ROLES, groups=4, robustness=False, output=path)
+    return path

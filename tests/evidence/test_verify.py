@@ -27,18 +27,22 @@ def first_group(results):
     return results["studies"]["review"]["coverages"][0]["groups"][0]
 
 
-def test_a_renamed_file_verifies_with_another_thread_count(bundle, book_file, tmp_path):
-    (copy := tmp_path / "renamed.csv").write_bytes(book_file.read_bytes())
-    done = fairness("verify", bundle, copy, "--threads", 3)
+def test_a_renamed_file_verifies_with_another_thread_count(
+    bundle, book_file, tmp_path, monkeypatch
+):
+    (tmp_path / "renamed.csv").write_bytes(book_file.read_bytes())
+    for home in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(home, str(tmp_path))
+    done = fairness("verify", bundle, "~/renamed.csv", "--threads", 3)
     assert (done.status, done.err) == (0, "")
     assert "The bundle matches" in done.out
 
 
-def test_a_claim_changed_by_a_cent_is_traced_to_its_figures(bundle, tmp_path):
+def test_a_claim_changed_by_a_cent_is_traced_to_its_figures(small_bundle, tmp_path):
     book = faulty_book()
     book.loc[book["y"].idxmax(), "y"] += 0.01
     book.to_csv(path := tmp_path / "book.csv", index=False)
-    done = fairness("verify", bundle, path, "--json")
+    done = fairness("verify", small_bundle, path, "--json")
     found = {each["where"]: each for each in json.loads(done.out)["differences"]}
     assert done.status == 1
     assert next(iter(found.values()))["kind"] == "input"
@@ -53,8 +57,10 @@ def test_sorted_rows_are_another_file_with_the_same_figures(bundle, tmp_path):
     assert "Every recomputed figure matches" in result.answer.detail
 
 
-def test_an_edited_result_is_named_even_if_the_manifest_covers_for_it(bundle, book_file):
-    forged = edited(bundle, "results.json", lambda r: first_group(r).update(verdict="overpays"))
+def test_an_edited_result_is_named_even_if_the_manifest_covers_for_it(small_bundle, book_file):
+    forged = edited(
+        small_bundle, "results.json", lambda r: first_group(r).update(verdict="overpays")
+    )
     (found,) = verify(forged, book_file).differences
     assert found.where == "results.json: studies.review.coverages[y].groups[1].verdict"
 
@@ -71,8 +77,8 @@ def test_an_edited_result_is_named_even_if_the_manifest_covers_for_it(bundle, bo
         ("manifest.json", lambda manifest: manifest.update(seed=7)),
     ],
 )
-def test_no_file_of_the_bundle_can_be_edited_unseen(bundle, book_file, name, change):
-    found = verify(edited(bundle, name, change), book_file).differences
+def test_no_file_of_the_bundle_can_be_edited_unseen(small_bundle, book_file, name, change):
+    found = verify(edited(small_bundle, name, change), book_file).differences
     assert found[0].where.startswith(name)
 
 
@@ -82,15 +88,15 @@ def test_a_changed_or_added_file_shows_without_the_data(bundle):
     assert (opened.altered, opened.strangers) == (["report.html"], ("../note.txt",))
 
 
-def test_other_software_is_named_with_what_went_unchecked(bundle, book_file):
-    older = edited(bundle, "manifest.json", lambda m: m["versions"].update(plotly="7.0.0"))
-    software = lambda r: r["chapters"][7]["parts"][0]["tables"][1]["rows"]  # noqa: E731
-    older = edited(
-        older,
-        "report.json",
-        lambda r: [x.__setitem__(1, "7.0.0") for x in software(r) if x[0] == "plotly"],
-    )
-    result = verify(older, book_file)
+def test_other_software_is_named_with_what_went_unchecked(small_bundle, book_file):
+    older = edited(small_bundle, "manifest.json", lambda m: m["versions"].update(plotly="7.0.0"))
+
+    def name_it_too(report):
+        (chapter,) = (each for each in report["chapters"] if each["key"] == "settings")
+        software = chapter["parts"][0]["tables"][1]["rows"]
+        next(row for row in software if row[0] == "plotly")[1] = "7.0.0"
+
+    result = verify(edited(older, "report.json", name_it_too), book_file)
     assert result.matches
     assert "plotly 7.0.0" in result.notes[0] and "only against the manifest" in result.notes[1]
 
@@ -114,6 +120,7 @@ def test_every_study_reports_and_verifies(tmp_path):
     others = ("--attribute", "sex", "--factor", "zone", "--factor", "age", "--challenger", "rival")
     models = ("--model", "glm", "--model", "table", "--model", "chaid", "--folds", 2, "--losses")
     output = ("--output", tmp_path / "all.zip", "--groups", 3, "--books", 10, "--json")
+    output += ("--confidence", 0.8, "--resamples", 99)
     results = fairness("report", path, *FLAGS, *segments, "--fixes", *others, *models, *output).json
     assert list(results["studies"]) == list(STUDIES)
     assert list(results["robustness"]) == ["review", "segments", "protected"]
@@ -147,21 +154,21 @@ def test_a_frame_verifies_by_its_figures():
     assert result.matches and "no fingerprint" in result.notes[0]
 
 
-def test_a_bundle_cannot_choose_a_file_to_read_or_write(bundle, book_file, tmp_path):
+def test_a_bundle_cannot_choose_a_file_to_read_or_write(small_bundle, book_file, tmp_path):
     fit = ROLES | {"factor": ["zone"], "model": ["constant"], "output": str(tmp_path / "out.csv")}
     fit["claims_file"] = str(tmp_path / "absent.csv")
-    forged = edited(bundle, "manifest.json", lambda m: m.update(studies={"fit": fit}))
+    forged = edited(small_bundle, "manifest.json", lambda m: m.update(studies={"fit": fit}))
     result = verify(forged, book_file)
     assert result.studies == ("fit",) and not result.matches
     assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize("setting", [{"groups": "many"}, {"claim": {}}, {"filter": 3}, {"data": 1}])
-def test_damaged_settings_are_a_mismatch_not_a_crash(bundle, book_file, setting):
+def test_damaged_settings_are_a_mismatch_not_a_crash(small_bundle, book_file, setting):
     def change(manifest):
         manifest["studies"] = {"review": manifest["studies"]["review"] | setting}
 
-    (found,) = verify(edited(bundle, "manifest.json", change), book_file).differences
+    (found,) = verify(edited(small_bundle, "manifest.json", change), book_file).differences
     assert found.kind == "study"
 
 

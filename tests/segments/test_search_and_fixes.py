@@ -96,12 +96,23 @@ def test_trust_shows_the_normal_interval_failing_on_heavy_tails(tmp_path):
     book = fair_book(3000)
     book["y"] *= np.random.default_rng(0).lognormal(0, 1.5, 3000)
     book.to_parquet(tmp_path / "book.parquet")
-    flags = ("--claim", "y", "--prediction", "p", "--books", 40, "--overcharge", 5, "--json")
+    flags = ("--claim", "y", "--prediction", "p", "--books", 10, "--groups", 3, "--json")
     printed = fairness("trust", tmp_path / "book.parquet", *flags).json
-    result = trust(book[::-1], **printed["settings"], threads=1)
+    assert trust(book[::-1], **printed["settings"], threads=1).to_dict() == printed
+    result = trust(book, claim="y", prediction="p", books=40, overcharge=5)
     normal, *_, ours = result.methods
-    assert result.to_dict() == printed
     assert normal.false_alarm_rate > 0.4 and ours.false_alarm_rate < 0.15 and ours.power > 0.5
     assert "fair books like yours" in sections(result)[0].sentences[0]
     with pytest.raises(InputError, match="at least 10"):
         trust(book.head(12), **COLUMNS)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("claims.csv", "would overwrite"), ("absent/a.csv", "a folder that exists")]
+)
+def test_an_output_that_would_do_harm_or_fail_is_refused_first(tmp_path, name, words):
+    book = fair_book(300).rename_axis("number").reset_index()
+    book.query("y > 0")[["number", "y"]].to_csv(claims := tmp_path / "claims.csv", index=False)
+    joined = {"id": "number", "claims_file": claims, "output": tmp_path / name}
+    with pytest.raises(InputError, match=words):
+        segments(book.drop(columns="y"), **COLUMNS, fixes=True, **joined)
