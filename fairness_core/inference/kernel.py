@@ -2,9 +2,11 @@
 
 Every block of 256 rows gets a Poisson number of draws, a little under one a row. Given their
 total, those are independent uniform draws from the whole sample, so topping them up to n with
-plain draws gives the ordinary bootstrap. A block stays in the L1 cache for a whole batch of
-replicates, and eight samples share each random index, one to a SIMD lane.
+plain draws gives the ordinary bootstrap. A block's draws are made once for all the samples of a
+call. Eight samples at a time, one to a SIMD lane, then stay in the L1 cache for a whole batch.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,8 +17,11 @@ from fairness_core.inference.streams import STEP, random_word, stream, uniform
 
 BLOCK = 256  # one random byte picks a row
 BATCH = 250  # replicates per call; part of what a seed means
+_BLOCK_BYTES, _LINE = 8 * BLOCK, 64
+_ZEROS = np.zeros(BLOCK)  # read by a lane whose sample has run out
 _GUIDE = 1024
 _BLOCK_DRAWS, _TOP_UP = 1, 2
+_PLAIN_DRAWS = 512  # picked ahead, so that many reads from memory are under way at once
 
 
 @compiled
@@ -41,121 +46,179 @@ def _draw_count(state: np.uint64, cdf: Floats, guide: Integers) -> int:
 
 
 @compiled
-def _byte(word: np.uint64, position: int) -> int:
-    return int(np.int64((word >> np.uint64(8 * position)) & np.uint64(255)))
+def _cache_aligned_block() -> Floats:
+    """Its last row stays zero, and pads each replicate's draws to a multiple of eight."""
+    space = np.zeros((BLOCK + 2) * LANES)
+    skip = (-np.int64(space.ctypes.data) % 64) // 8
+    return space[skip : skip + (BLOCK + 1) * LANES].reshape(BLOCK + 1, LANES)
 
 
 @compiled
-def _cache_aligned_block() -> Floats:
-    space = np.empty((BLOCK + 1) * LANES)
-    skip = (-np.int64(space.ctypes.data) % 64) // 8
-    return space[skip : skip + BLOCK * LANES].reshape(BLOCK, LANES)
+def _pick_rows(
+    picks: np.ndarray,
+    counts: Integers,
+    cdf: Floats,
+    guide: Integers,
+    seed: int,
+    block: int,
+    first: int,
+) -> None:
+    """Fill in a block's draws, one replicate after another, and how many each has."""
+    for replicate in range(BATCH):
+        state = stream(seed, _BLOCK_DRAWS, block, first + replicate)
+        counts[replicate] = _draw_count(state, cdf, guide)
+    start = 0
+    for replicate in range(BATCH):
+        state = stream(seed, _BLOCK_DRAWS, block, first + replicate)
+        eights = (counts[replicate] + 7) >> 3
+        for eight in range(eights):
+            state += STEP
+            lanes.store_picks(picks, start + 8 * eight, random_word(state), 0)
+        lanes.store_picks(picks, start + counts[replicate], 0, BLOCK)
+        start += 8 * eights
+
+
+@compiled
+def _add_picked(
+    rows: Floats,
+    picks: np.ndarray,
+    counts: Integers,
+    sums: Floats,
+    squares: Floats,
+    starts: Integers,
+) -> None:
+    """Add each replicate's draws. Meanwhile, fetch the blocks after those at `starts`."""
+    at = 0
+    for replicate in range(BATCH):
+        lanes.prefetch(starts[replicate % LANES] + _BLOCK_BYTES + _LINE * (1 + replicate // LANES))
+        # Four chains of additions, so that none waits for the one before.
+        s0, q0 = lanes.load(sums, replicate), lanes.load(squares, replicate)
+        s1 = s2 = s3 = q1 = q2 = q3 = lanes.zeros()
+        for _ in range((counts[replicate] + 7) >> 3):
+            for _ in range(2):
+                x0 = lanes.load_picked(rows, picks, at)
+                x1 = lanes.load_picked(rows, picks, at + 1)
+                x2 = lanes.load_picked(rows, picks, at + 2)
+                x3 = lanes.load_picked(rows, picks, at + 3)
+                s0, q0 = lanes.add(s0, x0), lanes.add_square(q0, x0)
+                s1, q1 = lanes.add(s1, x1), lanes.add_square(q1, x1)
+                s2, q2 = lanes.add(s2, x2), lanes.add_square(q2, x2)
+                s3, q3 = lanes.add(s3, x3), lanes.add_square(q3, x3)
+                at += 4
+        lanes.store(sums, replicate, lanes.add(lanes.add(s0, s1), lanes.add(s2, s3)))
+        lanes.store(squares, replicate, lanes.add(lanes.add(q0, q1), lanes.add(q2, q3)))
 
 
 @compiled
 def _draw_from_blocks(
-    samples: tuple[Floats, ...], cdf: Floats, guide: Integers, seed: int, first: int
+    addresses: Integers, sizes: Integers, cdf: Floats, guide: Integers, seed: int, first: int
 ) -> tuple[Floats, Floats, Integers]:
-    """Sums, squares and numbers of draws over each sample's whole blocks."""
-    sums, squares = np.zeros((BATCH, LANES)), np.zeros((BATCH, LANES))
-    drawn, drawn_so_far = np.zeros((BATCH, LANES), np.int64), np.zeros(BATCH, np.int64)
-    rows = _cache_aligned_block()
-    whole_blocks = np.array([len(sample) // BLOCK for sample in samples])
-    for block in range(whole_blocks.max()):
-        for lane in range(LANES):
-            sample, inside = samples[lane], block < whole_blocks[lane]
-            for row in range(BLOCK):
-                rows[row, lane] = sample[block * BLOCK + row] if inside else 0.0
+    """Over whole blocks: sums and squares by [pack, replicate, lane], and each sample's draws."""
+    zeros = addresses[len(sizes)]
+    packs = len(sizes) // LANES
+    sums, squares = np.zeros((packs, BATCH, LANES)), np.zeros((packs, BATCH, LANES))
+    drawn, drawn_so_far = np.zeros((len(sizes), BATCH), np.int64), np.zeros(BATCH, np.int64)
+    picks, counts = np.empty(BATCH * (len(cdf) + 16), np.uint16), np.empty(BATCH, np.int64)
+    rows, starts = _cache_aligned_block(), np.empty(LANES, np.int64)
+    for block in range(max(sizes) // BLOCK):
+        _pick_rows(picks, counts, cdf, guide, seed, block, first)
         for replicate in range(BATCH):
-            state = stream(seed, _BLOCK_DRAWS, block, first + replicate)
-            count = _draw_count(state, cdf, guide)
-            drawn_so_far[replicate] += count
-            # Four chains of additions, so that none waits for the one before.
-            s0, q0 = lanes.load(sums, replicate), lanes.load(squares, replicate)
-            s1 = s2 = s3 = q1 = q2 = q3 = lanes.zeros()
-            for _ in range(count // 8):
-                state += STEP
-                word = random_word(state)
-                for half in range(0, 8, 4):
-                    x0 = lanes.load(rows, _byte(word, half))
-                    x1 = lanes.load(rows, _byte(word, half + 1))
-                    x2 = lanes.load(rows, _byte(word, half + 2))
-                    x3 = lanes.load(rows, _byte(word, half + 3))
-                    s0, q0 = lanes.add(s0, x0), lanes.add_square(q0, x0)
-                    s1, q1 = lanes.add(s1, x1), lanes.add_square(q1, x1)
-                    s2, q2 = lanes.add(s2, x2), lanes.add_square(q2, x2)
-                    s3, q3 = lanes.add(s3, x3), lanes.add_square(q3, x3)
-            word = random_word(state + STEP)
-            for position in range(count % 8):
-                x0 = lanes.load(rows, _byte(word, position))
-                s0, q0 = lanes.add(s0, x0), lanes.add_square(q0, x0)
-            lanes.store(sums, replicate, lanes.add(lanes.add(s0, s1), lanes.add(s2, s3)))
-            lanes.store(squares, replicate, lanes.add(lanes.add(q0, q1), lanes.add(q2, q3)))
-        for lane in range(LANES):
-            if block == whole_blocks[lane] - 1:
-                for replicate in range(BATCH):
-                    drawn[replicate, lane] = drawn_so_far[replicate]
+            drawn_so_far[replicate] += counts[replicate]
+        for pack in range(packs):
+            is_needed = False
+            for lane in range(LANES):
+                place = pack * LANES + lane
+                left = sizes[place] // BLOCK - block
+                starts[lane] = addresses[place] + _BLOCK_BYTES * block if left > 0 else zeros
+                is_needed |= left > 0
+                if left == 1:
+                    for replicate in range(BATCH):
+                        drawn[place, replicate] = drawn_so_far[replicate]
+            if is_needed:
+                for row in range(BLOCK):
+                    lanes.store(rows, row, lanes.load_across(starts, row))
+                _add_picked(rows, picks, counts, sums[pack], squares[pack], starts)
     return sums, squares, drawn
 
 
 @compiled
-def _complete(
-    sample: Floats,
-    total: float,
-    squares: float,
-    drawn: int,
-    state: np.uint64,
-    last_block_count: int,
-) -> tuple[float, float]:
-    """Add the draws of the last, partial block, then plain draws up to the sample's size."""
-    size = len(sample)
+def _draw_from_last_block(
+    address: int, size: int, count: int, state: np.uint64
+) -> tuple[float, float, int, np.uint64]:
+    """The sum, squares and number of the partial block's draws, and the stream's next state."""
     last_block = size - size % BLOCK
-    word = state
-    for draw in range(last_block_count):
+    total, squares, drawn, word = 0.0, 0.0, 0, state
+    for draw in range(count):
         if draw % 8 == 0:
             state += STEP
             word = random_word(state)
-        row = last_block + _byte(word, draw % 8)
+        row = last_block + np.int64(word & np.uint64(255))
+        word >>= np.uint64(8)
         # Dropping the draws past the end leaves a Poisson number at the same rate a row.
-        value = sample[min(row, size - 1)] * (row < size)
+        value = lanes.double_at(address, min(row, size - 1)) * (row < size)
         total += value
         squares += value * value
         drawn += row < size
-    if drawn > size:
-        total, squares, drawn = 0.0, 0.0, 0
-    for _ in range(size - drawn):
-        state += STEP
-        value = sample[np.uint64(uniform(state) * size)]
-        total += value
-        squares += value * value
+    return total, squares, drawn, state
+
+
+@compiled
+def _draw_plainly(
+    address: int, size: int, count: int, state: np.uint64, rows: Integers
+) -> tuple[float, float]:
+    total = squares = 0.0
+    for start in range(0, count, _PLAIN_DRAWS):
+        ahead = min(_PLAIN_DRAWS, count - start)
+        for draw in range(ahead):
+            rows[draw] = np.int64(uniform(state + np.uint64(start + draw + 1) * STEP) * size)
+        for draw in range(ahead):
+            value = lanes.double_at(address, rows[draw])
+            total += value
+            squares += value * value
     return total, squares
 
 
 @compiled
-def resample_batch(
-    samples: tuple[Floats, ...], keys: Integers, cdf: Floats, seed: int, batch: int
+def _resample_batch(
+    addresses: Integers, sizes: Integers, keys: Integers, cdf: Floats, seed: int, batch: int
 ) -> Floats:
-    """One batch for LANES samples, as [lane, sums or squares, replicate].
-
-    `cdf` is the distribution function of a block's number of draws. Spare lanes hold empty
-    samples. A sample's outcome does not depend on which others share the call.
-    """
-    guide = _guide_table(cdf)
-    first = batch * BATCH
-    sums, squares, drawn = _draw_from_blocks(samples, cdf, guide, seed, first)
-    outcome = np.zeros((LANES, 2, BATCH))
-    for lane in range(LANES):
-        sample = samples[lane]
-        if len(sample) == 0:
-            continue
+    guide, first = _guide_table(cdf), batch * BATCH
+    sums, squares, draws = _draw_from_blocks(addresses, sizes, cdf, guide, seed, first)
+    outcome = np.zeros((len(keys), 2, BATCH))
+    rows = np.empty(_PLAIN_DRAWS, np.int64)
+    for place in range(len(keys)):
+        address, size = addresses[place], sizes[place]
+        # Reading a sample into the cache is far quicker in order than at random.
+        for row in range(0, size, _LINE // 8):
+            rows[0] += lanes.double_at(address, row) > 0
         for replicate in range(BATCH):
-            state = stream(seed, _TOP_UP, keys[lane], first + replicate)
-            outcome[lane, 0, replicate], outcome[lane, 1, replicate] = _complete(
-                sample,
-                sums[replicate, lane],
-                squares[replicate, lane],
-                drawn[replicate, lane],
-                state,
-                _draw_count(state, cdf, guide),
-            )
+            state = stream(seed, _TOP_UP, keys[place], first + replicate)
+            count = _draw_count(state, cdf, guide)
+            total, square, drawn, state = _draw_from_last_block(address, size, count, state)
+            total += sums[place // LANES, replicate, place % LANES]
+            square += squares[place // LANES, replicate, place % LANES]
+            drawn += draws[place, replicate]
+            if drawn > size:
+                total, square, drawn = 0.0, 0.0, 0
+            more, more_square = _draw_plainly(address, size, size - drawn, state, rows)
+            outcome[place, 0, replicate] = total + more
+            outcome[place, 1, replicate] = square + more_square
     return outcome
+
+
+def resample_batch(
+    samples: Sequence[Floats], keys: Sequence[int], cdf: Floats, seed: int, batch: int
+) -> Floats:
+    """One batch for non-empty samples, as [sample, sums or squares, replicate].
+
+    `cdf` is the distribution function of a block's number of draws. A sample's outcome does not
+    depend on which others share the call.
+    """
+    # Passed by address: numba would compile anew for each length of tuple, and slowly.
+    held = [np.ascontiguousarray(sample, np.float64) for sample in samples]
+    spare = [0] * (-len(held) % LANES)
+    addresses = np.array(
+        [sample.ctypes.data for sample in held] + spare + [_ZEROS.ctypes.data], np.int64
+    )
+    sizes = np.array([len(sample) for sample in held] + spare, np.int64)
+    return _resample_batch(addresses, sizes, np.array(keys, np.int64), cdf, seed, batch)

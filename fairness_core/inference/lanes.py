@@ -29,9 +29,18 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, numba_type, _VECTOR)
 
 
+def _data(context: Any, builder: Any, signature: Any, arguments: Any, place: int = 0) -> Any:
+    return context.make_array(signature.args[place])(context, builder, arguments[place]).data
+
+
 def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    data = _data(context, builder, signature, arguments)
     return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]])
+
+
+def _double(builder: Any, address: Any, place: Any) -> Any:
+    start = builder.inttoptr(address, ir.DoubleType().as_pointer())
+    return builder.load(builder.gep(start, [place]))
 
 
 @intrinsic
@@ -55,6 +64,72 @@ def store(_: Any, matrix: Any, row: Any, value: Any) -> Any:
         builder.store(arguments[2], _row_pointer(context, builder, signature, arguments), align=8)
 
     return types.void(matrix, types.int64, _lanes), generate
+
+
+@intrinsic
+def store_picks(_: Any, picks: Any, at: Any, word: Any, first_row: Any) -> Any:
+    """Eight picks, of the rows `first_row` plus each byte of `word`, lowest byte first.
+
+    A pick is a uint16 that counts doubles, so that a load needs no arithmetic on it.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        eight = ir.VectorType(ir.IntType(16), 8)
+        rows = builder.zext(builder.bitcast(arguments[2], ir.VectorType(ir.IntType(8), 8)), eight)
+        first = builder.insert_element(eight(None), arguments[3], ir.IntType(32)(0))
+        first = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), 8)(None))
+        place = builder.gep(_data(context, builder, signature, arguments), [arguments[1]])
+        offsets = builder.mul(builder.add(rows, first), eight([LANES] * 8))
+        builder.store(offsets, builder.bitcast(place, eight.as_pointer()), align=2)
+
+    return types.void(picks, types.int64, types.uint64, types.uint16), generate
+
+
+@intrinsic
+def load_picked(_: Any, matrix: Any, picks: Any, at: Any) -> Any:
+    """The row that the pick at that place stands for."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        place = builder.gep(_data(context, builder, signature, arguments, 1), [arguments[2]])
+        offset = builder.zext(builder.load(place), ir.IntType(64))
+        row = builder.gep(_data(context, builder, signature, arguments), [offset])
+        return builder.load(builder.bitcast(row, _VECTOR.as_pointer()), align=8)
+
+    return _lanes(matrix, picks, types.int64), generate
+
+
+@intrinsic
+def double_at(_: Any, address: Any, place: Any) -> Any:
+    """An element of the array of doubles that starts at an address."""
+    signature = types.float64(types.int64, types.int64)
+    return signature, lambda _c, builder, _s, arguments: _double(builder, *arguments)
+
+
+@intrinsic
+def load_across(_: Any, addresses: Any, place: Any) -> Any:
+    """The same element of each of LANES arrays of doubles, given their addresses."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data, vector = _data(context, builder, signature, arguments), _VECTOR(None)
+        for lane in map(ir.IntType(32), range(LANES)):
+            address = builder.load(builder.gep(data, [lane]))
+            vector = builder.insert_element(vector, _double(builder, address, arguments[1]), lane)
+        return vector
+
+    return _lanes(addresses, types.int64), generate
+
+
+@intrinsic
+def prefetch(_: Any, address: Any) -> Any:
+    """Ask for an address to be brought to the L2 cache. Any address is safe."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        whole, pointer = ir.IntType(32), ir.IntType(8).as_pointer()
+        kind = ir.FunctionType(ir.VoidType(), [pointer, whole, whole, whole])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [builder.inttoptr(arguments[0], pointer), *map(whole, (0, 2, 1))])
+
+    return types.void(types.int64), generate
 
 
 @intrinsic

@@ -9,15 +9,16 @@ from itertools import groupby
 import numpy as np
 from scipy.special import pdtr
 
-from fairness_core.execution import parallel_map
-from fairness_core.inference.compiled import Floats, Integers
+from fairness_core.execution import parallel_map, thread_count
+from fairness_core.inference.compiled import Floats
 from fairness_core.inference.kernel import BATCH, BLOCK, resample_batch
 from fairness_core.inference.lanes import LANES
 from fairness_core.inference.samples import Sample
 from fairness_core.inference.streams import shuffle, stream
 
 _REPLICATE_ORDER = 4
-_DRAWS_PER_TASK = 20_000_000
+_DRAWS_PER_TASK = 160_000_000
+_MOST_PACKS = 8  # more would push their running totals out of the L2 cache
 _SEEDS_KEPT = 4
 
 
@@ -32,7 +33,7 @@ class Replicates:
 @dataclass(frozen=True, eq=False)
 class _Task:
     values: tuple[Floats, ...]
-    keys: Integers
+    keys: tuple[int, ...]
     size_class: int
     seed: int
     batches: range
@@ -56,22 +57,29 @@ def _run(task: _Task) -> Floats:
     outcomes = []
     for batch in task.batches:
         outcome = resample_batch(task.values, task.keys, cdf, task.seed, batch)
-        # Lanes shared their indices. An order of its own unpairs each from its neighbours.
-        for lane, key in enumerate(task.keys):
+        # The samples shared their draws. An order of its own unpairs each from the others.
+        for place, key in enumerate(task.keys):
             state = np.uint64(stream(task.seed, _REPLICATE_ORDER, key, batch))
-            shuffle(outcome[lane, 0], state)
-            shuffle(outcome[lane, 1], state)
+            shuffle(outcome[place, 0], state)
+            shuffle(outcome[place, 1], state)
         outcomes.append(outcome)
     return np.concatenate(outcomes, axis=2)
 
 
-def _tasks(pack: list[Sample], seed: int, batches: range) -> list[_Task]:
-    spare = LANES - len(pack)
-    values = tuple([sample.centred for sample in pack] + [np.empty(0)] * spare)
-    keys = np.array([sample.key for sample in pack] + [0] * spare, np.int64)
-    stride = max(1, _DRAWS_PER_TASK // (BATCH * max(pack[0].n, 1000)))
+def _crews(alike: list[Sample], batches: int) -> list[list[Sample]]:
+    """Samples that share their draws: as many as can, while every thread still has work."""
+    packs = math.ceil(len(alike) / LANES)
+    crews = max(math.ceil(packs / _MOST_PACKS), math.ceil(thread_count() / batches))
+    size = LANES * math.ceil(packs / crews)
+    return [alike[start : start + size] for start in range(0, len(alike), size)]
+
+
+def _tasks(crew: list[Sample], seed: int, batches: range) -> list[_Task]:
+    values = tuple(sample.centred for sample in crew)
+    keys = tuple(sample.key for sample in crew)
+    stride = max(1, _DRAWS_PER_TASK // (BATCH * max(crew[0].n, 1000) * max(len(crew), LANES)))
     return [
-        _Task(values, keys, _size_class(pack[0]), seed, batches[start : start + stride])
+        _Task(values, keys, _size_class(crew[0]), seed, batches[start : start + stride])
         for start in range(0, len(batches), stride)
     ]
 
@@ -85,25 +93,23 @@ def resample(samples: Iterable[Sample], count: int, seed: int) -> None:
         for part in sample.strata or (sample,)
     }
 
-    def pack_key(sample: Sample) -> tuple[int, int]:
+    def kind(sample: Sample) -> tuple[int, int]:
         return _size_class(sample), held[sample].shape[1] // BATCH
 
-    short = [sample for sample in held if pack_key(sample)[1] < wanted]
-    short.sort(key=lambda sample: (pack_key(sample), sample.n), reverse=True)
-    packs = []
-    for (_, done), run in groupby(short, pack_key):
-        alike = list(run)
-        for start in range(0, len(alike), LANES):
-            pack = alike[start : start + LANES]
-            packs.append((pack, _tasks(pack, seed, range(done, wanted))))
-    if not packs:
+    short = [sample for sample in held if kind(sample)[1] < wanted]
+    short.sort(key=lambda sample: (kind(sample), sample.n), reverse=True)
+    crews = []
+    for (_, done), run in groupby(short, kind):
+        for crew in _crews(list(run), wanted - done):
+            crews.append((crew, _tasks(crew, seed, range(done, wanted))))
+    if not crews:
         return
-    outcomes = iter(parallel_map(_run, [t for _, tasks in packs for t in tasks], step="Resampling"))
-    for pack, tasks in packs:
+    outcomes = iter(parallel_map(_run, [t for _, tasks in crews for t in tasks], step="Resampling"))
+    for crew, tasks in crews:
         drawn = np.concatenate([next(outcomes) for _ in tasks], axis=2)
-        for lane, sample in enumerate(pack):
+        for place, sample in enumerate(crew):
             others = [item for item in sample.replicates.items() if item[0] != seed]
-            extended = np.concatenate([held[sample], drawn[lane]], axis=1)
+            extended = np.concatenate([held[sample], drawn[place]], axis=1)
             sample.replicates = dict([*others[1 - _SEEDS_KEPT :], (seed, extended)])
 
 

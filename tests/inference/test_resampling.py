@@ -47,11 +47,11 @@ def test_block_draws_count_marked_rows_binomially(size, ones):
     assert stats.chisquare(seen, 40_000 * chances).pvalue > 0.001
 
 
-@given(st.lists(st.integers(1, 3000), min_size=8, max_size=8), st.sampled_from([0.5, 0.95, 1.02]))
+@given(st.lists(st.integers(1, 3000), min_size=1, max_size=20), st.sampled_from([0.5, 0.95, 1.02]))
 def test_every_resample_has_exactly_n_draws(sizes, rate):
     # At a rate above one the block draws overshoot, which must fall back on plain draws.
     cdf = np.append(stats.poisson(256 * rate).cdf(np.arange(512)), 1.0)
-    outcome = kernel.resample_batch(tuple(map(np.ones, sizes)), np.arange(8), cdf, 0, 0)
+    outcome = kernel.resample_batch([*map(np.ones, sizes)], range(len(sizes)), cdf, 0, 0)
     assert (outcome == np.array(sizes)[:, None, None]).all()
 
 
@@ -80,7 +80,7 @@ def test_replicates_ignore_row_order_threads_neighbours_and_history(size, seed, 
     with running(threads=1):
         alone = replicates_of(Sample(values.copy()), 700, seed)
     shuffled = Sample(rng.permutation(values))
-    neighbours = [Sample(rng.normal(size=size + extra), key=extra) for extra in range(1, 11)]
+    neighbours = [Sample(rng.normal(size=size + extra), key=extra) for extra in range(1, 70)]
     with running(threads=threads):
         resample([*neighbours, shuffled], 100, seed)
         among_others = replicates_of(shuffled, 700, seed)
