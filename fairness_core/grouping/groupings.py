@@ -23,16 +23,27 @@ class Grouping:
     index: str
     labels: tuple[str, ...]
     value: str = "NULL::DOUBLE"  # SQL for the number whose range each group reports
+    starts: tuple[float, ...] | None = None  # where `index` only counts those at or below `value`
+
+
+def member_sql(grouping: Grouping, relation: str) -> str:
+    """The relation with each row's group as `member`."""
+    valued = f"SELECT *, {grouping.value} AS value FROM {relation}"
+    return f"(SELECT *, ({grouping.index})::BIGINT AS member FROM ({valued}))"
+
+
+def rate_sql(book: Book, coverage: Coverage) -> str:
+    return coverage.premium if book.roles.exposure is None else f"{coverage.premium} / exposure"
 
 
 def by_rate(book: Book, coverage: Coverage, count: int) -> Grouping:
     """Groups of equal exposure, from the lowest premium rate to the highest."""
-    rate = coverage.premium if book.roles.exposure is None else f"{coverage.premium} / exposure"
+    rate = rate_sql(book, coverage)
 
     def compute() -> Grouping:
         starts = group_starts(book, rate, count)
         labels = tuple(str(place + 1) for place in range(len(starts) + 1))
-        return Grouping(band_index("value", starts), labels, rate)
+        return Grouping(band_index("value", starts), labels, rate, tuple(starts))
 
     return book.cached(("by_rate", rate, count), compute)
 

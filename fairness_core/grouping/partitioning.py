@@ -1,16 +1,18 @@
 """Turns a coverage and a grouping into the totals and residuals that the tests need."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from fairness_core.errors import InputError
-from fairness_core.grouping.groupings import Grouping
+from fairness_core.grouping.groupings import Grouping, by_rate, member_sql, rate_sql
 from fairness_core.grouping.tallies import Tally, Totals, Units
 from fairness_core.inference.compiled import Floats
 from fairness_core.inference.partitions import OVERALL, Group, Partition
 from fairness_core.inference.samples import Sample, samples_of, samples_with_whole
+from fairness_core.inference.weighted_cuts import band_of
 from fairness_core.reading.book import Book, Coverage
+from fairness_core.reading.columns import batches, holding
 from fairness_core.reading.database import number
 
 _WHOLE = Grouping("0", (OVERALL,))
@@ -38,22 +40,34 @@ def _batches(book: Book, query: str) -> Iterator[list[np.ndarray]]:
         yield [column.to_numpy() for column in batch.columns]
 
 
+def _grouped_rows(
+    book: Book, amounts: Sequence[str], grouping: Grouping
+) -> Iterator[list[np.ndarray]]:
+    """Each row's group, its amounts and its value."""
+    if grouping.starts is None:
+        listed = f"member::SMALLINT, {', '.join(amounts)}, coalesce(value, 'nan')"
+        yield from _batches(book, f"SELECT {listed} FROM {member_sql(grouping, book.relation)}")
+        return
+    for *columns, values in batches(book.columns(*amounts, grouping.value)):
+        members = band_of(values, grouping.starts)
+        members.flags.writeable = False  # as DuckDB's are, so that numba compiles one version
+        yield [members, *columns, values]
+
+
 def _tally(book: Book, coverage: Coverage, grouping: Grouping) -> tuple[list[Totals], Units]:
     """One pass gives the totals and the rows. A second sums the rows of repeated policies."""
-    valued = f"SELECT *, {grouping.value} AS value FROM {book.relation}"
-    rows = f"(SELECT *, ({grouping.index})::SMALLINT AS member FROM ({valued}))"
-    amounts = (coverage.claims, coverage.premium, "exposure")
+    amounts = (coverage.claims, coverage.premium, book.exposure)
     tally = Tally(len(grouping.labels), [book.bound(amount) for amount in amounts])
     units = Units(book.rows_used)
     by_policy = has_repeated_policies(book)
-    query = f"SELECT member, {', '.join(amounts)}, coalesce(value, 'nan') FROM {rows}"
-    for columns in _batches(book, query):
+    for columns in _grouped_rows(book, amounts, grouping):
         tally.add(*columns)
         if not by_policy:
             units.add(*columns[:3])
     if by_policy:
         sums = f"{book.sum_sql(coverage.claims)}, {book.sum_sql(coverage.premium)}"
-        query = f"SELECT member, {sums} FROM {rows} GROUP BY member, policy"
+        rows = member_sql(grouping, book.relation)
+        query = f"SELECT member::SMALLINT, {sums} FROM {rows} GROUP BY member, policy"
         for columns in _batches(book, query):
             units.add(*columns)
     return tally.totals(), units
@@ -110,3 +124,15 @@ def partition(
         lambda: _partition(book, coverage, grouping, rebalanced, cap),
         rows=book.rows_used,
     )
+
+
+def partition_by_rate(
+    book: Book, coverage: Coverage, count: int, *, rebalance: bool = False, cap: float | None = None
+) -> Partition:
+    """As `partition` of `by_rate`, but all the passes share one fetch of the rows."""
+    amounts = (coverage.claims, coverage.premium, book.exposure)
+    with holding(book.columns(*amounts, rate_sql(book, coverage))):
+        for amount in amounts:
+            book.total(amount)  # the data checks will ask, and it costs least now
+        grouping = by_rate(book, coverage, count)
+        return partition(book, coverage, grouping, rebalance=rebalance, cap=cap)

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fairness_core.errors import InputError
-from fairness_core.grouping.groupings import Grouping
+from fairness_core.grouping.groupings import Grouping, member_sql
 from fairness_core.grouping.partitioning import has_repeated_policies
-from fairness_core.grouping.subsets import member_sql
 from fairness_core.inference.comparison.rows import Rows, ordered_rows
 from fairness_core.reading.book import Book
 from fairness_core.reading.database import number

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from typing import TypeVar
 
 from fairness_core.errors import InputError
-from fairness_core.grouping.groupings import Grouping, by_levels, count_levels
+from fairness_core.grouping.groupings import by_levels, count_levels
 from fairness_core.reading.book import Book
 
 MAX_PARTS = 10
@@ -26,12 +26,6 @@ class Subset(Book):
 
     def cached(self, key: Hashable, compute: Callable[[], Value], *, rows: int = 0) -> Value:
         return self._whole.cached((self.relation, key), compute, rows=rows)
-
-
-def member_sql(grouping: Grouping, relation: str) -> str:
-    """The relation with each row's group as `member`."""
-    valued = f"SELECT *, {grouping.value} AS value FROM {relation}"
-    return f"(SELECT *, ({grouping.index})::BIGINT AS member FROM ({valued}))"
 
 
 def _stage(label: str) -> int:

@@ -7,10 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairness_core.inference.compiled import Floats, Integers, compiled
+from fairness_core.inference.exact_sums import grid_scale, halves, joined
 from fairness_core.inference.sorting import sort_in_place
-from fairness_core.reading.database import grid_scale
-
-_LOW_BITS = 31
 
 
 @dataclass(frozen=True)
@@ -40,9 +38,9 @@ def _add_rows(
         sums[member, 0] += 1
         sums[member, 1] += claims[row] != 0
         for place, amount in enumerate((claims[row], premium[row], exposure[row])):
-            whole = np.int64(np.rint(amount * scales[place]))
-            sums[member, 2 + 2 * place] += whole >> _LOW_BITS
-            sums[member, 3 + 2 * place] += whole & (2**_LOW_BITS - 1)
+            high, low = halves(amount, scales[place])
+            sums[member, 2 + 2 * place] += high
+            sums[member, 3 + 2 * place] += low
         if values[row] < ranges[member, 0]:
             ranges[member, 0] = values[row]
         if values[row] > ranges[member, 1]:
@@ -65,7 +63,7 @@ class Tally:
 
     def _totals(self, index: int, sums: list[int], low: float, high: float) -> Totals:
         claims, premium, exposure = (
-            ((sums[2 + 2 * place] << _LOW_BITS) + sums[3 + 2 * place]) / float(scale)
+            joined(sums[2 + 2 * place], sums[3 + 2 * place]) / float(scale)
             for place, scale in enumerate(self._scales)
         )
         low, high = (low, high) if low <= high else (math.nan, math.nan)

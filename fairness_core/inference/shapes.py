@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from fairness_core.inference.compiled import Floats, Integers
+from fairness_core.inference.sorting import flip_negatives
 
 _BINS = 48
 _BODY_POINTS = 160
@@ -74,20 +75,15 @@ def shape_of(ordered: Floats, *, zeros: int = 0, unit: float | None = None) -> S
     return Shape(n, ranks, quantiles, *_histogram([ordered], unit))
 
 
-def _flip_negatives(bits: Integers) -> Integers:
-    """Turns doubles' bits into integers in the same order, and back."""
-    return bits ^ ((bits >> 63) & np.int64(2**63 - 1))
-
-
 def shape_of_parts(parts: Sequence[Floats]) -> Shape:
     """The shape of sorted parts taken together, by bisection rather than by merging them."""
     n = sum(map(len, parts))
     ranks = quantile_ranks(n)
     ends = np.array([min(part[0] for part in parts), max(part[-1] for part in parts)])
-    low, high = (np.full(len(ranks), end) for end in _flip_negatives(ends.view(np.int64)))
+    low, high = (np.full(len(ranks), end) for end in flip_negatives(ends.view(np.int64)))
     while (low < high).any():
         middle = (low >> 1) + (high >> 1) + (low & high & 1)
-        values = _flip_negatives(middle).view(np.float64)
+        values = flip_negatives(middle).view(np.float64)
         reached = np.sum([part.searchsorted(values, "right") for part in parts], axis=0) > ranks
         low, high = np.where(reached, low, middle + 1), np.where(reached, middle, high)
-    return Shape(n, ranks, _flip_negatives(high).view(np.float64), *_histogram(parts, None))
+    return Shape(n, ranks, flip_negatives(high).view(np.float64), *_histogram(parts, None))

@@ -6,18 +6,25 @@ long as the whole bootstrap. This one costs about the same on every processor.
 
 import numpy as np
 
-from fairness_core.inference.compiled import Floats, compiled
+from fairness_core.inference.compiled import Floats, Integers, compiled
 
+# Dividing a premium by its exposure leaves noise past these bits, which must not break a tie.
+TIE_BITS = 36
 _BITS = 11
 _SHORT, _LONG = 2000, 1_000_000
 _SHORT_RUN = 32
 
 
+def flip_negatives(bits: Integers) -> Integers:
+    """Turns doubles' bits into integers in the same order, and back."""
+    return bits ^ ((bits >> 63) & np.int64(2**63 - 1))
+
+
 @compiled
-def _leading_bits(bits: int, passes: int) -> int:
+def leading_bits(bits: int, count: int) -> int:
     """The top bits of a key that rises with the double."""
     key = bits ^ ((bits >> 63) | (-1 << 63))
-    return (key >> (64 - _BITS * passes)) & (2 ** (_BITS * passes) - 1)
+    return (key >> (64 - count)) & ((1 << count) - 1)
 
 
 @compiled
@@ -28,14 +35,14 @@ def _sort_by_leading_bits(bits: np.ndarray, passes: int) -> None:
     for row in range(len(bits)):
         spare[row] = bits[row]
         for digit in range(passes):
-            places[digit, (_leading_bits(bits[row], passes) >> (_BITS * digit)) & mask] += 1
+            places[digit, (leading_bits(bits[row], _BITS * passes) >> (_BITS * digit)) & mask] += 1
     source, target = spare, bits  # an odd number of passes ends in `bits`
     for digit in range(passes):
         place, before = places[digit], 0
         for bucket in range(2**_BITS):
             place[bucket], before = before, before + place[bucket]
         for row in range(len(bits)):
-            bucket = (_leading_bits(source[row], passes) >> (_BITS * digit)) & mask
+            bucket = (leading_bits(source[row], _BITS * passes) >> (_BITS * digit)) & mask
             target[np.uint64(place[bucket])] = source[row]
             place[bucket] += 1
         source, target = target, source

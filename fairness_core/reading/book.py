@@ -14,6 +14,7 @@ from typing import Any, TypeVar, Unpack, cast
 from fairness_core.errors import InputError
 from fairness_core.reading import exclusions
 from fairness_core.reading.checks import DataChecks, Tally
+from fairness_core.reading.columns import ONE, Columns, exact_total, largest_size
 from fairness_core.reading.database import Database, exact_sum
 from fairness_core.reading.filters import filter_sql
 from fairness_core.reading.inputs import CLAIMS_FILE, InputFile
@@ -70,7 +71,9 @@ class Book:
         exclusions.check_numbers(table, amounts, kept)
         self.join: Join | None = None
         if roles.claims_file:
-            self.join = join_claims(table, roles.claims_file, roles, self._exposure, self.relation)
+            self.join = join_claims(
+                table, roles.claims_file, roles, self._exposure_as_given, self.relation
+            )
         # Text is parsed, and claims are joined, once rather than in every query.
         is_cheap = all(column.is_stored_as_number for column in amounts) and not self.join
         self.database.rows(
@@ -127,13 +130,13 @@ class Book:
         return name if self.roles.coverage_column else holder.column(name).sql
 
     @property
-    def _exposure(self) -> str:
+    def _exposure_as_given(self) -> str:
         name = self.roles.exposure
-        return "1::DOUBLE" if name is None else self.column(name).number
+        return ONE if name is None else self.column(name).number
 
     def _rows_sql(self) -> str:
         roles = self.roles
-        read = [f"{self._exposure} AS exposure"]
+        read = [f"{self._exposure_as_given} AS exposure"]
         for index, name in enumerate(roles.claim):
             claims = f"joined_{index}" if self.join else self.column(name).number
             if roles.blank_claims == "zero":
@@ -169,7 +172,7 @@ class Book:
     def checks(self) -> DataChecks:
         """Money is that of all coverages together, or of the first of several rival models."""
         whole = self.coverages[-1 if len(self.roles.claim) > 1 else 0]
-        exposure, claims, premium = map(self.total, ("exposure", whole.claims, whole.premium))
+        exposure, claims, premium = map(self.total, (self.exposure, whole.claims, whole.premium))
         return DataChecks(
             Tally("used", self.rows_used, exposure, claims, premium),
             self._excluded,
@@ -207,18 +210,27 @@ class Book:
                 self._cache.popitem(last=False)
         return value
 
+    @property
+    def exposure(self) -> str:
+        """SQL for a row's exposure, which need not be fetched where the book has none."""
+        return ONE if self.roles.exposure is None else "exposure"
+
+    def columns(self, *expressions: str) -> Columns:
+        return Columns(self.database, self.relation, self.rows_used, expressions)
+
     def bound(self, expression: str) -> float:
         """The largest size of an expression over the book."""
-        query = f"SELECT greatest(max({expression}), -min({expression})) FROM {self.relation}"
-        return self.cached(query, lambda: float(self.database.row(query)[0] or 0.0))
+        return self.cached(("bound", expression), lambda: largest_size(self.columns(expression)))
 
     def sum_sql(self, expression: str) -> str:
         """SQL for a sum that is the same in any row order."""
         return exact_sum(expression, self.bound(expression))
 
     def total(self, expression: str) -> float:
-        query = f"SELECT {self.sum_sql(expression)} FROM {self.relation}"
-        return self.cached(query, lambda: float(self.database.row(query)[0]))
+        return self.cached(
+            ("total", expression),
+            lambda: exact_total(self.columns(expression), self.bound(expression)),
+        )
 
 
 def _amounts(roles: Roles, has_claims_file: bool) -> list[str]:

@@ -1,6 +1,5 @@
 """A private DuckDB database, and the SQL fragments that every query shares."""
 
-import math
 import os
 import shutil
 import tempfile
@@ -14,8 +13,9 @@ import numpy as np
 import pyarrow as pa
 
 from fairness_core.execution import thread_count
+from fairness_core.inference.exact_sums import grid_scale
 
-_BATCH_ROWS = 100_000
+BATCH_ROWS = 100_000
 
 
 def _close(connection: duckdb.DuckDBPyConnection, folder: Path) -> None:
@@ -54,7 +54,7 @@ class Database:
 
     def batches(self, sql: str) -> Iterator[pa.RecordBatch]:
         with self.cursor() as cursor:
-            yield from cursor.sql(sql).to_arrow_reader(_BATCH_ROWS)
+            yield from cursor.sql(sql).to_arrow_reader(BATCH_ROWS)
 
     def arrays(self, sql: str) -> list[np.ndarray]:
         """Each column as a writable array. A missing number is NaN."""
@@ -77,9 +77,9 @@ def _quoted(value: str) -> str:
     return "'" + value.replace("'", "''") + "'"
 
 
-def grid_scale(bound: float) -> float:
-    """The power of two that turns values no larger than `bound` into 61-bit integers."""
-    return 2.0 ** min(61 - math.frexp(bound)[1], 1000)
+def grid_sum(expression: str, scale: float) -> str:
+    """The sum of values as whole multiples of 1 / `scale`."""
+    return f"sum((({expression}) * {number(scale)})::BIGINT)"
 
 
 def exact_sum(expression: str, bound: float) -> str:
@@ -87,5 +87,5 @@ def exact_sum(expression: str, bound: float) -> str:
 
     The values are added as integers, on a grid of 2^-61 of the bound.
     """
-    scale = number(grid_scale(bound))
-    return f"(sum((({expression}) * {scale})::BIGINT)::DOUBLE / {scale})"
+    scale = grid_scale(bound)
+    return f"({grid_sum(expression, scale)}::DOUBLE / {number(scale)})"

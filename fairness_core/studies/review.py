@@ -8,20 +8,19 @@ import pandas as pd
 
 from fairness_core.errors import InputError, number_between, one_of
 from fairness_core.execution import report_progress, thread_map
-from fairness_core.grouping.groupings import by_column, by_rate
-from fairness_core.grouping.partitioning import partition
+from fairness_core.grouping.groupings import by_column
+from fairness_core.grouping.partitioning import partition, partition_by_rate
 from fairness_core.inference.claim_profile import ClaimProfile, profile_claims
 from fairness_core.inference.families import judge
 from fairness_core.inference.partitions import Partition
 from fairness_core.inference.results import GroupResult, JudgedPartition
 from fairness_core.reading.book import Book, Coverage
+from fairness_core.reading.columns import MOST_ROWS_HELD
 from fairness_core.reading.options import Names
 from fairness_core.reading.sources import Source
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
 
 FAMILIES = ("coverage", "all")
-# Grouping coverages at the same time keeps the cores busy, but needs memory for each.
-_ROWS_SIDE_BY_SIDE = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -130,10 +129,13 @@ def _partitions(book: Book, settings: Settings, by: str | None) -> list[Partitio
 
     def split(coverage: Coverage) -> Partition:
         report_progress(f"Grouping {coverage.name}", 0.0)
-        grouping = shared or by_rate(book, coverage, settings.groups)
-        return partition(book, coverage, grouping, rebalance=settings.rebalance, cap=settings.cap)
+        rebalance, cap = settings.rebalance, settings.cap
+        if shared:
+            return partition(book, coverage, shared, rebalance=rebalance, cap=cap)
+        return partition_by_rate(book, coverage, settings.groups, rebalance=rebalance, cap=cap)
 
-    if len(book.coverages) == 1 or book.rows_used > _ROWS_SIDE_BY_SIDE:
+    # Grouping coverages at the same time keeps the cores busy, but needs memory for each.
+    if len(book.coverages) == 1 or book.rows_used > MOST_ROWS_HELD:
         return list(map(split, book.coverages))
     return thread_map(split, book.coverages, step="Grouping")
 

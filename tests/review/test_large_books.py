@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fairness_core import InputError, review
-from fairness_core.reading import typed
+from fairness_core.reading import columns, typed
 from fairness_core.reading.book import read_book
 from tests.support import fair_book
 
@@ -32,3 +32,12 @@ def test_damage_inside_a_file_left_on_disk_is_found_at_once(tmp_path, monkeypatc
     monkeypatch.setattr(typed, "_VALUES_IN_MEMORY", 10)
     with pytest.raises(InputError, match="damaged"):
         read_book(path, **ROLES)
+
+
+@pytest.mark.parametrize("roles", [ROLES, {"claim": "y", "prediction": "p"}])
+def test_rows_streamed_again_give_the_same_review_as_rows_held(monkeypatch, roles):
+    book = fair_book(230_000)  # several batches
+    book.loc[[7, 150_000], "p"] = np.nan
+    held = review(book, **roles, resamples=199).to_dict()
+    monkeypatch.setattr(columns, "MOST_ROWS_HELD", 10)
+    assert review(book, **roles, resamples=199).to_dict() == held

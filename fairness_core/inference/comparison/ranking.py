@@ -8,9 +8,9 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from fairness_core.inference.compiled import Floats, Integers, compiled
+from fairness_core.inference.sorting import TIE_BITS, flip_negatives
 
-# Dividing a premium by its exposure leaves noise in the last bits, which must not break a tie.
-_NOISE = 2.0**-36
+_NOISE = 2.0**-TIE_BITS
 _NO_BASE = 1e30
 _SHORT_RUN = 32
 
@@ -147,8 +147,8 @@ def sorting_order(keys: Integers) -> Integers:
 
 def rank(values: Floats, weight: Floats) -> Ranking:
     keys = values.view(np.int64)
-    if len(keys) and keys.min() < 0:  # the bits of negative floats run backwards
-        keys = np.where(keys < 0, keys ^ np.iinfo(np.int64).max, keys)
+    if len(keys) and keys.min() < 0:
+        keys = flip_negatives(keys)
     return Ranking(*_levels(values, sorting_order(keys)), weight)
 
 

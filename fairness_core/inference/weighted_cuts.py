@@ -1,0 +1,137 @@
+"""Cuts weighted values into groups of equal weight, in two passes and without sorting them all."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from fairness_core.inference.compiled import Floats, Integers, compiled
+from fairness_core.inference.sorting import TIE_BITS, leading_bits
+
+_BUCKET_BITS = 19  # the sign, the exponent and seven more: buckets are under 1% wide
+_FEW_STARTS = 24
+
+Batches = Callable[[], Iterable[Sequence[Floats]]]
+
+
+@compiled
+def _tie(value: float) -> float:
+    """The value to TIE_BITS significant bits, by Veltkamp's split."""
+    spread = value * (2.0 ** (53 - TIE_BITS) + 1)
+    return (spread - (spread - value) if abs(spread) < math.inf else value) + 0.0
+
+
+@compiled
+def _bucket(value: float) -> np.uint64:
+    return np.uint64(leading_bits(np.float64(_tie(value)).view(np.int64), _BUCKET_BITS))
+
+
+@compiled
+def _units(weight: float, unit: float) -> int:
+    return max(int(np.rint(weight * unit)), 1)
+
+
+@compiled
+def _fill(values: Floats, weights: Floats, unit: float, totals: Integers, ends: Floats) -> None:
+    """Add to each bucket's weight, and widen its range."""
+    for row in range(len(values)):
+        value = values[row]
+        if value == value:
+            bucket = _bucket(value)
+            if totals[bucket] == 0 or value < ends[bucket, 0]:
+                ends[bucket, 0] = value
+            if totals[bucket] == 0 or value > ends[bucket, 1]:
+                ends[bucket, 1] = value
+            totals[bucket] += _units(weights[row], unit)
+
+
+@compiled
+def _pick(
+    values: Floats, weights: Floats, unit: float, wanted: np.ndarray
+) -> tuple[Floats, Floats, Integers]:
+    """The ties, values and weights of the rows in the wanted buckets."""
+    ties, picked, units = (
+        np.empty(len(values)),
+        np.empty(len(values)),
+        np.empty(len(values), np.int64),
+    )
+    count = 0
+    for row in range(len(values)):
+        value = values[row]
+        if value == value and wanted[_bucket(value)]:
+            ties[count], picked[count], units[count] = (
+                _tie(value),
+                value,
+                _units(weights[row], unit),
+            )
+            count += 1
+    return ties[:count], picked[:count], units[:count]
+
+
+def _pooled(ties: Floats, values: Floats, units: Integers) -> tuple[Floats, Floats, Integers]:
+    """Each distinct tie in order, with its lowest value and its weight."""
+    order = np.argsort(ties)
+    ties = ties[order]
+    firsts = np.flatnonzero(np.append(True, ties[1:] != ties[:-1])[: len(ties)])
+    lowest = np.minimum.reduceat(values[order], firsts)
+    return ties[firsts], lowest, np.add.reduceat(units[order], firsts)
+
+
+def _crossed(units: Integers, count: int) -> tuple[list[int], int]:
+    """For each cut, the place of the step that it falls in. Also the whole weight."""
+    ends = np.cumsum(units)
+    total = int(ends[-1])
+    cuts = np.array([total * cut // count for cut in range(1, count)], np.int64)
+    return np.searchsorted(ends, cuts, "right").tolist(), total
+
+
+def _steps(batches: Batches, unit: float, count: int) -> tuple[Floats, Integers]:
+    """Lowest values and weights, in order: of each tie near a cut, and of buckets elsewhere."""
+    totals, ends = np.zeros(2**_BUCKET_BITS, np.int64), np.empty((2**_BUCKET_BITS, 2))
+    for values, weights in batches():
+        _fill(values, weights, unit, totals, ends)
+    used = np.flatnonzero(totals > 0)
+    if len(used) == 0:
+        return np.empty(0), np.empty(0, np.int64)
+    crossed = used[_crossed(totals[used], count)[0]]
+    opened = np.zeros(2**_BUCKET_BITS, bool)
+    opened[crossed] = ends[crossed, 0] < ends[crossed, 1]
+    shut = used[~opened[used]]
+    parts = [(ends[shut, 0], ends[shut, 0], totals[shut])]
+    if opened.any():
+        parts += [_pooled(*_pick(values, weights, unit, opened)) for values, weights in batches()]
+    return _pooled(*map(np.concatenate, zip(*parts, strict=True)))[1:]
+
+
+def equal_weight_starts(batches: Batches, unit: float, count: int) -> list[float]:
+    """The lowest value of each group but the first. `batches()` gives values and their weights.
+
+    A distinct value goes to group floor(count x the midpoint of its share of the weight). NaN takes
+    no part. Weights count in whole multiples of 1 / `unit`, which add up exactly, so a midpoint on
+    a boundary always falls the same way.
+    """
+    lowest, units = _steps(batches, unit, count)
+    if len(lowest) == 0:
+        return []
+    places, total = _crossed(units, count)
+    ends, firsts = np.cumsum(units), set()
+    for cut, place in enumerate(places, 1):
+        twice_midpoint = 2 * int(ends[place]) - int(units[place])
+        firsts.add(place if count * twice_midpoint >= 2 * total * cut else place + 1)
+    return lowest[sorted(firsts - {0, len(lowest)})].tolist()
+
+
+@compiled
+def _count_starts(values: Floats, starts: Floats) -> np.ndarray:
+    places = np.zeros(len(values), np.int16)
+    for start in starts:
+        for row in range(len(values)):
+            places[row] += values[row] >= start
+    return places
+
+
+def band_of(values: Floats, starts: Sequence[float]) -> np.ndarray:
+    """How many of the sorted `starts` are at or below each value, as int16."""
+    if len(starts) <= _FEW_STARTS:
+        return _count_starts(values, np.array(starts, float))
+    return np.searchsorted(starts, values, "right").astype(np.int16)
