@@ -10,19 +10,21 @@ import argparse
 import multiprocessing
 import resource
 import time
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.common import public_book
 from fairness_core.inference.comparison.arrays import areas, dependence_p_values
 from fairness_core.inference.deviance import mean_deviance
 from fairness_core.models.catalogue import MODELS
 from fairness_core.studies.fit import fit
 from fairness_core.studies.review import review
-from tests.support import PUBLIC_DATA
 
-BELGIUM = PUBLIC_DATA / "belgium_motor.parquet"
+BELGIUM = "belgium_motor"
 FACTORS = ["coverage", "ageph", "sex", "bm", "power", "agec", "fuel", "use", "fleet", "long", "lat"]
 MUST_BEAT_CONSTANT = ("glm", "gam", "gbm", "softplus-nn", "mixture")
 MOST_GIGABYTES = 2
@@ -31,7 +33,7 @@ MOST_GIGABYTES = 2
 def _one_model(name: str) -> dict[str, float]:
     """Runs in a process of its own, so that the peak memory is this model's."""
     result = fit(
-        BELGIUM,
+        public_book(BELGIUM),
         claim="amount",
         prediction="premium_gbm",
         exposure="expo",
@@ -45,7 +47,7 @@ def _one_model(name: str) -> dict[str, float]:
     gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     (model,) = result.models
     assert model.score and model.gain, model.notes
-    book = pd.read_parquet(BELGIUM, columns=["amount", "expo"]).join(result.premiums())
+    book = pd.read_parquet(public_book(BELGIUM), columns=["amount", "expo"]).join(result.premiums())
     verdicts = review(book, claim="amount", prediction=f"fit_{name}", exposure="expo", threads=1)
     print(
         f"{name:19}{model.status:14}{model.score.deviance:9.3f}{model.score.gini:7.3f}"
@@ -57,12 +59,15 @@ def _one_model(name: str) -> dict[str, float]:
     return {"deviance": model.score.deviance, "gigabytes": gigabytes, "reference": reference}
 
 
-def belgium() -> bool:
+def belgium(chosen: Sequence[str] = ()) -> bool:
+    """The targets are checked only when every model runs."""
     print(f"{'model':33} deviance   Gini     A/E  against GBM  findings   CPU s    GB", flush=True)
-    names = [name for name, entry in MODELS.items() if entry.needs != "component"]
+    names = chosen or [name for name, entry in MODELS.items() if entry.needs != "component"]
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
         found = pd.DataFrame(pool.map(_one_model, names), names)
+    if chosen:
+        return True
     deviance, reference = found["deviance"], found["reference"].iloc[0]
     targets = {
         f"{', '.join(MUST_BEAT_CONSTANT)} beat constant": all(
@@ -80,7 +85,7 @@ def belgium() -> bool:
 
 def counts() -> bool:
     """As in the talk: 80% of the policies train, and the other 20% test."""
-    book = pd.read_parquet(BELGIUM)
+    book = pd.read_parquet(public_book(BELGIUM))
     rivals = {"GAM1": {"model": "gam", "factor": ["ageph", "agec"]}}
     rivals["GAM2"] = {"model": "gam", "factor": FACTORS}
     rivals |= {f"GBT{d}": {"model": "gbm", "factor": FACTORS, "depth": d} for d in (1, 2, 3, 4)}
@@ -104,7 +109,7 @@ def counts() -> bool:
 def sequential() -> bool:
     factors = ["site", "coins", "female", "black", "xage", "income", "educdec", "num", "disea"]
     result = fit(
-        PUBLIC_DATA / "rand_health.parquet",
+        public_book("rand_health"),
         claim="meddol",
         exposure="time",
         id="zper",
@@ -122,7 +127,7 @@ def sequential() -> bool:
 
 def errors(books: int = 200, rows: int = 10_000) -> bool:
     """Belgian claim sizes, at frequencies that the book's own premiums match exactly."""
-    source, rng = pd.read_parquet(BELGIUM), np.random.default_rng(0)
+    source, rng = pd.read_parquet(public_book(BELGIUM)), np.random.default_rng(0)
     sizes, verdicts = source["amount"][source["amount"] > 0].to_numpy(), []
     for _ in range(books):
         book = source.sample(rows, random_state=rng)
@@ -142,6 +147,8 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("part", nargs="?", choices=parts)
-    chosen = parser.parse_args().part
-    outcomes = [run() for name, run in parts.items() if chosen in (None, name)]
+    parser.add_argument("--model", action="append", choices=MODELS, help="for belgium; repeat")
+    given = parser.parse_args()
+    parts["belgium"] = partial(belgium, given.model or ())
+    outcomes = [run() for name, run in parts.items() if given.part in (None, name)]
     raise SystemExit(not all(outcomes))

@@ -16,6 +16,7 @@ from sklearn.neural_network import MLPRegressor
 from sklearn.preprocessing import SplineTransformer
 from sklearn.svm import SVR
 
+from benchmarks.common import public_book
 from benchmarks.models import BELGIUM, FACTORS
 from fairness_core.models import catalogue, tasks
 from fairness_core.models.challengers import boosting, gam, linear, network
@@ -112,7 +113,7 @@ def _seconds(work: Callable[..., object], *arguments: object) -> float:
 
 
 def main() -> bool:
-    book = pd.read_parquet(BELGIUM)
+    book = pd.read_parquet(public_book(BELGIUM))
     kinds = {name: "category" if book[name].dtype == "str" else float for name in FACTORS}
     columns = (book[name].to_numpy(float) for name in ("amount", "expo", "id", "nclaims"))
     data = Experience(book[FACTORS].astype(kinds), *columns)
