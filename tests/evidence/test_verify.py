@@ -219,6 +219,14 @@ def test_the_first_format_always_opens():
     assert to_html(opened.document).count(b'class="chart"') >= 5
 
 
+def test_the_first_format_still_gives_its_figures():
+    """It was made before a whole book's detectable gap allowed for large claims."""
+    extract = pd.read_parquet(ROOT / "data" / "synthetic_demo_book.parquet").head(12_000)
+    result = verify(Path(__file__).with_name("demo_format_1.zip"), extract)
+    assert result.studies == ("review", "segments", "protected")
+    assert [x for x in result.differences if not x.where.endswith("overall.detectable_gap")] == []
+
+
 def test_the_health_book_verifies_in_a_new_process(tmp_path):
     path, output = public_book("health_five_coverages"), tmp_path / "health.zip"
     pd.read_parquet(path).head(5000).to_parquet(path := tmp_path / "health.parquet")
