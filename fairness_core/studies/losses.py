@@ -17,9 +17,9 @@ from fairness_core.models.tasks import steady
 from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names
 from fairness_core.reading.sources import Source
+from fairness_core.studies.columns import count_sql
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened
 from fairness_core.studies.coverages import chosen_coverage
-from fairness_core.studies.fit.rows import count_sql
 from fairness_core.studies.results import every_field
 
 FEWEST_SIZES = 10

@@ -255,3 +255,15 @@ def test_the_output_cannot_replace_the_claims_file(frame, tmp_path):
     joined = {"id": "number", "claims_file": claims, "output": claims}
     with pytest.raises(InputError, match="would overwrite"):
         fit(book.drop(columns="y"), **ROLES, model="constant", **joined)
+
+
+@pytest.mark.parametrize(
+    ("study", "keywords"),
+    [(fit, {"model": "constant"}), (fairness_core.protected, {"attribute": "zone"})],
+)
+def test_a_factor_whose_decimal_mark_is_in_doubt_is_not_guessed(frame, tmp_path, study, keywords):
+    book = frame[["y", "p", "zone"]].round().astype({"y": int, "p": int})
+    book["value"] = np.resize(["950", "1.200", "2.500"], len(book))
+    book.to_csv(path := tmp_path / "book.csv", sep=";", index=False)
+    with pytest.raises(InputError, match="--decimal"):
+        study(path, claim="y", prediction="p", factor="value", **keywords)

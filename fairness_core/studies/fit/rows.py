@@ -15,6 +15,7 @@ from fairness_core.models.validation import Split
 from fairness_core.reading.book import Book
 from fairness_core.reading.exclusions import check_numbers
 from fairness_core.reading.options import names
+from fairness_core.studies.columns import count_sql, require_clear_factors
 from fairness_core.studies.coverages import chosen_coverage
 from fairness_core.studies.fit.options import FitOptions
 
@@ -27,19 +28,6 @@ class FitRows:
     year: np.ndarray | None
 
 
-def count_sql(book: Book, name: str) -> str:
-    """A blank count is NULL. Text and negative counts are refused."""
-    check_numbers(book.table, [book.column(name)])
-    count = finite_number(book.column(name))
-    (negative,) = book.database.row(f"SELECT count_if({count} < 0) FROM {book.relation}")
-    if negative:
-        raise InputError(
-            f"Column {name!r} is negative in {wording.counted(negative, 'row')}, so it cannot be "
-            "a number of claims. Correct it, or choose another column."
-        )
-    return count
-
-
 def fit_rows(book: Book, options: FitOptions) -> FitRows:
     coverage = chosen_coverage(book, options.coverage, needs_premium=False)
     named = (*book.roles.claim, *names(options.count), *options.component)
@@ -49,6 +37,7 @@ def fit_rows(book: Book, options: FitOptions) -> FitRows:
             f"{leaks[0]!r} describes the claims, so it cannot be a factor: nobody knows it when "
             "the policy is priced. Leave it out."
         )
+    require_clear_factors(book, (n for n in options.factor if n not in options.categorical))
     check_numbers(book.table, map(book.column, options.component))
     numbers = {f"part {name}": finite_number(book.column(name)) for name in options.component}
     if options.count is not None:

@@ -10,6 +10,7 @@ from fairness_core.inference.results import JudgedPartition
 from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
+from fairness_core.studies.columns import require_clear_factors
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened
 from fairness_core.studies.protected import groups as parts
 from fairness_core.studies.protected.columns import usable_factors
@@ -34,6 +35,7 @@ def _price_bands(data: parts.GroupedBook, cells: JudgedPartition) -> tuple[Price
 def protected_book(book: Book, settings: Settings, options: ProtectedOptions) -> Protected:
     book.roles.require_pairs()
     factors, notes = usable_factors(book, options)
+    require_clear_factors(book, factors)
     notes += [
         f"{name} is read as labels, but its values lie between 0 and 1. If they are chances of "
         "belonging to a group, give it as a probability instead."
