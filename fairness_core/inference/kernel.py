@@ -152,7 +152,7 @@ def _draw_from_last_block(
         if draw % 8 == 0:
             state += STEP
             word = random_word(state)
-        row = last_block + np.int64(word & np.uint64(255))
+        row = last_block + int(np.int64(word & np.uint64(255)))
         word >>= np.uint64(8)
         # Dropping the draws past the end leaves a Poisson number at the same rate a row.
         value = lanes.double_at(address, min(row, size - 1)) * (row < size)

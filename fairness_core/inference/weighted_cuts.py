@@ -23,7 +23,7 @@ def _tie(value: float) -> float:
 
 @compiled
 def _bucket(value: float) -> np.uint64:
-    return np.uint64(leading_bits(np.float64(_tie(value)).view(np.int64), _BUCKET_BITS))
+    return np.uint64(leading_bits(int(np.float64(_tie(value)).view(np.int64)), _BUCKET_BITS))
 
 
 @compiled
