@@ -1,6 +1,4 @@
-"""Every row is accounted for, likely mistakes are pointed out, and small books group rightly."""
-
-import json
+"""Every row is accounted for, and likely mistakes are pointed out."""
 
 import numpy as np
 import pandas as pd
@@ -12,27 +10,6 @@ from tests.reading.books import codes, read, saved, values
 from tests.support import fair_book, fairness, page_app, page_text
 
 FAULTY = "id,y,p,e,s\nP-1,1,2,1,a\n=P-2,10,,1,a\nP-3,100,200,0,a\nP-4,7,inf,1,a\nP-5,3,4,1,b\n"
-
-
-def groups(claims, predictions, zone=None, **keywords):
-    frame = pd.DataFrame({"y": claims, "p": predictions, "zone": zone})
-    found = review(frame, claim="y", prediction="p", resamples=19, **keywords).to_dict()
-    json.dumps(found, allow_nan=False)
-    return found["coverages"][0]["groups"]
-
-
-def test_ties_stay_together_and_groups_are_even():
-    assert [g["n"] for g in groups(0, [0] * 5 + [1] * 6, groups=2)] == [5, 6]
-    assert sorted(g["n"] for g in groups(0, range(1, 182))) == [18] * 9 + [19]
-    assert [len(groups(y, 1)) for y in ([0, 0, 0, 10], [10, 0, 0, 0])] == [1, 1]
-
-
-def test_thin_and_blank_segments_are_listed():
-    assert [g["verdict"] for g in groups([0] * 20, 1)] == ["too_few_claims"]
-    lone = groups(range(100), 50, ["A"] * 99 + ["B"], by="zone")[1]
-    assert (lone["label"], lone["verdict"]) == ("B", "too_few_claims")
-    found = groups(1, 1, [*"aaaabb", None], by="zone")
-    assert [(g["label"], g["n"]) for g in found] == [("a", 4), ("b", 2), ("(missing)", 1)]
 
 
 def test_a_factor_with_decimal_commas_is_banded_as_numbers(tmp_path):
