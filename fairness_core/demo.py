@@ -16,6 +16,8 @@ from fairness_core.inference.compiled import Floats
 BOOK_FILE = "synthetic_demo_book.parquet"
 SAMPLE_FILE = "synthetic_sample_upload.csv"
 ROWS = 150_000
+_SAMPLE_ROWS = 20_000  # enough claims for the fault in Collision to show
+SEGMENT_COVERAGE = "Property damage"  # its fault shows in segments and rankings, not in deciles
 PLANTED_FAULTS = (
     "Collision: the dearest tenth of the book is charged 1.35 times its cost.",
     "Glass: the cheapest fifth is charged 0.65 times its cost.",
@@ -118,7 +120,7 @@ def write_files(folder: Path) -> None:
     book.to_parquet(folder / BOOK_FILE, index=False, compression="zstd", compression_level=19)
     shown = ["policy_id", "exposure", "driver_age", "gender", "area", "vehicle_age"]
     amounts = {"Collision": "claims", "Collision premium": "premium"}
-    sample = book.head(3000)[[*shown, *amounts]].rename(columns=amounts)
+    sample = book.head(_SAMPLE_ROWS)[[*shown, *amounts]].rename(columns=amounts)
     sample.to_csv(folder / SAMPLE_FILE, index=False, lineterminator="\n")
 
 
