@@ -26,7 +26,7 @@ show.chart(
     interval_chart(rows, method=method, scale=scale, x_title=x_title, unit=unit),
     "Plain and corrected intervals for each group",
 )
-show.note(words.adjustment_sentence(review))
+show.note(words.adjustment_sentence(review), words.narrower_limits_sentence(review))
 offer_cap(review, coverage)
 
 verdicts, evidence, methods, tests, moments = st.tabs(
@@ -57,7 +57,7 @@ if tests.open:
 if moments.open:
     with moments:
         show.table(groups.moments_exhibit(f"{coverage.name}: residuals", rows))
-show.note(*groups.precision_notes(rows, rule))
+show.note(*groups.precision_notes(rows, rule, bca=method == "bca" or bool(methods.open)))
 
 show.method(
     [

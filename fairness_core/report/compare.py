@@ -61,6 +61,11 @@ def headline(result: Comparison) -> Answer:
         return Answer(tone, f"{action} {leader}: it is the {most} precise model.", detail)
     beaten = [name for name in advice.order if name not in advice.contenders]
     detail = f"The gap in {score} is within chance. "
+    if current in beaten:
+        rivals = wording.listed(advice.contenders)
+        detail = f"{rivals} cannot be told apart: the gap in {score} is within chance. "
+        sentence = f"{leader} is more precise than the current model, {current}."
+        return Answer("neutral", sentence, detail + fairness_sentence(result))
     if beaten:
         detail += f"{leader} does clearly beat {wording.listed(beaten)}. "
     sentence = f"{wording.listed(advice.contenders)} cannot be told apart on precision."

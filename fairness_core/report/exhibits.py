@@ -3,6 +3,7 @@
 All text here is plain. Whatever draws it escapes it.
 """
 
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 TEXT = "text"
+TEXT_WIDTH = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,8 @@ class Exhibit:
             width = max(map(len, texts))
             columns.append([pad(cell, width) for cell in texts])
         lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
-        return "\n".join(filter(None, [printable(self.title), *lines, printable(self.note)]))
+        note = textwrap.fill(printable(self.note), TEXT_WIDTH)
+        return "\n".join(filter(None, [printable(self.title), *lines, note]))
 
     def to_csv(self) -> bytes:
         """Unrounded, and with a byte-order mark, without which Excel misreads accents."""

@@ -23,6 +23,10 @@ VERDICT_METHOD = (
     "fairness: the detectable gap is the smallest that the group's data could have shown with "
     "80% power. A group with under 10 claims, seen and expected, is not judged.",
 )
+_UNCONFIRMED = (
+    "Unconfirmed is short of a finding: the number of claims is unusual, or the gap could be luck "
+    "with large claims."
+)
 
 
 def exposure_unit(provenance: Provenance) -> str:
@@ -71,13 +75,29 @@ def finding_sentence(subject: str, row: GroupResult, unit: str) -> str:
     )
 
 
-def power_sentence(rows: Sequence[GroupResult]) -> str:
+def _typical_detectable_gap(rows: Sequence[GroupResult]) -> float:
     gaps = sorted(row.detectable_gap for row in rows if math.isfinite(row.detectable_gap))
-    if not gaps:
+    return gaps[len(gaps) // 2] if gaps else math.nan
+
+
+def tone_without_findings(rows: Sequence[GroupResult]) -> str:
+    """Data that could have shown next to nothing earns no all-clear."""
+    unsettled = any(row.verdict == "unconfirmed" for row in rows)
+    return "caution" if unsettled or _typical_detectable_gap(rows) >= 1 else "clear"
+
+
+def power_sentence(rows: Sequence[GroupResult]) -> str:
+    gap = _typical_detectable_gap(rows)
+    if math.isnan(gap):
         return "That is not proof of fairness."
+    if gap >= 1:
+        return (
+            "That is not proof of fairness: in a typical group, even claims of twice the premium "
+            "could go unnoticed. Use fewer groups, a cap on large claims, or more data."
+        )
     return (
         "That is not proof of fairness: in a typical group, a gap under "
-        f"{wording.percent(gaps[len(gaps) // 2])} of the premium could go unnoticed."
+        f"{wording.percent(gap)} of the premium could go unnoticed."
     )
 
 
@@ -93,12 +113,12 @@ def resamples_sentence(rows: Sequence[GroupResult], rule: Rule) -> str:
     )
 
 
-def precision_notes(rows: Sequence[GroupResult], rule: Rule) -> list[str]:
-    """What a reader must know about the number of resamples behind these rows."""
+def precision_notes(rows: Sequence[GroupResult], rule: Rule, *, bca: bool = False) -> list[str]:
+    """What a reader must know about the resamples behind these rows. `bca` if those limits show."""
     notes = list(filter(None, [resamples_sentence(rows, rule)]))
     if rough := [row.label for row in rows if row.adjusted_approximate]:
         notes.append(f"Corrected limits are approximate for: {wording.listed(rough)}.")
-    if extreme := [row.label for row in rows if row.bca_at_extreme]:
+    if bca and (extreme := [row.label for row in rows if row.bca_at_extreme]):
         notes.append(
             "A corrected BCa limit is the most extreme resample, so the true one may lie further "
             f"out, for: {wording.listed(extreme)}."
@@ -121,6 +141,8 @@ def verdict_exhibit(
         )
         for row in rows
     ]
+    if any(row.verdict == "unconfirmed" for row in rows):
+        note = f"{note} {_UNCONFIRMED}".strip()
     return exhibit(title, kinds, cells, note)
 
 

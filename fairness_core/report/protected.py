@@ -163,7 +163,7 @@ def headline(result: Protected) -> Answer:
     if not judged:
         return Answer("neutral", "No group has enough claims to judge.")
     in_bands = "Some price bands are mispriced." if _band_findings(result) else ""
-    tone = "caution" if in_bands or rows[0].verdict == "unconfirmed" else "clear"
+    tone = "caution" if in_bands else groups.tone_without_findings(judged)
     lead = "No group as a whole is shown to pay more or less than it costs."
     return answer(tone, [lead, *sentences], groups.power_sentence(judged), in_bands)
 
@@ -189,7 +189,7 @@ def bands_answer(result: Protected) -> Answer:
         return answer("finding", sentences, shared)
     cells = [row for band in result.price_bands for row in band.groups]
     lead = "Within price bands, no group is shown to overpay or underpay."
-    return Answer("clear", lead, groups.power_sentence(cells))
+    return Answer(groups.tone_without_findings(cells), lead, groups.power_sentence(cells))
 
 
 def shared_gap_sentence(result: Protected) -> str:

@@ -1,5 +1,7 @@
 """The decile review in words and tables."""
 
+from dataclasses import replace
+
 from fairness_core import wording
 from fairness_core.inference.results import GroupResult, JudgedPartition
 from fairness_core.reading.book import TOTAL
@@ -59,14 +61,18 @@ def _unbalanced(review: Review, findings: list[Finding]) -> str:
     return f"{wording.listed(names)} {'is' if len(names) == 1 else 'are'} out of balance overall"
 
 
+def leading_finding(review: Review) -> Finding | None:
+    """The largest in a group, or else in a whole coverage."""
+    return min(review.headline.findings, key=lambda each: each.is_overall, default=None)
+
+
 def headline(review: Review) -> Answer:
     head = review.headline
     level = f"{wording.level(review.settings.confidence)} confidence"
-    if head.findings:
+    if largest := leading_finding(review):
         whole = [each for each in head.findings if each.is_overall]
         parts = [each for each in head.findings if not each.is_overall]
         clauses = filter(None, [whole and _unbalanced(review, whole), _tally(parts)])
-        largest = (parts or whole)[0]
         return Answer(
             "finding",
             f"The premiums are not fair: {'; '.join(map(str, clauses))}.",
@@ -81,7 +87,7 @@ def headline(review: Review) -> Answer:
             "Use fewer groups, or more years of data.",
         )
     sentence = f"No group is shown to overpay or underpay, at {level}."
-    tone = "caution" if head.with_verdict("unconfirmed") else "clear"
+    tone = "caution" if head.with_verdict("unconfirmed") else groups.tone_without_findings(judged)
     return Answer(tone, sentence, groups.power_sentence(judged))
 
 
@@ -131,6 +137,17 @@ def dominance_warning(review: Review, coverage: CoverageReview) -> str:
 
 
 def coverage_answer(review: Review, coverage: JudgedPartition) -> Answer:
+    answer = _unnamed_answer(review, coverage)
+    return replace(answer, sentence=_coverage_prefix(review, coverage.name) + answer.sentence)
+
+
+def narrower_limits_sentence(review: Review) -> str:
+    if len(review.coverages) == 1 or review.options.family == "all":
+        return ""
+    return "The Summary's limits are wider than these, since it allows for every coverage at once."
+
+
+def _unnamed_answer(review: Review, coverage: JudgedPartition) -> Answer:
     unit = groups.exposure_unit(review.provenance)
     found = sorted((r for r in coverage.groups if r.is_finding), key=lambda r: -abs(r.gap))
     found = [coverage.overall] * coverage.overall.is_finding + found
@@ -144,9 +161,8 @@ def coverage_answer(review: Review, coverage: JudgedPartition) -> Answer:
     judged = [row for row in coverage.groups if row.verdict != "too_few_claims"]
     if not judged:
         return Answer("caution", "There are too few claims to judge any group.")
-    tone = "caution" if any(row.verdict == "unconfirmed" for row in judged) else "clear"
     sentence = f"No {group_noun(review)} is shown to overpay or underpay."
-    return Answer(tone, sentence, groups.power_sentence(judged))
+    return Answer(groups.tone_without_findings(judged), sentence, groups.power_sentence(judged))
 
 
 def family_sentence(review: Review, coverage: JudgedPartition) -> str:

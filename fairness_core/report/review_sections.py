@@ -33,7 +33,7 @@ def _coverage(review: Review, coverage: CoverageReview) -> Section:
         answer.detail,
         words.dominance_warning(review, coverage),
         groups.disagreement_sentence(rows, rule),
-        *groups.precision_notes(rows, rule),
+        *groups.precision_notes(rows, rule, bca=True),
     ]
     bars = intervals.interval_chart(rows, x_title=words.axis_title(review))
     residuals = distributions.qq_plot(coverage.overall.residual_shape, "Claims less premium")

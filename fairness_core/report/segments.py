@@ -60,9 +60,8 @@ def _nothing_found(result: Segments, rows: Sequence[GroupResult], noun: str) -> 
     if not judged:
         detail = "A verdict needs 10 claims, seen or expected. Use fewer groups, or more data."
         return Answer("caution", f"There are too few claims to judge any {noun}.", detail)
-    tone = "caution" if any(row.verdict == "unconfirmed" for row in judged) else "clear"
     sentence = f"No {noun} is shown to overpay or underpay, at {_level(result)}."
-    return Answer(tone, sentence, groups.power_sentence(judged))
+    return Answer(groups.tone_without_findings(judged), sentence, groups.power_sentence(judged))
 
 
 def headline(result: Segments) -> Answer:

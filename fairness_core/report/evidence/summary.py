@@ -28,9 +28,9 @@ def verdict(entries: Sequence[Entry]) -> Answer:
         return answer
     if first.has_finding:
         return Answer("finding", "The premiums are not fair, in groups too small to show here.")
-    if others := [entry.study.title.lower() for entry in entries if entry.has_finding]:
+    if others := [f"“{entry.study.title}”" for entry in entries if entry.has_finding]:
         sentence = f"Some groups overpay or underpay: see {wording.listed(others)}."
-        return Answer("finding", sentence, f"{first.study.title}: {answer.sentence}")
+        return Answer("finding", sentence, f"“{first.study.title}” alone does not show them.")
     return answer
 
 
@@ -74,7 +74,7 @@ def _unjudged(entries: Sequence[Entry], min_size: int) -> list[str]:
             + (f", with {wording.counted(hidden, 'finding')} among them." if hidden else ".")
         )
     said = said or ["Every group had enough claims to be judged."]
-    return [" ".join([*said, "Where nothing was found, a small gap may still exist."])]
+    return [" ".join([*said, "Where nothing was found, a gap may still exist."])]
 
 
 def chapter(entries: Sequence[Entry], changes: Changes | None, min_size: int) -> Chapter:
