@@ -9,11 +9,10 @@ from typing import Any
 
 from fairness_core.execution import running
 from fairness_core.report.data_checks import unmatched_sentence, warning_messages
-from fairness_core.report.exhibits import Exhibit, printable
+from fairness_core.report.exhibits import TEXT_WIDTH, Exhibit, printable
 from fairness_core.report.groups import rows_sentence
 from fairness_core.studies.common import Provenance
 
-_WIDTH = 100
 _CLEAR_LINE = "\r" + " " * 70 + "\r"
 
 
@@ -53,7 +52,7 @@ def print_json(document: dict[str, Any]) -> None:
 
 def print_sentences(sentences: Iterable[str]) -> None:
     """One paragraph. Empty sentences are skipped."""
-    if lines := [textwrap.fill(printable(each), _WIDTH) for each in sentences if each]:
+    if lines := [textwrap.fill(printable(each), TEXT_WIDTH) for each in sentences if each]:
         print(*lines, "", sep="\n")
 
 

@@ -1,6 +1,7 @@
 import pytest
 
-from fairness_core import review
+from fairness_core import demo, review
+from fairness_core.locations import DATA
 from fairness_core.report.exhibits import TEXT, exhibit
 from tests.support import HEALTH_COVERAGES, fair_book, fairness, public_book
 
@@ -23,6 +24,22 @@ def test_the_table_leads_with_the_verdict(book):
     outcome = fairness("review", book, *ROLES, "--by", "zone")
     assert outcome.out.startswith("No group is shown to overpay or underpay, at 95% confidence.")
     assert all(f"\n{zone} " in outcome.out for zone in ("north", "south", "east", "overall"))
+
+
+def test_the_sample_file_shows_its_fault_without_notes_on_unprinted_limits():
+    roles = ("--claim", "claims", "--prediction", "premium", "--exposure", "exposure")
+    outcome = fairness("review", DATA / demo.SAMPLE_FILE, *roles)
+    assert "Decile 10 overpays" in outcome.out and "BCa" not in outcome.out
+    assert outcome.err == ""
+
+
+def test_a_first_try_gets_help_and_a_slip_gets_a_short_message(book):
+    bare, slip = fairness(), fairness("review", book)
+    assert (bare.status, slip.status) == (2, 2) and "fairness review book.csv" in bare.err
+    assert slip.err.splitlines() == [
+        "fairness review: the following arguments are required: --claim, --prediction",
+        "See: fairness review --help",
+    ]
 
 
 def test_fail_on_finding(book, tmp_path):
