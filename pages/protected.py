@@ -33,7 +33,7 @@ tabs = st.tabs(list(parts), key="protected_tab", on_change="rerun")
 for tab, (title, make) in zip(tabs, parts.items(), strict=True):
     if tab.open:
         with tab:
-            shown = fitted(book, settings, options) if title in FACTOR_PARTS else result
+            shown = fitted(book, result, options, title) if title in FACTOR_PARTS else result
             show_part(make(shown), with_answer=title != "Mispricing")
             show.note(*(note for note in shown.notes if note not in result.notes))
 

@@ -5,18 +5,19 @@ import streamlit as st
 from fairness_core import wording
 from fairness_core.report.evidence import reconciliation
 from fairness_core.report.evidence.registry import STUDIES
-from fairness_core.ui import documents, page, report, show, state
+from fairness_core.ui import documents, page, protected, report, show, state
 from fairness_core.ui.review import current_review
 
 book = page.begin_with_book("Report")
 if book.roles.prediction or not state.latest_results():
     current_review(book)
+protected.finish_fitting(book)
 
 answer_slot = st.container()
 with st.container(border=True):
     details = report.ask_details()
     options = report.ask_options()
-wanted = report.files_are_wanted()
+wanted = report.files_are_wanted(options)
 made = report.current_report(
     book, details, options if wanted else replace(options, robustness=False)
 )
@@ -35,5 +36,6 @@ if reconciliation.has_added_premiums(made.document.source):
 if wanted:
     report.downloads(made, "report")
     show.note("After changing a field, click outside it before you download.")
+    st.divider()
     show.heading("What the report says")
     documents.browse(made.document, "preview")

@@ -16,8 +16,10 @@ by = st.sidebar.multiselect(
 )
 settings = controls.settings()
 
-if len(book.coverages) > 1 and coverage == book.coverages[-1].name:
+if coverage == book.coverages[-1].name:
     show.note("The total can hide a fault in one coverage. Choose a coverage in the sidebar.")
+elif coverage:
+    show.note(f"Showing {coverage}. The other coverages, and their total, are in the sidebar.")
 tabs = st.tabs(list(VIEWS), key="segments_tab", on_change="rerun")
 base = run(book, settings, SegmentsOptions(tuple(by), coverage=coverage))
 for tab, view in zip(tabs, VIEWS.values(), strict=True):

@@ -31,7 +31,11 @@ with demo_card:
         "three planted faults. The other is sound."
     )
     with st.container(horizontal=True):
-        faulty = st.button("Open the demo", type="primary", icon=":material/play_arrow:")
+        faulty = st.button(
+            "Open the demo",
+            type="secondary" if upload.is_under_way() else "primary",
+            icon=":material/play_arrow:",
+        )
         sound = st.button("Try the sound model")
     with st.expander("The planted faults"):
         show.sentences(demo.PLANTED_FAULTS)
@@ -56,8 +60,5 @@ with upload_card:
 if upload.confirm():
     st.switch_page("pages/summary.py")
 
-show.heading("What you can ask")
-for column, (name, question, words) in zip(st.columns(len(GUIDE)), GUIDE, strict=True):
-    with column:
-        st.page_link(f"pages/{name}.py", label=f"**{question}**", icon=":material/arrow_forward:")
-        show.note(words)
+if not upload.is_under_way():
+    show.signposts("What you can ask", GUIDE)

@@ -5,6 +5,12 @@ from fairness_core.report import review as words
 from fairness_core.ui import page, show
 from fairness_core.ui.review import current_review, offer_cap, offer_rebalancing
 
+NEXT = (
+    ("deciles", "How sure is this?", "Each group's interval, and the evidence for its verdict."),
+    ("segments", "Who is mispriced?", "Deciles can hide a fault. Try every rating factor."),
+    ("report", "Can I prove it?", "A report to file, and evidence that anyone can reproduce."),
+)
+
 book = page.begin_with_book("Summary")
 review = current_review(book)
 whole = review.coverages[-1].overall
@@ -53,3 +59,4 @@ show.method(
         groups.rows_sentence(review.provenance),
     ]
 )
+show.signposts("Where to go next", NEXT)

@@ -32,6 +32,7 @@ with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
         index=4,
         format_func=wording.level,
         key="trust_overcharge",
+        help="One group is overcharged by this much, to see how often each method finds it.",
         width=130,
         **controls.KEEP,
     )
@@ -44,9 +45,17 @@ with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
         width=180,
         **controls.KEEP,
     )
-    sizes = controls.choice("Claim sizes", {"book": "Book's", "group": "Group's"}, "trust_sizes")
+    sizes = controls.choice(
+        "Draw claim sizes from", {"book": "The book", "group": "Each group"}, "trust_sizes"
+    )
     books = st.selectbox(
-        "Books", (40, 100, 200, 1000), 1, key="trust_books", width=110, **controls.KEEP
+        "Simulated books",
+        (40, 100, 200, 1000),
+        1,
+        key="trust_books",
+        help="Each takes about as long as one review.",
+        width=150,
+        **controls.KEEP,
     )
     options = replace(options, books=books, overcharge=overcharge, target=target, claim_sizes=sizes)
     # Every book is a whole review, so a change of control must not start hundreds unasked.

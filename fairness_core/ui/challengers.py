@@ -106,7 +106,7 @@ def draw(section: Section) -> None:
         columns = st.columns(min(len(section.charts), across), gap="large")
         for column, chart in zip(columns, section.charts[first:], strict=False):
             with column:
-                st.subheader(show.markdown_text(chart.title), anchor=False)
+                show.heading(chart.title)
                 show.chart(chart.figure, chart.title)
     if section.exhibits:
         titles = [show.markdown_text(exhibit.title) for exhibit in section.exhibits]

@@ -85,11 +85,12 @@ def settings() -> Settings:
     )
 
 
-def coverage(names: Sequence[str]) -> int:
+def coverage(names: Sequence[str], first: str) -> int:
     """The place of the chosen coverage. With only one there is nothing to ask."""
     if len(names) == 1:
         return 0
     key = state.book_key("coverage")
+    st.session_state.setdefault(key, first)
     return names.index(st.selectbox("Coverage", names, key=key, width=320, **KEEP))
 
 

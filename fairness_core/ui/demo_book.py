@@ -1,5 +1,7 @@
 """Loads the synthetic demo book."""
 
+from collections.abc import Sequence
+
 from fairness_core import demo
 from fairness_core.locations import DATA
 from fairness_core.reading.book import Book
@@ -13,3 +15,9 @@ def open_demo(*, sound: bool = False) -> None:
     premiums = demo.SOUND_PREMIUMS if sound else demo.FAULTY_PREMIUMS
     table = open_table(DATA / demo.BOOK_FILE, name=name)
     state.load_book(Book(table, Roles(demo.COVERAGES, premiums, "exposure")), synthetic=True)
+
+
+def opening_coverage(names: Sequence[str]) -> str:
+    """The first, but on the demo the one whose fault the deciles miss."""
+    is_demo = state.is_synthetic() and demo.SEGMENT_COVERAGE in names
+    return demo.SEGMENT_COVERAGE if is_demo else names[0]

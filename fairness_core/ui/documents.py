@@ -50,7 +50,7 @@ def parts(shown: Sequence[Part], key: str) -> None:
     numbers = _numbered(key)
     for part in shown:
         if part.title:
-            st.subheader(show.markdown_text(part.title), anchor=False)
+            show.heading(part.title)
         show.sentences(part.sentences)
         for drawing in part.drawings:
             _drawing(drawing, f"{drawing.title} ({next(numbers)})")

@@ -7,21 +7,14 @@ from fairness_core.ui import controls, show
 
 def rebalancing(sentence: str) -> None:
     if sentence:
-        text, button = st.columns([5, 1], vertical_alignment="center")
-        with text:
+        with st.container(horizontal=True, vertical_alignment="center"):
             show.sentences([sentence])
-        button.button("Rebalance", on_click=controls.turn_on_rebalancing, width="stretch")
+            st.button("Rebalance", on_click=controls.turn_on_rebalancing)
 
 
 def cap(warning: str, amount: float, coverage: str) -> None:
     if warning:
-        text, button = st.columns([5, 1], vertical_alignment="center")
-        with text:
+        with st.container(horizontal=True, vertical_alignment="center"):
             show.warning(warning)
-        button.button(
-            "Apply the cap",
-            key=f"cap {coverage}",
-            on_click=controls.set_cap,
-            args=(amount,),
-            width="stretch",
-        )
+            key = f"cap {coverage}"
+            st.button("Apply the cap", key=key, on_click=controls.set_cap, args=(amount,))

@@ -11,7 +11,7 @@ import streamlit as st
 from fairness_core.execution import running
 from fairness_core.reading.book import Book
 from fairness_core.reading.exhaustion import explanation
-from fairness_core.ui import access, jobs, sessions, show, state
+from fairness_core.ui import access, jobs, sessions, show, state, warm_up
 from fairness_core.ui.demo_book import open_demo
 from fairness_core.ui.offline import forbid_address_lookups
 
@@ -19,6 +19,7 @@ Result = TypeVar("Result")
 
 _QUIET_SECONDS = 0.4
 _HEAVY_ROWS = 1_000_000
+_WARMING_UP = "Working… The first start after an install is slower, while the code compiles."
 _ICON = Path(__file__).with_name("icon.svg")
 
 
@@ -108,7 +109,10 @@ def working(*, heavy: bool = False) -> Iterator[jobs.Job]:
 
     with explaining(), jobs.job_in(jobs.server_queue(), tell_place) as job:
         try:
-            with st.spinner("Working…"), running(progress=progress):
+            with (
+                st.spinner(_WARMING_UP if warm_up.is_running() else "Working…"),
+                running(progress=progress),
+            ):
                 if heavy:
                     job.take_turn()
                 yield job

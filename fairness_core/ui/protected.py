@@ -9,11 +9,18 @@ from fairness_core.report import protected as words
 from fairness_core.report.protected_sections import Part
 from fairness_core.studies.common import Settings
 from fairness_core.studies.protected import Protected, protected_book
-from fairness_core.studies.protected.columns import suggested_attribute, suggested_factors
+from fairness_core.studies.protected.columns import (
+    suggested_attribute,
+    suggested_factors,
+    usable_factors,
+)
+from fairness_core.studies.protected.factors import FactorStudy
 from fairness_core.studies.protected.groups import GroupedBook
 from fairness_core.studies.protected.options import MAX_BANDS, ProtectedOptions
 from fairness_core.ui import controls, offers, page, show, state
 from fairness_core.ui.controls import KEEP
+
+_FITTED = "protected fitted"
 
 
 def _columns(book: Book, label: str, default: list[str], hint: str, empty: str) -> tuple[str, ...]:
@@ -100,16 +107,42 @@ def run(book: Book, settings: Settings, options: ProtectedOptions) -> Protected:
     )
 
 
-def fitted(book: Book, settings: Settings, options: ProtectedOptions) -> Protected:
-    """With the factors' models, which from now on belong in the report."""
-    result = run(book, settings, options)
-    st.session_state[state.book_key("protected fitted")] = True
-    return result
+def fitted(book: Book, plain: Protected, options: ProtectedOptions, tab: str) -> Protected:
+    """With only the models that this tab shows, so that it need not wait for the others."""
+    with page.working() as job:
+        factors, notes = usable_factors(book, options)
+        result = replace(plain, factors=factors)
+        if factors:
+            grouped = GroupedBook.of(book, plain.settings, options)
+            study = FactorStudy(grouped, list(plain.groups), factors, plain.settings, options)
+            result = job.run(lambda: _with_models(result, study, tab))
+            notes += study.notes
+    st.session_state[state.book_key(_FITTED)] = options
+    return replace(result, notes=(*plain.notes, *dict.fromkeys(notes)))
+
+
+def _with_models(result: Protected, study: FactorStudy, tab: str) -> Protected:
+    if tab == "Drivers":
+        reference = [group.label for group in result.groups].index(result.reference)
+        return replace(result, controlled=study.controlled(reference))
+    if tab == "Proxies":
+        return replace(result, proxies=study.proxies())
+    return replace(result, alternatives=study.alternatives())
 
 
 def record(book: Book, plain: Protected, options: ProtectedOptions) -> None:
-    wanted = st.session_state.get(state.book_key("protected fitted"))
-    state.latest_results()["protected"] = run(book, plain.settings, options) if wanted else plain
+    """Once a tab has needed a model, they all belong in the report."""
+    state.latest_results()["protected"] = plain
+    if state.book_key(_FITTED) in st.session_state:
+        st.session_state[state.book_key(_FITTED)] = options
+    finish_fitting(book)
+
+
+def finish_fitting(book: Book) -> None:
+    """The Report page calls this too, since the user may have left before the fits ended."""
+    results, options = state.latest_results(), st.session_state.get(state.book_key(_FITTED))
+    if options and isinstance(latest := results.get("protected"), Protected):
+        results["protected"] = run(book, latest.settings, options)
 
 
 def offer_adjustments(result: Protected) -> None:
@@ -125,5 +158,5 @@ def show_part(part: Part, *, with_answer: bool) -> None:
             show.sentences([chart.title])
         show.chart(chart.figure, chart.title)
     for exhibit in part.exhibits:
-        st.subheader(show.markdown_text(exhibit.title), anchor=False)
+        show.heading(exhibit.title)
         show.table(exhibit)

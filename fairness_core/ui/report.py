@@ -15,6 +15,7 @@ from fairness_core.report.evidence.registry import STUDIES
 from fairness_core.ui import page, show, state
 from fairness_core.ui.controls import KEEP
 
+_SLOW = "Trying other settings repeats each study several times. Turn it off for a quick draft."
 _FORMS = {
     "zip": ("Evidence bundle", "application/zip", "Report, workbook and results, to verify."),
     "html": ("HTML report", "text/html", "One file that works offline."),
@@ -137,12 +138,14 @@ def downloads(made: Report, key: str) -> None:
             show.note(about)
 
 
-def files_are_wanted() -> bool:
+def files_are_wanted(options: ReportOptions) -> bool:
     """A button comes first: the reruns are slow, and a download would miss the last words typed."""
     key, slot = state.book_key("report ready"), st.empty()
-    if not st.session_state.get(key) and slot.button(
-        "Prepare the files", type="primary", icon=":material/description:"
-    ):
-        st.session_state[key] = True
+    if not st.session_state.get(key):
+        with slot.container(horizontal=True, vertical_alignment="center"):
+            icon = ":material/description:"
+            st.session_state[key] = st.button("Prepare the files", type="primary", icon=icon)
+            show.note(_SLOW if options.robustness else "")
+    if st.session_state[key]:
         slot.empty()
-    return bool(st.session_state.get(key))
+    return bool(st.session_state[key])

@@ -33,7 +33,9 @@ def current_review(book: Book) -> Review:
 
 
 def chosen_coverage(review: Review) -> CoverageReview:
-    return review.coverages[controls.coverage([each.name for each in review.coverages])]
+    """At first, the coverage that the Summary leads with."""
+    names, leading = [each.name for each in review.coverages], words.leading_finding(review)
+    return review.coverages[controls.coverage(names, leading.coverage if leading else names[-1])]
 
 
 def offer_rebalancing(review: Review) -> None:

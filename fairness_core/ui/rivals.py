@@ -7,11 +7,11 @@ import streamlit as st
 from fairness_core.reading.book import Book
 from fairness_core.studies.pool import PoolOptions
 from fairness_core.ui import controls, page, state
+from fairness_core.ui.demo_book import opening_coverage
 
 _FITTED = "fit_"
 _MODEL_WORDS = ("prem", "pred", "tariff", "model", "glm", "gbm")
 _MOST_SUGGESTED = 5
-_DEMO_COVERAGE = "Property damage"  # its two models differ in ranking, as well as in level
 _TERMS = {
     "max_share": ("Most ceded (%)", 0.5, 100.0, "Of the book's premium."),
     "pool_price": ("Pool's price (%)", 1.0, 200.0, "Of a ceded risk's gross premium."),
@@ -26,7 +26,7 @@ def chosen_claim(book: Book) -> tuple[str, str | None]:
     place = 0
     if len(claims) > 1:
         key = state.book_key("rival coverage")
-        first = _DEMO_COVERAGE if state.is_synthetic() and _DEMO_COVERAGE in claims else claims[0]
+        first = opening_coverage(claims)
         chosen = st.selectbox(
             "Coverage", claims, claims.index(first), key=key, width=200, **controls.KEEP
         )

@@ -21,6 +21,7 @@ from fairness_core.studies.segments import (
     segments_book,
 )
 from fairness_core.ui import controls, offers, page, show, state
+from fairness_core.ui.demo_book import opening_coverage
 
 
 def coverage_choice(book: Book) -> str | None:
@@ -28,8 +29,9 @@ def coverage_choice(book: Book) -> str | None:
     *parts, whole = (coverage.name for coverage in book.coverages)
     if not parts:
         return None
-    key = state.book_key("one_coverage")
-    return st.sidebar.selectbox("Coverage", [whole, *parts], key=key, **controls.KEEP)
+    names, key = [whole, *parts], state.book_key("one_coverage")
+    first = names.index(opening_coverage(names))
+    return st.sidebar.selectbox("Coverage", names, first, key=key, **controls.KEEP)
 
 
 def run(book: Book, settings: Settings, options: SegmentsOptions) -> Segments:

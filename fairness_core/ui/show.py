@@ -1,24 +1,18 @@
-"""Draws sentences, charts and tables. Users' text is escaped here and nowhere else."""
+"""Draws sentences, charts and tables. Users' text is escaped here and in `tables` alone."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from fairness_core import wording
-from fairness_core.charts import theme
 from fairness_core.reading.book import Book
 from fairness_core.report.exhibits import Answer, Exhibit
+from fairness_core.ui import tables
 
 _WORD_JOINER = "\u2060"
-_VERDICT_STYLES = {
-    wording.VERDICT_WORDS[verdict]: f"color: white; background-color: {colour}"
-    for verdict, colour in (("overpays", theme.OVERPAYS), ("underpays", theme.UNDERPAYS))
-}
-_ROWS_WITHOUT_SCROLLING = 25
 
 
 def markdown_text(words: str) -> str:
@@ -62,6 +56,8 @@ def error(words: str) -> None:
 def book_line(book: Book, *, synthetic: bool) -> None:
     left_out = book.rows_read - book.rows_used
     facts = [book.table.name, wording.counted(book.rows_used, "row")]
+    claims, premiums = book.roles.claim, book.roles.prediction
+    facts += [f"{premiums[0]} against {claims[0]}"] if len(premiums) == 1 else []
     facts += [f"{left_out:,} left out"] if left_out else []
     badge = '<span class="badge">Synthetic data</span>' if synthetic else ""
     st.html(f'<p class="note">{badge}{escape(" · ".join(facts))}</p>')
@@ -75,39 +71,35 @@ def metrics(figures: dict[str, str]) -> None:
 def chart(figure: go.Figure, description: str) -> None:
     """`description` is read out in place of the chart, and must differ within a page."""
     config = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
-    st.plotly_chart(figure, config=config, key=f"chart {description}", alt=description)
+    kind = "map" if any(trace.type == "heatmap" for trace in figure.data) else "chart"
+    st.plotly_chart(figure, config=config, key=f"{kind} {description}", alt=description)
 
 
 def table(exhibit: Exhibit) -> None:
     """The table, its note and its download. Titles must differ within a page."""
-    writers: dict[Any, Any] = {
-        name: wording.FORMATS[kind]
-        for name, kind in exhibit.kinds.items()
-        if kind in wording.FORMATS
-    }
-    styled = exhibit.frame.style.format(writers)
-    if "Verdict" in exhibit.kinds:
-        styled = styled.map(lambda cell: _VERDICT_STYLES.get(str(cell), ""), subset=["Verdict"])
-    st.dataframe(
-        styled,
-        hide_index=True,
-        height="content" if len(exhibit.frame) <= _ROWS_WITHOUT_SCROLLING else 600,
-        placeholder=wording.UNKNOWN,
-        alt=exhibit.title,
-    )
-    words, button = st.columns([5, 1], vertical_alignment="top")
-    with words:
+    tables.draw(exhibit)
+    with st.container(horizontal=True, horizontal_alignment="right"):
         note(exhibit.note)
-    button.download_button(
-        "Download",
-        exhibit.to_csv,
-        file_name=re.sub(r"\W+", "_", exhibit.title).strip("_").lower()[:80] + ".csv",
-        mime="text/csv",
-        key=f"download {exhibit.title}",
-        on_click="ignore",
-        icon=":material/download:",
-        width="stretch",
-    )
+        st.download_button(
+            "Download",
+            exhibit.to_csv,
+            file_name=re.sub(r"\W+", "_", exhibit.title).strip("_").lower()[:80] + ".csv",
+            mime="text/csv",
+            key=f"download {exhibit.title}",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def signposts(title: str, ways: Sequence[tuple[str, str, str]]) -> None:
+    """Links to other pages, each given as its file's name, a question and what it shows."""
+    heading(title)
+    cards = st.columns(len(ways), border=True)
+    for column, (name, question, words) in zip(cards, ways, strict=True):
+        with column, st.container(gap="xsmall"):
+            label = f"**{question}**"
+            st.page_link(f"pages/{name}.py", label=label, icon=":material/arrow_forward:")
+            note(words)
 
 
 def method(paragraphs: Iterable[str]) -> None:

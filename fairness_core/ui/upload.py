@@ -34,6 +34,14 @@ def _take(slot: str, source: str) -> None:
         st.session_state.pop(_CLAIMS, None)
 
 
+def is_under_way() -> bool:
+    """Whether there is an upload that has not become the user's book."""
+    draft = st.session_state.get(_DRAFT)
+    return bool(st.session_state.get(_BOOK)) and (
+        draft is None or draft is not state.current_book()
+    )
+
+
 def ask_files() -> None:
     for slot, label in (
         (_BOOK, "One row a policy, with its premium. CSV, Excel, Parquet or SAS."),
@@ -87,6 +95,7 @@ def confirm() -> bool:
             st.info("Now add the file of policies that these claims belong to.")
         return False
     show.heading(f"Check the columns of {upload.name}")
+    show.note("These are guesses. Correct any that are wrong, check the totals below, and go on.")
     with st.expander("How to read the file"):
         options, date_order = ask_file_options(upload)
     table, claims = _open(upload, options, "Sheet"), None

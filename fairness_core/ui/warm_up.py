@@ -10,6 +10,7 @@ _MODULES = ("ui.page", "ui.review", "ui.upload", "charts.verdict_map", "charts.i
 
 _started = threading.Lock()
 _imported = threading.Event()
+_finished = threading.Event()
 
 
 def start() -> None:
@@ -22,6 +23,10 @@ def wait_for_imports() -> None:
     _imported.wait()
 
 
+def is_running() -> bool:
+    return _started.locked() and not _finished.is_set()
+
+
 def _warm_up() -> None:
     try:
         try:
@@ -32,6 +37,8 @@ def _warm_up() -> None:
         rehearse()
     except Exception as error:  # the page that needs this work will meet the error and explain it
         logging.getLogger(__name__).warning("The warm-up stopped early: %s", error)
+    finally:
+        _finished.set()
 
 
 def rehearse() -> None:

@@ -1,3 +1,5 @@
+from html import escape
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,8 @@ from fairness_core.charts.distributions import qq_plot
 from fairness_core.inference.claim_profile import profile_claims
 from fairness_core.inference.shapes import shape_of
 from fairness_core.reading.book import read_book
+from fairness_core.report.exhibits import TEXT, exhibit
+from fairness_core.ui import tables
 from tests.support import fair_book, page_app, page_text
 
 
@@ -29,6 +33,30 @@ def test_a_dominant_claim_brings_a_warning_and_a_cap_in_one_click():
     next(button for button in app.button if button.label == "Apply the cap").click().run()
     assert not app.warning
     assert app.session_state["results"]["review"].settings.cap == 3000
+
+
+def test_deciles_open_on_the_coverage_of_the_leading_finding():
+    frame = fair_book().assign(other=fair_book(seed=1)["y"], dear=2 * fair_book(seed=1)["p"])
+    app = page_app("deciles", read_book(frame, claim=["y", "other"], prediction=["p", "dear"]))
+    assert next(box for box in app.selectbox if box.label == "Coverage").value != "y"
+    assert "overpays" in page_text(app) and "BCa limit" not in page_text(app)
+
+
+def test_data_that_could_show_nothing_earns_no_all_clear():
+    shown = page_text(page_app("summary", book_of(fair_book(1200))))
+    assert 'class="answer caution"' in shown and "twice the premium could go unnoticed" in shown
+
+
+@pytest.mark.parametrize(("rows", "as_html"), [(25, True), (26, False)])
+def test_a_long_label_is_whole_and_stays_text(rows, as_html, monkeypatch):
+    label, drawn = "<b>young</b> drivers " * 3, {}
+    monkeypatch.setattr(tables.st, "html", lambda body: drawn.update(html=body))
+    monkeypatch.setattr(tables.st, "dataframe", lambda _, **options: drawn.update(options))
+    tables.draw(exhibit('"t"', {"Rule": TEXT, "Gap": "amount"}, [(label, 1234.5)] * rows))
+    if as_html:
+        assert drawn["html"].count(escape(label)) == rows and "&quot;t&quot;" in drawn["html"]
+    else:
+        assert drawn["column_config"]["Rule"]["width"] >= 7 * len(label)
 
 
 def test_a_qq_plot_is_small_and_spans_its_sample():
