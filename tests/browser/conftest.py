@@ -1,6 +1,6 @@
 import pytest
 
-from tests.browser.driver import Dashboard, chromium, chromium_path, serving
+from tests.browser.driver import Dashboard, chromium, chromium_path, new_profile, serving
 
 
 @pytest.fixture(scope="session")
@@ -17,11 +17,17 @@ def address(browser):
         yield found
 
 
+@pytest.fixture(scope="session")
+def profile(browser):
+    """Shared, so that the browser fetches and compiles Streamlit's scripts once."""
+    return new_profile(browser)
+
+
 @pytest.fixture
-def user(browser, address):
+def user(browser, address, profile):
     """A new user on the start page. Afterwards, check that no request left the server."""
-    dashboard = Dashboard(browser, address)
+    dashboard = Dashboard(browser, address, profile=profile)
     yield dashboard
-    dashboard.context.close()
+    dashboard.page.close()
     own = (address, "blob:", "data:", "file:")
     assert [url for url in dashboard.requests if not url.startswith(own)] == []

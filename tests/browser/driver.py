@@ -10,12 +10,28 @@ import time
 from contextlib import contextmanager
 
 import psutil
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support import ROOT
 
 PATIENCE_MS = 1000 * int(os.environ.get("FAIRNESS_TEST_PATIENCE", "120"))
 expect.set_options(timeout=PATIENCE_MS)
+_MENU = {
+    "Data": ("Start", "Data checks"),
+    "Is it fair?": ("Summary", "Deciles", "Distributions", "Can I trust this?"),
+    "Who is mispriced?": ("Segments", "Protected groups"),
+    "Is there a better model?": ("Compare", "Risk-sharing pool", "Challengers"),
+    "Evidence": ("Report", "Open a bundle"),
+}
+SECTIONS = {title: section for section, titles in _MENU.items() for title in titles}
+_FOCUS = """() => {
+  const held = document.activeElement;
+  if (held.querySelector("h1")) return ["", false];
+  const marked = each => getComputedStyle(each).outlineStyle !== "none";
+  const around = [held, held.parentElement, held.parentElement.parentElement];
+  return [held.getAttribute("aria-label") || held.innerText, around.some(marked)];
+}"""
 
 
 def chromium_path():
@@ -95,15 +111,29 @@ def chromium():
         browser.close()
 
 
-class Dashboard:
-    """One user's browser tab."""
+def accessibility_faults(page):
+    """All that axe-core finds, but for a role that Streamlit gives its uploader."""
+    return [
+        (fault["id"], node["html"][:160])
+        for fault in Axe().run(page).response["violations"]
+        for node in fault["nodes"]
+        if fault["id"] != "presentation-role-conflict" or "stFileUploader" not in node["html"]
+    ]
 
-    def __init__(self, browser, address, *, dark=False, width=1440, height=1000, path=""):
-        self.context = browser.new_context(
-            viewport={"width": width, "height": height},
-            color_scheme="dark" if dark else "light",
-            reduced_motion="reduce",
-        )
+
+def new_profile(browser, *, dark=False, width=1366, height=768):
+    return browser.new_context(
+        viewport={"width": width, "height": height},
+        color_scheme="dark" if dark else "light",
+        reduced_motion="reduce",
+    )
+
+
+class Dashboard:
+    """One user's browser tab. Each tab is a session of its own, even in a shared `profile`."""
+
+    def __init__(self, browser, address, *, path="", profile=None, **screen):
+        self.context = profile or new_profile(browser, **screen)
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
         self.requests = []
@@ -128,17 +158,30 @@ class Dashboard:
 
     def go(self, title):
         """Follow the navigation to a page."""
-        link = self.page.get_by_test_id("stTopNavDropdownLink").filter(has_text=title)
-        for section in self.page.get_by_test_id("stTopNavSection").filter(visible=True).all():
-            section.click()
-            self.page.get_by_test_id("stTopNavDropdownLink").first.wait_for()
-            if link.count():
-                break
-            self.page.keyboard.press("Escape")
-            expect(self.page.get_by_test_id("stTopNavDropdownLink")).to_have_count(0)
-        link.first.click()
+        self.page.get_by_test_id("stTopNavSection").filter(
+            visible=True, has_text=SECTIONS[title]
+        ).click()
+        self.page.get_by_test_id("stTopNavDropdownLink").filter(has_text=title).first.click()
         self.page.locator("h1", has_text="Premium" if title == "Start" else title).wait_for()
         self.settle()
+
+    def open_tab(self, title):
+        self.page.get_by_role("tab", name=title, exact=True).click()
+        self.settle()
+
+    def reach(self, words):
+        """Press Tab until the focus is on the control with these words, and see that it shows."""
+        for _ in range(80):
+            self.page.keyboard.press("Tab")
+            name, is_marked = self.page.evaluate(_FOCUS)
+            if name.strip().endswith(words) and not name.startswith("Help for"):
+                assert is_marked, f"nothing shows the focus on {name!r}"
+                return
+        raise AssertionError(f"Tab never reaches {words!r}")
+
+    def press(self, words):
+        self.reach(words)
+        self.page.keyboard.press("Enter")
 
     def choose(self, label, option):
         box = self.page.get_by_role("combobox", name=label).first
@@ -160,6 +203,9 @@ class Dashboard:
 
     def sees(self, words):
         expect(self.page.get_by_test_id("stMain")).to_contain_text(words)
+
+    def faults(self):
+        return accessibility_faults(self.page)
 
     @property
     def answer(self):

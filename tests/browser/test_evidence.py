@@ -2,23 +2,49 @@ import io
 import re
 import shutil
 
+from playwright.sync_api import expect
 from pypdf import PdfReader
 
 import fairness_core
+from tests.browser.driver import accessibility_faults
 from tests.evidence.bundles import ROLES, faulty_book, members
 
 MARKUP = "<b>bold</b> **starred** $1 $2"
 
 
-def test_from_upload_to_a_bundle_that_opens_offline_and_verifies(user, browser, tmp_path):
+def bundle_by_keyboard(user, data):
+    keys = user.page.keyboard
+    with user.page.expect_file_chooser() as asked:
+        user.press("Upload")
+    asked.value.set_files(data)
+    user.sees("Reconcile the totals")
+    user.settle()
+    assert user.faults() == []
+    user.press("Review this book")
+    user.sees("The premiums are not fair")
+    user.settle()
+    user.press("Evidence")
+    expect(user.page.get_by_role("menuitem", name="Report")).to_be_focused()
+    keys.press("Enter")
+    user.sees("The report covers")
+    user.settle()
+    user.reach("Model's name")
+    keys.insert_text(MARKUP)
+    user.press("Prepare the files")
+    user.sees("What the report says")
+    user.settle()
+    assert user.faults() == []
+    with user.page.expect_download() as started:
+        user.press("Evidence bundle")
+    return started.value.path()
+
+
+def test_by_keyboard_in_the_dark_to_a_bundle_that_verifies(user, browser, tmp_path):
     book = faulty_book()[["y", "p", "e"]].set_axis(["claims", "premium", "exposure"], axis=1)
+    book = book.rename_axis("policy_id").reset_index()
     book.to_csv(data := tmp_path / "book.csv", index=False)
-    user.upload(data)
-    user.click("Review this book")
-    user.go("Report")
-    user.page.get_by_role("textbox", name="Model's name").fill(MARKUP)
-    user.click("Prepare the files")
-    bundle = shutil.copy(user.download("Evidence bundle"), tmp_path / "bundle.zip")
+    user.page.emulate_media(color_scheme="dark")
+    bundle = shutil.copy(bundle_by_keyboard(user, data), tmp_path / "bundle.zip")
     (report := tmp_path / "report.html").write_bytes(members(bundle)["report.html"])
 
     offline, requests = browser.new_context(offline=True), []
@@ -30,6 +56,7 @@ def test_from_upload_to_a_bundle_that_opens_offline_and_verifies(user, browser, 
     assert len(charts) == 4 and all(c.locator(".scatterlayer .trace").count() for c in charts)
     assert page.locator("dd").first.inner_text() == MARKUP
     assert requests == [report.as_uri()]
+    assert accessibility_faults(page) == []
     offline.close()
 
     user.go("Open a bundle")

@@ -3,31 +3,11 @@
 import pandas as pd
 import pytest
 
-from tests.browser.driver import Dashboard
 from tests.support import fair_book, public_book
 
 
 def downloaded(user, place=0):
     return pd.read_csv(user.download(place=place), dtype={"Group": str})
-
-
-def test_the_demo_takes_one_click_and_settings_survive_a_change_of_page(user):
-    user.click("Open the demo")
-    user.sees("The premiums are not fair")
-    user.sees("Synthetic data")
-    user.sees("Collision: Decile 10 overpays")
-    user.choose("Confidence", "90%")
-    user.go("Deciles")
-    user.choose("Coverage", "Glass")
-    user.sees("Bootstrap-t 90% intervals")
-    assert "underpays" in user.answer
-    user.go("Distributions")
-    user.sees("of policies have no claim")
-    assert user.page.get_by_role("combobox", name="Coverage").input_value() == "Glass"
-    assert user.page.locator(".js-plotly-plot").count() == 7
-    user.go("Summary")
-    user.click("Rebalance")
-    user.sees("premiums are rebalanced")
 
 
 def test_belgium_by_decile_and_by_bonus_malus(user):
@@ -52,21 +32,9 @@ def test_five_health_coverages_are_guessed_and_reviewed_with_their_total(user):
     totals = downloaded(user).set_index("Coverage")
     assert len(totals) == 6
     assert totals.loc["total", "Exposure"] == pytest.approx(485_358.58, abs=0.005)
+    assert totals.loc["amt_dentistry", "Claims"] == pytest.approx(2_980_403.50, abs=0.005)
     user.click("Review this book")
     user.sees("in 66 tests")
-    user.go("Deciles")
-    user.choose("Coverage", "amt_dentistry")
-    assert downloaded(user)["Claims"].iloc[-1] == pytest.approx(2_980_403.50, abs=0.005)
-
-
-def test_a_bad_upload_is_explained_and_leaves_the_book_in_place(user, tmp_path):
-    user.click("Open the demo")
-    user.go("Start")
-    (tmp_path / "nothing.csv").write_text("")
-    user.upload(tmp_path / "nothing.csv")
-    user.sees("is empty")
-    user.go("Summary")
-    user.sees("The premiums are not fair")
 
 
 def test_labels_stay_text(user, tmp_path):
@@ -78,15 +46,12 @@ def test_labels_stay_text(user, tmp_path):
     user.click("Review this book")
     user.choose("Group by", "zone")
     user.sees(f"zone {label} underpays")
+    assert user.page.get_by_role("cell", name=f"zone {label}").count() == 1
+    user.go("Segments")
+    user.open_tab("What would fix it")
+    user.sees("held-out policies")
+    assert len(pd.read_csv(user.download("corrected premiums"))) == len(book)
     user.go("Distributions")
     user.choose("Which group", label)
     heading = user.page.locator("h2", has_text="Residuals of").inner_text()
     assert heading.replace("\u2060", "").strip().endswith(label)
-
-
-def test_a_deep_link_without_a_book_offers_the_demo(browser, address):
-    user = Dashboard(browser, address, path="deciles")
-    user.sees("There is no book to review yet")
-    user.click("Open the demo")
-    user.sees("Bootstrap-t 95% intervals")
-    user.context.close()

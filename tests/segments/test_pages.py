@@ -1,0 +1,26 @@
+import pytest
+
+from fairness_core.reading.book import read_book
+from tests.evidence.bundles import ROLES, faulty_book
+from tests.support import page_app, page_text
+
+
+@pytest.fixture(scope="module")
+def book():
+    frame = faulty_book().drop(columns="rival")
+    return read_book(frame.assign(year=2024 + frame.index % 2), **ROLES)
+
+
+def test_the_map_and_the_drift_are_put_in_words(book):
+    app = page_app("segments", book)
+    for tab, words in (("Two factors", "claims per 100 of premium"), ("Drift", "in 2025")):
+        app.session_state["segments_tab"] = tab
+        assert not app.run().exception and words in page_text(app)
+
+
+def test_trust_simulates_only_when_asked(book):
+    app = page_app("trust", book)
+    app.selectbox(key="trust_books").select(40).run()
+    assert "Press Simulate" in page_text(app)
+    next(button for button in app.button if button.label == "Simulate").click().run()
+    assert "of 40 fair books like yours" in page_text(app)
