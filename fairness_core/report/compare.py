@@ -62,9 +62,12 @@ def headline(result: Comparison) -> Answer:
     beaten = [name for name in advice.order if name not in advice.contenders]
     detail = f"The gap in {score} is within chance. "
     if current in beaten:
-        rivals = wording.listed(advice.contenders)
-        detail = f"{rivals} cannot be told apart: the gap in {score} is within chance. "
-        sentence = f"{leader} is more precise than the current model, {current}."
+        rivals = wording.listed([name for name in advice.contenders if name != leader])
+        sentence = (
+            f"{leader} is more precise than the current model, {current}, but cannot be told "
+            f"apart from {rivals}."
+        )
+        detail = f"That last gap in {score} is within chance. "
         return Answer("neutral", sentence, detail + fairness_sentence(result))
     if beaten:
         detail += f"{leader} does clearly beat {wording.listed(beaten)}. "

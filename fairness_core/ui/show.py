@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from html import escape
 
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.errors import StreamlitPageNotFoundError
 
 from fairness_core import wording
 from fairness_core.reading.book import Book
@@ -96,7 +98,8 @@ def signposts(title: str, ways: Sequence[tuple[str, str, str]]) -> None:
     heading(title)
     cards = st.columns(len(ways), border=True)
     for column, (name, question, words) in zip(cards, ways, strict=True):
-        with column, st.container(gap="xsmall"):
+        # A page that is run as a script of its own knows no others.
+        with column, st.container(gap="xsmall"), suppress(StreamlitPageNotFoundError):
             label = f"**{question}**"
             st.page_link(f"pages/{name}.py", label=label, icon=":material/arrow_forward:")
             note(words)
