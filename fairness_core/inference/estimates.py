@@ -108,9 +108,14 @@ class Estimate:
         rank = max(1, math.floor((self.resamples + 1) * tail))
         return float(ordered[rank - 1]), float(ordered[-rank])
 
+    @cached_property
+    def _bca_bias(self) -> float:
+        below = np.count_nonzero(self._shifts < -_TIE * self.se) / self.resamples
+        at_most = np.count_nonzero(self._shifts <= _TIE * self.se) / self.resamples
+        return float(ndtri((below + at_most) / 2))
+
     def _bca_ranks(self, tail: Fraction) -> tuple[int, int] | None:
-        below = np.mean(self._shifts < -_TIE * self.se) + np.mean(self._shifts <= _TIE * self.se)
-        bias = float(ndtri(below / 2))
+        bias = self._bca_bias
         if not self.variance or not math.isfinite(bias):
             return None
         acceleration = self.third_cumulant / (6 * self.variance**1.5)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -38,6 +39,7 @@ class Shape:
         return float(lower + upper) / 2, float(upper - lower) / (2 * score)
 
 
+@lru_cache(maxsize=256)
 def quantile_ranks(n: int) -> Integers:
     """Ranks spread evenly along a normal QQ plot, with every point of both tails."""
     if n <= _BODY_POINTS + 2 * _TAIL_POINTS:

@@ -8,8 +8,10 @@ import numpy as np
 from fairness_core.inference.compiled import Floats, Integers, compiled
 from fairness_core.inference.sorting import TIE_BITS, leading_bits
 
-_BUCKET_BITS = 19  # the sign, the exponent and seven more: buckets are under 1% wide
+_BUCKET_BITS = 19  # the sign, the exponent and seven more: a bucket is under 1% wide
+_BUCKETS = 2**_BUCKET_BITS
 _FEW_STARTS = 24
+_MANY_PICKED = 10_000
 
 Batches = Callable[[], Iterable[Sequence[Floats]]]
 
@@ -22,8 +24,13 @@ def _tie(value: float) -> float:
 
 
 @compiled
-def _bucket(value: float) -> np.uint64:
-    return np.uint64(leading_bits(int(np.float64(_tie(value)).view(np.int64)), _BUCKET_BITS))
+def _buckets(values: Floats) -> np.ndarray:
+    """NaN goes to a bucket past all the others."""
+    buckets = np.empty(len(values), np.uint32)
+    for row in range(len(values)):
+        bucket = leading_bits(int(np.float64(_tie(values[row])).view(np.int64)), _BUCKET_BITS)
+        buckets[row] = bucket if values[row] == values[row] else _BUCKETS
+    return buckets
 
 
 @compiled
@@ -34,15 +41,14 @@ def _units(weight: float, unit: float) -> int:
 @compiled
 def _fill(values: Floats, weights: Floats, unit: float, totals: Integers, ends: Floats) -> None:
     """Add to each bucket's weight, and widen its range."""
+    buckets = _buckets(values)
     for row in range(len(values)):
-        value = values[row]
-        if value == value:
-            bucket = _bucket(value)
-            if totals[bucket] == 0 or value < ends[bucket, 0]:
-                ends[bucket, 0] = value
-            if totals[bucket] == 0 or value > ends[bucket, 1]:
-                ends[bucket, 1] = value
-            totals[bucket] += _units(weights[row], unit)
+        bucket, value = buckets[row], values[row]
+        if totals[bucket] == 0:
+            ends[bucket, 0] = ends[bucket, 1] = value
+        ends[bucket, 0] = min(ends[bucket, 0], value)
+        ends[bucket, 1] = max(ends[bucket, 1], value)
+        totals[bucket] += _units(weights[row], unit)
 
 
 @compiled
@@ -50,29 +56,23 @@ def _pick(
     values: Floats, weights: Floats, unit: float, wanted: np.ndarray
 ) -> tuple[Floats, Floats, Integers]:
     """The ties, values and weights of the rows in the wanted buckets."""
-    ties, picked, units = (
-        np.empty(len(values)),
-        np.empty(len(values)),
-        np.empty(len(values), np.int64),
-    )
-    count = 0
+    rows, count = _buckets(values), 0
     for row in range(len(values)):
-        value = values[row]
-        if value == value and wanted[_bucket(value)]:
-            ties[count], picked[count], units[count] = (
-                _tie(value),
-                value,
-                _units(weights[row], unit),
-            )
-            count += 1
-    return ties[:count], picked[:count], units[:count]
+        is_wanted = wanted[rows[row]]
+        rows[np.uint64(count)] = row  # over a bucket that has been read
+        count += is_wanted
+    ties, picked, units = np.empty(count), np.empty(count), np.empty(count, np.int64)
+    for place in range(count):
+        picked[place] = values[rows[place]]
+        ties[place], units[place] = _tie(picked[place]), _units(weights[rows[place]], unit)
+    return ties, picked, units
 
 
 def _pooled(ties: Floats, values: Floats, units: Integers) -> tuple[Floats, Floats, Integers]:
     """Each distinct tie in order, with its lowest value and its weight."""
     order = np.argsort(ties)
     ties = ties[order]
-    firsts = np.flatnonzero(np.append(True, ties[1:] != ties[:-1])[: len(ties)])
+    firsts = np.flatnonzero(np.append(True, ties[1:] != ties[:-1]))
     lowest = np.minimum.reduceat(values[order], firsts)
     return ties[firsts], lowest, np.add.reduceat(units[order], firsts)
 
@@ -87,19 +87,20 @@ def _crossed(units: Integers, count: int) -> tuple[list[int], int]:
 
 def _steps(batches: Batches, unit: float, count: int) -> tuple[Floats, Integers]:
     """Lowest values and weights, in order: of each tie near a cut, and of buckets elsewhere."""
-    totals, ends = np.zeros(2**_BUCKET_BITS, np.int64), np.empty((2**_BUCKET_BITS, 2))
+    totals, ends = np.zeros(_BUCKETS + 1, np.int64), np.empty((_BUCKETS + 1, 2))
     for values, weights in batches():
         _fill(values, weights, unit, totals, ends)
-    used = np.flatnonzero(totals > 0)
+    used = np.flatnonzero(totals[:_BUCKETS] > 0)
     if len(used) == 0:
         return np.empty(0), np.empty(0, np.int64)
     crossed = used[_crossed(totals[used], count)[0]]
-    opened = np.zeros(2**_BUCKET_BITS, bool)
+    opened = np.zeros(_BUCKETS + 1, bool)
     opened[crossed] = ends[crossed, 0] < ends[crossed, 1]
     shut = used[~opened[used]]
     parts = [(ends[shut, 0], ends[shut, 0], totals[shut])]
-    if opened.any():
-        parts += [_pooled(*_pick(values, weights, unit, opened)) for values, weights in batches()]
+    for values, weights in batches() if opened.any() else ():
+        picked = _pick(values, weights, unit, opened)
+        parts.append(_pooled(*picked) if len(picked[0]) > _MANY_PICKED else picked)
     return _pooled(*map(np.concatenate, zip(*parts, strict=True)))[1:]
 
 

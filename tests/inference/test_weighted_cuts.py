@@ -51,3 +51,9 @@ def test_a_value_on_a_start_belongs_to_the_band_above(starts):
     values = np.arange(-51.0, 52)
     expected = [sum(start <= value for start in starts) for value in values]
     assert band_of(values, sorted(starts)).tolist() == expected
+
+
+def test_a_crowded_bucket_is_pooled_batch_by_batch():
+    values = 1000 + np.random.default_rng(0).integers(0, 3000, 50_000) / 1000
+    weights = np.ones(50_000)
+    assert starts_in_batches(values, weights, 10) == starts_by_the_rule(values, weights, 10)
