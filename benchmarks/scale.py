@@ -1,4 +1,7 @@
-"""Time and peak memory of a one-coverage review as the book grows tenfold, to 100 million rows."""
+"""Time and memory of a one-coverage review under a 4 GB cap, as the book grows to 100 million rows.
+
+A large Parquet file is read in place. A folder of Parquet files is loaded, so DuckDB must spill.
+"""
 
 import argparse
 import tempfile
@@ -8,24 +11,28 @@ from benchmarks import paper_book
 from benchmarks.common import print_header, print_row
 from benchmarks.memory import review_in_fresh_process
 
+CAP = 4 * 10**9
+STUDY = paper_book.columns(1)
+_COVERAGES_IN_FILE = 2  # 3.2 GB of numbers in the largest book
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=100_000_000, help="the largest book")
-    parser.add_argument("--coverages", type=int, default=1)
-    arguments = parser.parse_args()
-    study = paper_book.columns(arguments.coverages)
-    print_header("Rows", "Seconds", "Times the row above", "Peak memory")
-    before = None
+    largest = parser.parse_args().rows
+    print_header("Source", "Rows", "Seconds", "Times a tenth of the rows", "Peak memory", "Spilled")
+    before: dict[str, float] = {}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "book.parquet"
-        review_in_fresh_process(paper_book.write_book(path, 50_000, arguments.coverages), study)
-        for rows in (arguments.rows // 100, arguments.rows // 10, arguments.rows):
-            paper_book.write_book(path, rows, arguments.coverages)
-            taken, peak = review_in_fresh_process(path, study)
-            growth = f"{taken / before:.1f}" if before else ""
-            print_row(f"{rows:,}", f"{taken:.1f}", growth, f"{peak / 1e9:.2f} GB")
-            before = taken
+        review_in_fresh_process(paper_book.write_book(path, 50_000), STUDY)  # compiles
+        for rows in (largest // 100, largest // 10, largest):
+            paper_book.write_book(path, rows, _COVERAGES_IN_FILE)
+            for name, source in (("One file", path), ("A folder", path.parent)):
+                used = review_in_fresh_process(source, STUDY, CAP)
+                growth = f"{used.seconds / before[name]:.1f}" if name in before else ""
+                sizes = (f"{size / 1e9:.2f} GB" for size in (used.peak_bytes, used.spilled_bytes))
+                print_row(name, f"{rows:,}", f"{used.seconds:.1f}", growth, *sizes)
+                before[name] = used.seconds
 
 
 if __name__ == "__main__":

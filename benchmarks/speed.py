@@ -65,7 +65,7 @@ def main() -> None:
         groups = decile_residuals(path)
         review(path, **STUDY)  # compiles
         whole = seconds(lambda: review(path, **STUDY), 5)
-        _, peak = review_in_fresh_process(path, STUDY)
+        peak = review_in_fresh_process(path, STUDY).peak_bytes
 
     samples = [Sample(group.copy(), key=place % 10) for place, group in enumerate(groups)]
     seeds = iter(range(5))

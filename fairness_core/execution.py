@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ Progress = Callable[[str, float], None]
 
 MAX_THREADS = 1024
 _TASKS_AHEAD = 4
+_LOOK_UP_SECONDS = 0.5
 SCHEDULER_VARIABLE = "FAIRNESS_SCHEDULER"
 
 
@@ -67,6 +68,22 @@ def thread_count() -> int:
 def report_progress(step: str, done: float) -> None:
     if progress := _execution().progress:
         progress(step, done)
+
+
+def stoppable(work: Callable[[], Outcome], stop: Callable[[], None], *, step: str) -> Outcome:
+    """Run one long call that reports nothing itself. If progress raises meanwhile, `stop` it."""
+    if _execution().progress is None:
+        return work()
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(work)
+        try:
+            while not wait([future], _LOOK_UP_SECONDS).done:
+                report_progress(step, 0.0)
+        finally:
+            while not future.done():  # a stop is lost if the work has not yet begun
+                stop()
+                wait([future], _LOOK_UP_SECONDS)
+    return future.result()
 
 
 def _run_alone(function: Callable[[Task], Outcome], task: Task) -> Outcome:

@@ -43,13 +43,16 @@ class Coverage:
 
 
 def _drop(database: Database, prefix: str) -> None:
-    if database.close.alive:
-        made = database.rows(
+    """The garbage collector calls this, so it must start no thread and report no progress."""
+    if not database.close.alive:
+        return
+    with database.cursor() as cursor:
+        made = cursor.execute(
             "SELECT table_name, table_type = 'VIEW' FROM information_schema.tables "
             f"WHERE starts_with(table_name || '_', '{prefix}_')"
-        )
+        ).fetchall()
         for name, is_view in made:
-            database.rows(f"DROP {'VIEW' if is_view else 'TABLE'} IF EXISTS {name}")
+            cursor.execute(f"DROP {'VIEW' if is_view else 'TABLE'} IF EXISTS {name}")
 
 
 class Book:

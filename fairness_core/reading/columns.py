@@ -8,9 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
+from fairness_core.execution import report_progress
 from fairness_core.inference.compiled import Floats
 from fairness_core.inference.exact_sums import grid_scale, joined, sum_halves
-from fairness_core.reading.database import BATCH_ROWS, Database, grid_sum
+from fairness_core.reading.database import BATCH_ROWS, READING, Database, grid_sum
 
 ONE = "1::DOUBLE"
 MOST_ROWS_HELD = 5_000_000
@@ -30,7 +31,10 @@ class Columns:
     def stream(self) -> Iterator[dict[str, Floats]]:
         """Each batch's read-only arrays. No expression is fetched twice, and ONE not at all."""
         fetched = list(dict.fromkeys(each for each in self.expressions if each != ONE)) or [ONE]
-        for batch in self.database.batches(f"SELECT {', '.join(fetched)} FROM {self.relation}"):
+        query = f"SELECT {', '.join(fetched)} FROM {self.relation}"
+        for place, batch in enumerate(self.database.batches(query)):
+            if self.rows > MOST_ROWS_HELD:
+                report_progress(READING, place * BATCH_ROWS / self.rows)
             arrays = [_read_only(each.to_numpy(zero_copy_only=False)) for each in batch.columns]
             yield {ONE: _ONES[: batch.num_rows], **dict(zip(fetched, arrays, strict=True))}
 

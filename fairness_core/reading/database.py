@@ -12,10 +12,20 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from fairness_core.execution import thread_count
+from fairness_core.execution import stoppable, thread_count
 from fairness_core.inference.exact_sums import grid_scale
 
 BATCH_ROWS = 100_000
+READING = "Reading the rows"
+
+
+def fetch(
+    cursor: duckdb.DuckDBPyConnection, sql: str, parameters: Sequence[object] = ()
+) -> list[tuple[Any, ...]]:
+    """Run a query, and interrupt it if its user leaves."""
+    return stoppable(
+        lambda: cursor.execute(sql, parameters).fetchall(), cursor.interrupt, step=READING
+    )
 
 
 def _close(connection: duckdb.DuckDBPyConnection, folder: Path) -> None:
@@ -47,7 +57,7 @@ class Database:
 
     def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
         with self.cursor() as cursor:
-            return cursor.execute(sql, parameters).fetchall()
+            return fetch(cursor, sql, parameters)
 
     def row(self, sql: str, parameters: Sequence[object] = ()) -> tuple[Any, ...]:
         return self.rows(sql, parameters)[0]

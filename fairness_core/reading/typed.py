@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fairness_core.errors import InputError
-from fairness_core.reading.database import text
+from fairness_core.reading.database import fetch, text
 from fairness_core.reading.inputs import parquet_parts
 from fairness_core.reading.limits import check_columns
 from fairness_core.reading.loading import Job, Loaded, internal_names, path_sql
@@ -28,7 +28,7 @@ def _store(query: str, header: list[str], job: Job, frame: Any = None) -> Loaded
         if frame is not None:
             cursor.register("frame", frame)
         names = ", ".join(internal_names(len(header)))
-        cursor.execute(f"CREATE TABLE stored AS FROM ({query}) AS source({names})")
+        fetch(cursor, f"CREATE TABLE stored AS FROM ({query}) AS source({names})")
     return Loaded(header)
 
 

@@ -2,8 +2,11 @@ import numpy as np
 import pytest
 
 from fairness_core import InputError, review
+from fairness_core.execution import running
 from fairness_core.reading import columns, typed
 from fairness_core.reading.book import read_book
+from fairness_core.reading.database import Database
+from fairness_core.studies.review import review_book
 from tests.support import fair_book
 
 ROLES = {"claim": "y", "prediction": "p", "exposure": "e"}
@@ -41,3 +44,24 @@ def test_rows_streamed_again_give_the_same_review_as_rows_held(monkeypatch, role
     held = review(book, **roles, resamples=199).to_dict()
     monkeypatch.setattr(columns, "MOST_ROWS_HELD", 10)
     assert review(book, **roles, resamples=199).to_dict() == held
+
+
+def test_a_long_query_is_interrupted_when_its_user_leaves():
+    def leave(step, done):
+        raise KeyboardInterrupt
+
+    database = Database()
+    with running(progress=leave), pytest.raises(KeyboardInterrupt):
+        database.rows("SELECT max(hash(range)) FROM range(1000000000000000)")  # years of work
+    with running(progress=lambda *_: None):
+        assert database.row("SELECT 1 + 1") == (2,)
+
+
+def test_a_book_that_spills_to_disk_gives_the_same_review(tmp_path, monkeypatch):
+    fair_book(1_500_000).to_parquet(tmp_path / "book.parquet", row_group_size=50_000)
+    roomy = review(tmp_path / "book.parquet", **ROLES, threads=1)
+    monkeypatch.setenv("FAIRNESS_MEMORY_LIMIT", "40MB")
+    with running(threads=1):
+        book = read_book(tmp_path / "book.parquet", **ROLES)
+    assert any((book.database.folder / "spill").iterdir())
+    assert review_book(book, roomy.settings, roomy.options).to_dict() == roomy.to_dict()
