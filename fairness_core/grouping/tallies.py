@@ -80,22 +80,31 @@ class Tally:
 
 
 @compiled
+def _count_members(members: np.ndarray, counts: Integers) -> None:
+    for row in range(len(members)):
+        counts[np.uint16(members[row])] += 1
+
+
+@compiled
+def _sweep(members: np.ndarray, values: Floats, free: Integers, ends: Integers) -> None:
+    """Puts every row that it visits in its final place, with no swap waiting on the last."""
+    for member in range(len(ends)):
+        for row in range(free[member], ends[member]):
+            home = np.uint16(members[row])
+            place = np.uint64(free[home])
+            free[home] += 1
+            members[row], members[place] = members[place], members[row]
+            values[row], values[place] = values[place], values[row]
+
+
 def _sort_by_member(members: np.ndarray, values: Floats) -> Integers:
     """An American flag sort, which needs no second copy. Returns where each member's values end."""
     counts = np.zeros(members.max() + 1, np.int64)
-    for row in range(len(members)):
-        counts[np.uint16(members[row])] += 1
+    _count_members(members, counts)  # np.bincount would first widen them all to eight bytes
     ends = np.cumsum(counts)
     free = ends - counts
-    # Each sweep puts every row that it visits in its final place, with no swap waiting on the last.
     while (free < ends).any():
-        for member in range(len(ends)):
-            for row in range(free[member], ends[member]):
-                home = np.uint16(members[row])
-                place = np.uint64(free[home])
-                free[home] += 1
-                members[row], members[place] = members[place], members[row]
-                values[row], values[place] = values[place], values[row]
+        _sweep(members, values, free, ends)
     return ends
 
 
