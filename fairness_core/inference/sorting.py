@@ -49,7 +49,7 @@ def _sort_by_leading_bits(bits: np.ndarray, passes: int) -> None:
 
 
 @compiled
-def _finish_short_runs(values: Floats) -> bool:
+def finish_short_runs(values: np.ndarray) -> bool:
     """Insertion sort, which gives up when a value has far to go."""
     for row in range(1, len(values)):
         value, place = values[row], row
@@ -66,7 +66,7 @@ def sort_in_place(values: Floats) -> Floats:
     """`values` must be contiguous and hold no NaN."""
     if len(values) >= _SHORT:
         _sort_by_leading_bits(values.view(np.int64), 3 if len(values) < _LONG else 5)
-        if _finish_short_runs(values):
+        if finish_short_runs(values):
             return values
     values.sort()
     return values

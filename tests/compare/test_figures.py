@@ -12,8 +12,8 @@ from sklearn.metrics import mean_tweedie_deviance
 from fairness_core.inference.comparison import curve_tests
 from fairness_core.inference.comparison.arrays import areas, dependence_p_values
 from fairness_core.inference.comparison.curves import murphy
+from fairness_core.inference.comparison.ordering import sorting_order
 from fairness_core.inference.comparison.paired import ordered_gini
-from fairness_core.inference.comparison.ranking import sorting_order
 from fairness_core.inference.comparison.rows import ordered_rows
 from fairness_core.inference.deviance import mean_deviance
 from tests.compare.books import compared, rival_book

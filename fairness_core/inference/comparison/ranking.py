@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import isotonic_regression
 
+from fairness_core.inference.comparison.ordering import sorting_order
 from fairness_core.inference.compiled import Floats, Integers, compiled
 from fairness_core.inference.sorting import TIE_BITS, flip_negatives
 
 _NOISE = 2.0**-TIE_BITS
 _NO_BASE = 1e30
-_SHORT_RUN = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,37 +112,6 @@ def _levels(values: Floats, order: Integers) -> tuple[Integers, Floats]:
             count += 1
         level[row] = count - 1
     return level, distinct[:count].copy()
-
-
-@compiled
-def _settle_ties(tagged: Integers, keys: Integers, low: int) -> None:
-    """Turn sorted tags into places, ordering those that share their high bits by the whole key."""
-    start = 0
-    while start < len(tagged):
-        end = start + 1
-        while end < len(tagged) and tagged[end] & ~low == tagged[start] & ~low:
-            end += 1
-        for at in range(start, end):
-            tagged[at] &= low
-        if end - start > _SHORT_RUN:
-            run = tagged[start:end]
-            run[:] = run[np.argsort(keys[run], kind="mergesort")]
-        else:
-            for at in range(start + 1, end):
-                while at > start and keys[tagged[at - 1]] > keys[tagged[at]]:
-                    tagged[at - 1], tagged[at] = tagged[at], tagged[at - 1]
-                    at -= 1
-        start = end
-
-
-def sorting_order(keys: Integers) -> Integers:
-    """As a stable argsort, but faster: sorting values is cheaper than sorting places."""
-    low = (1 << len(keys).bit_length()) - 1
-    tagged = keys & ~low  # the high bits of each key, with its place in the low ones
-    tagged |= np.arange(len(keys))
-    tagged.sort()
-    _settle_ties(tagged, keys, low)
-    return tagged
 
 
 def rank(values: Floats, weight: Floats) -> Ranking:
