@@ -48,7 +48,7 @@ def _finite(write: Callable[[float], str]) -> Callable[[float], str]:
 @_finite
 def amount(value: float) -> str:
     """At least three significant digits, and whole units from 100 up."""
-    if value == 0 or abs(value) >= 100:
+    if value == 0 or abs(value) >= 99.95:
         return f"{value:z,.0f}"
     return (
         f"{value:.{2 - math.floor(math.log10(abs(value)))}f}"

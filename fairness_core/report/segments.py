@@ -168,16 +168,22 @@ def skipped_sentences(result: Segments) -> list[str]:
     ]
 
 
-def warnings(result: Segments) -> list[str]:
-    found = [
+def dominance_warning(result: Segments) -> str:
+    at_stake = "the ranking and the verdicts"
+    return groups.dominance_warning(result.claim_profile, result.settings.cap, at_stake)
+
+
+def factor_warnings(result: Segments) -> list[str]:
+    return [
         f"{factor.name} seems to record the claims themselves, so its segments would be flagged "
         "under any model. Review only what was known when the policy was priced."
         for factor in result.factors
         if factor.records_claims
     ]
-    at_stake = "the ranking and the verdicts"
-    dominance = groups.dominance_warning(result.claim_profile, result.settings.cap, at_stake)
-    return [*found, dominance] if dominance else found
+
+
+def warnings(result: Segments) -> list[str]:
+    return list(filter(None, [*factor_warnings(result), dominance_warning(result)]))
 
 
 def family_sentence(result: Segments, family: str) -> str:

@@ -69,7 +69,7 @@ def ask_options(book: Book, settings: Settings) -> ProtectedOptions:
         cells = st.columns(3 + (len(coverages) > 1))
         with cells[0]:
             hint = "Choose several to compare their intersections."
-            labels = _columns(book, "Attribute", suggested_attribute(book), hint, "Labels")
+            labels = _columns(book, "Attribute", suggested_attribute(book), hint, "Choose a column")
         with cells[1]:
             hint = "Columns holding each policy's chance, from 0 to 1, of being in a group."
             chances = _columns(book, "Membership probabilities", [], hint, "None")
@@ -82,7 +82,10 @@ def ask_options(book: Book, settings: Settings) -> ProtectedOptions:
         hint = "The factors to control for, and to test as proxies."
         factors = _columns(book, "Rating factors", suggested_factors(book), hint, "None")
     if not labels and not chances:
-        st.info("Choose the column that holds the protected attribute.", icon=":material/info:")
+        st.info(
+            "Under Attribute, choose the column to compare on, such as sex or age.",
+            icon=":material/info:",
+        )
         st.stop()
     with page.working():
         options = ProtectedOptions(labels, chances, factor=factors, coverage=coverage)

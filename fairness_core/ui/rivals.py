@@ -6,12 +6,13 @@ import streamlit as st
 
 from fairness_core.reading.book import Book
 from fairness_core.studies.pool import PoolOptions
-from fairness_core.ui import controls, page, state
+from fairness_core.ui import controls, page, show, state
 from fairness_core.ui.demo_book import opening_coverage
 
 _FITTED = "fit_"
 _MODEL_WORDS = ("prem", "pred", "tariff", "model", "glm", "gbm")
 _MOST_SUGGESTED = 5
+_TO_CHALLENGERS = ("challengers", "Fit a challenger", "Build a rival from the book's own factors.")
 _TERMS = {
     "max_share": ("Most ceded (%)", 0.5, 100.0, "Of the book's premium."),
     "pool_price": ("Pool's price (%)", 1.0, 200.0, "Of a ceded risk's gross premium."),
@@ -64,10 +65,10 @@ def rival_book(book: Book, claim: str, models: list[str]) -> Book:
 
 def ask_for_a_rival() -> None:
     st.info(
-        "Choose two models. Each is a column of predictions for the same claims. If the book has "
-        "only one, fit a second on the Challengers page.",
+        "Choose two models. Each is a column of predictions for the same claims.",
         icon=":material/info:",
     )
+    show.signposts("Only one model?", [_TO_CHALLENGERS])
     st.stop()
 
 

@@ -73,8 +73,9 @@ def _pick(label: str, names: list[str], key: str, first: str | None = None) -> s
 
 def _cautions(result: Segments) -> None:
     offers.rebalancing(words.shared_gap_sentence(result))
-    for warning in words.warnings(result):
+    for warning in words.factor_warnings(result):
         show.warning(warning)
+    offers.cap(words.dominance_warning(result), result.claim_profile.suggested_cap, result.coverage)
     show.note(words.adjustment_sentence(result))
 
 

@@ -18,6 +18,14 @@ def test_the_map_and_the_drift_are_put_in_words(book):
         assert not app.run().exception and words in page_text(app)
 
 
+def test_a_dominant_claim_is_capped_in_one_click():
+    frame = faulty_book()
+    frame.loc[0, "y"] = 2e6
+    app = page_app("segments", read_book(frame, **ROLES))
+    next(button for button in app.button if button.label == "Apply the cap").click().run()
+    assert not app.warning and "Claims are capped" in page_text(app)
+
+
 def test_trust_simulates_only_when_asked(book):
     app = page_app("trust", book)
     app.selectbox(key="trust_books").select(40).run()

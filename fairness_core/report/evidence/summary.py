@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fairness_core import wording
-from fairness_core.report import groups
+from fairness_core.report import data_checks, groups
 from fairness_core.report import review as words
 from fairness_core.report.evidence import safeguards
 from fairness_core.report.evidence.changes import Changes
@@ -45,7 +45,8 @@ def _money(entry: Entry, *, with_chart: bool) -> Part:
         f"Premiums of {wording.money(whole.premium)} face claims of {wording.money(whole.claims)}. "
         f"{groups.rows_sentence(review.provenance)}"
     )
-    said = [totals, words.shared_gap_sentence(review), words.adjustment_sentence(review)]
+    unmatched = data_checks.unmatched_sentence(review.provenance.checks)
+    said = [totals, unmatched, words.shared_gap_sentence(review), words.adjustment_sentence(review)]
     drawings = tuple(
         replace(each, title=each.title + _HOW_TO_READ) for each in entry.parts[0].drawings
     )
