@@ -49,7 +49,7 @@ with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):
         "Draw claim sizes from", {"book": "The book", "group": "Each group"}, "trust_sizes"
     )
     books = st.selectbox(
-        "Simulated books",
+        "Books to try",
         (40, 100, 200, 1000),
         1,
         key="trust_books",
