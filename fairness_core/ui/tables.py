@@ -52,7 +52,7 @@ def _grid(exhibit: Exhibit) -> None:
     writers: dict[Any, Any] = {}
     widths = {}
     for name, kind in exhibit.kinds.items():
-        if kind != TEXT:
+        if kind in wording.FORMATS:
             writers[name] = wording.FORMATS[kind]
         elif (longest := max(len(str(cell)) for cell in exhibit.frame[name])) > _LONG_LABEL:
             width = min(_PIXELS_A_LETTER * longest, _WIDEST_COLUMN)
