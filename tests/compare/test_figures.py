@@ -12,7 +12,6 @@ from sklearn.metrics import mean_tweedie_deviance
 from fairness_core.inference.comparison import curve_tests
 from fairness_core.inference.comparison.arrays import areas, dependence_p_values
 from fairness_core.inference.comparison.curves import murphy
-from fairness_core.inference.comparison.ordering import sorting_order
 from fairness_core.inference.comparison.paired import ordered_gini
 from fairness_core.inference.comparison.rows import ordered_rows
 from fairness_core.inference.deviance import mean_deviance
@@ -149,9 +148,3 @@ def test_belgian_book():
     assert deviances == pytest.approx([79.0651, 77.9752, 77.8188], abs=5e-5)
     tariff, gbm = dependence_p_values(book.nclaims, book.expo, book[models[0]], book[models[2]])
     assert tariff < 0.001 and gbm > 0.5
-
-
-@pytest.mark.parametrize("span", [5, 10**6, 2**62])
-def test_the_sorting_order_is_a_stable_argsort(span):
-    keys = np.random.default_rng(0).integers(-span, span, 9000)
-    assert np.array_equal(sorting_order(keys), np.argsort(keys, kind="stable"))

@@ -35,7 +35,7 @@ def test_strata_together_have_the_moments_and_shape_of_the_whole():
 @given(st.integers(0, 10**6), st.sampled_from([0, 3, 20, 40, 63]), st.booleans())
 def test_the_sorting_order_is_numpys_stable_one(seed, bits, with_outliers):
     rng = np.random.default_rng(seed)
-    keys = rng.integers(-(2**bits), 2**bits, 30_000)
+    keys = rng.integers(-(2**bits), 2**bits, rng.choice([9000, 30_000]))
     if with_outliers:  # they crowd all the other keys into one pile
         keys[:3] = -(2**63), 2**63 - 1, 2**51
     assert np.array_equal(sorting_order(keys), np.argsort(keys, kind="stable"))
