@@ -122,7 +122,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--planted", type=int, default=20)
     parser.add_argument("--planted-rows", type=int, default=200_000)
-    parser.add_argument("--fair", type=int, default=143)
+    parser.add_argument("--fair", type=int, default=200)
     parser.add_argument("--fair-rows", type=int, default=20_000)
     given = parser.parse_args()
     checks = (
