@@ -16,7 +16,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, Locator, Page
 
 from benchmarks.common import print_header, print_row
-from tests.browser.driver import Dashboard, chromium, serving
+from tests.browser.driver import SECTIONS, Dashboard, chromium, serving
 
 _READING_SECONDS = 20
 _ONE_CONTROL = """
@@ -121,6 +121,17 @@ def _select(user: Dashboard, label: str, options: tuple[str, ...]) -> list[float
     return times
 
 
+def _turn_pages(user: Dashboard, titles: tuple[str, ...]) -> list[float]:
+    times = []
+    for title in titles:
+        menus = user.page.get_by_test_id("stTopNavSection")
+        menus.filter(visible=True, has_text=SECTIONS[title]).click()
+        link = user.page.get_by_test_id("stTopNavDropdownLink").filter(has_text=title).first
+        times.append(_click_to_change(link, _CHART))
+        user.settle()
+    return times
+
+
 def controls(browser: Browser, folder: Path, repeats: int) -> Times:
     times, scales = {}, ("Money", "A/E")
     for name, source, target in (
@@ -140,6 +151,9 @@ def controls(browser: Browser, folder: Path, repeats: int) -> Times:
         times["Scale"] = _toggle(user, scales, _CHART, repeats)
         times["Interval method"] = _toggle(user, ("Normal", "Bootstrap-t"), _CHART, repeats)
         times["Coverage"] = _select(user, "Coverage", ("Glass", "Collision") * repeats)
+        times["Page"] = _turn_pages(user, ("Distributions", "Deciles") * repeats)
+        user.page.get_by_text("More settings").click()
+        times["Correction, a new one"] = _select(user, "Correction", ("None",))
         times["Confidence, a new level"] = _select(user, "Confidence", ("90%", "80%"))
         user.context.close()
     return times

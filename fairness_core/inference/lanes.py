@@ -1,7 +1,7 @@
 """Eight doubles in one SIMD value, for numba.
 
 numba will not keep a row of accumulators in vector registers by itself. LLVM lowers these
-operations to whatever the processor has: AVX-512, AVX2 or NEON.
+operations to whatever the processor has: AVX-512, AVX2 or NEON. None of them checks a bound.
 """
 
 from typing import Any
@@ -50,7 +50,7 @@ def zeros(_: Any) -> Any:
 
 @intrinsic
 def load(_: Any, matrix: Any, row: Any) -> Any:
-    """A row of a contiguous matrix with LANES columns. Bounds are not checked."""
+    """A row of a contiguous matrix with LANES columns."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_row_pointer(context, builder, signature, arguments), align=8)
