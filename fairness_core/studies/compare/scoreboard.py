@@ -7,7 +7,6 @@ from typing import Any
 from fairness_core.inference.comparison import scores
 from fairness_core.inference.comparison.ranking import Ranking
 from fairness_core.inference.comparison.rows import Rows
-from fairness_core.inference.compiled import Integers
 from fairness_core.inference.deviance import why_undefined
 from fairness_core.inference.estimates import Interval
 from fairness_core.studies.common import Settings
@@ -61,10 +60,6 @@ def model_figures(
     }
 
 
-def fairness_groups(rows: Rows, ranking: Ranking, count: int) -> Integers:
-    return ranking.groups(count) if rows.segment is None else rows.segment
-
-
 def score_model(
     name: str,
     original: Rows,
@@ -80,7 +75,7 @@ def score_model(
     intervals = scores.intervals(rows, figures, settings)
     low, high = intervals["gini"]
     intervals["icc"] = Interval((1 - high) / 2, (1 - low) / 2)
-    groups = fairness_groups(rows, ranking, settings.groups)
+    groups = ranking.groups(settings.groups)
     noise, intervals["fairness_criterion"] = scores.criterion_noise(rows, model, groups, settings)
     values = {key: figure.value for key, figure in figures.items()}
     reasons = {str(p): why_undefined(rows.actual, rows.rate(model), p) for p in powers}

@@ -7,7 +7,7 @@ import numpy as np
 
 from fairness_core.errors import InputError
 from fairness_core.execution import report_progress
-from fairness_core.grouping.groupings import by_column, by_rate
+from fairness_core.grouping.groupings import by_rate
 from fairness_core.grouping.rivals import adjusted_rows, most_affected, rival_rows
 from fairness_core.grouping.subsets import holdout_label, split_book
 from fairness_core.inference.claim_profile import TOP_CLAIMS, ClaimProfile, profile_claims
@@ -30,6 +30,7 @@ from fairness_core.studies.compare.pairs import (
 )
 from fairness_core.studies.compare.results import Comparison, Split
 from fairness_core.studies.compare.scoreboard import POWERS, ModelScore, score_model
+from fairness_core.studies.compare.segmenting import with_segments
 from fairness_core.studies.coverages import split_by
 
 MAX_MODELS = 20
@@ -77,8 +78,7 @@ def _deciding_power(rows: Rows, wanted: float | None) -> float:
 def _scored(
     book: Book, names: list[str], settings: Settings, options: CompareOptions
 ) -> tuple[Rows, list[Ranking], tuple[ModelScore, ...]]:
-    segments = None if options.by is None else by_column(book, options.by, settings.groups)
-    original = rival_rows(book, segments)
+    original = rival_rows(book)
     rows = adjusted_rows(book, original, rebalance=settings.rebalance, cap=settings.cap)
     powers = sorted({*POWERS, options.power or POWERS[0]})
     rankings, models = [], []
@@ -106,7 +106,7 @@ def claim_profile(rows: Rows) -> ClaimProfile:
     return replace(profile, dominated=bool(profile.top_share >= max(_HEAVY_SHARE, 3 * even_share)))
 
 
-def compare_book(book: Book, settings: Settings, options: CompareOptions) -> Comparison:
+def _unsegmented(book: Book, settings: Settings, options: CompareOptions) -> Comparison:
     names = _model_names(book)
     parts = {} if options.split is None else split_book(book, options.split)
     holdout = holdout_label(parts, options.holdout)
@@ -123,11 +123,10 @@ def compare_book(book: Book, settings: Settings, options: CompareOptions) -> Com
     power = _deciding_power(rows, options.power)
     calibration = judge_calibration(rows, rankings, settings)
     pairs = judge_pairs(rows, names, rankings, calibration, power, settings)
-    labels = () if options.by is None else by_column(judged, options.by, settings.groups).labels
     moves = {
         model: found
         for model in range(1, len(names))
-        if (found := dislocation(rows, model, names, settings.groups, labels))
+        if (found := dislocation(rows, model, names, settings.groups, ()))
     }
     thresholds = murphy_thresholds(rankings)
     return Comparison(
@@ -147,6 +146,17 @@ def compare_book(book: Book, settings: Settings, options: CompareOptions) -> Com
         {name: model_curves(rows, i, rankings[i], thresholds) for i, name in enumerate(names)},
         {names[model]: most_affected(judged, model) for model in moves},
     )
+
+
+def compare_book(book: Book, settings: Settings, options: CompareOptions) -> Comparison:
+    """Segments change no test, so trying another column resamples nothing."""
+    if options.by is not None:
+        book.column(options.by)  # a misspelt name should not wait for the resampling
+    whole = replace(options, by=None)
+    result = book.cached(
+        ("comparison", settings, whole), lambda: _unsegmented(book, settings, whole)
+    )
+    return result if options.by is None else with_segments(book, result, options.by)
 
 
 def compare(
