@@ -31,7 +31,7 @@ with answer_slot:
         f"Visit a study's page to add it: {wording.listed(missing, 9)}." if missing else "",
     )
 
-if reconciliation.has_added_premiums(made.document.source):
+if reconciliation.has_added_premiums(made.entries):
     show.warning(reconciliation.NOT_FROM_THE_FILE)
 if wanted:
     report.downloads(made, "report")

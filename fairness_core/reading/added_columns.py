@@ -30,14 +30,13 @@ def _joined(table: Table, added: pd.DataFrame) -> tuple[tuple[Column, ...], pa.T
 
 
 def with_columns(table: Table, added: pd.DataFrame, name: str) -> Table:
-    """A copy in a database of its own, so books of the original are not disturbed. `name` must say
-    that columns were added, since the file alone no longer gives this table."""
+    """A copy in a database of its own, so books of the original are not disturbed."""
     columns, rows = _joined(table, added)
     database = Database()
     with database.cursor() as cursor:
         cursor.register("joined", rows)
         cursor.execute("CREATE TABLE raw AS FROM joined")
-    return replace(table, name=name, database=database, columns=columns)
+    return replace(table, name=name, database=database, columns=columns, has_added_columns=True)
 
 
 def check_destination(path: str | os.PathLike[str], source: object) -> None:

@@ -103,6 +103,7 @@ class Table:
     warnings: tuple[Caution, ...] = ()
     sheets: tuple[str, ...] = ()
     repeated_names: frozenset[str] = frozenset()
+    has_added_columns: bool = False  # so the file alone no longer gives this table
 
     def find(self, name: str) -> Column | None:
         """The column of that name, in any letter case and spacing, with or without accents."""

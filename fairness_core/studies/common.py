@@ -84,6 +84,7 @@ class Provenance:
     # A frame and its file give equal results, so what only a file has stays out of the JSON.
     inputs: tuple[InputFile, ...] = field(compare=False)
     file_warnings: tuple[Caution, ...] = field(compare=False)
+    has_added_columns: bool = field(default=False, compare=False)
 
     @classmethod
     def of(cls, book: Book) -> "Provenance":
@@ -96,7 +97,14 @@ class Provenance:
         roles = replace(book.roles, claims_file=None)
         rows = (book.rows_read, book.rows_used, book.rows_excluded)
         return cls(
-            book.table.name, roles, *rows, book.checks, options, book.inputs, tuple(warnings)
+            book.table.name,
+            roles,
+            *rows,
+            book.checks,
+            options,
+            book.inputs,
+            tuple(warnings),
+            book.table.has_added_columns,
         )
 
     def to_dict(self, *settings: object) -> dict[str, Any]:

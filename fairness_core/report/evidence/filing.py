@@ -83,7 +83,9 @@ class Report:
 
     def manifest(self) -> dict[str, Any]:
         first = self.entries[0].settings
-        return {
+        # Only where true, so that other manifests stay as earlier versions wrote them.
+        added = {"added_premiums": True} if reconciliation.has_added_premiums(self.entries) else {}
+        return added | {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
             "created": self.created,

@@ -24,8 +24,8 @@ def inputs_of(entries: Sequence[Entry]) -> list[InputFile]:
     return list(dict.fromkeys(file for entry in entries for file in entry.result.provenance.inputs))
 
 
-def has_added_premiums(source: str) -> bool:
-    return source.endswith("premiums added")
+def has_added_premiums(entries: Sequence[Entry]) -> bool:
+    return any(entry.result.provenance.has_added_columns for entry in entries)
 
 
 def _without_lines(table: Exhibit) -> Exhibit:
@@ -50,7 +50,7 @@ def _rows(entries: Sequence[Entry]) -> Part:
         note = "Check these against your own records."
         tables.append(exhibit("Control totals", {"Coverage": TEXT} | _AMOUNTS, cells, note))
     said = [rows_sentence(provenance), *data_checks.warning_messages(provenance)]
-    said += [NOT_FROM_THE_FILE] * has_added_premiums(provenance.source)
+    said += [NOT_FROM_THE_FILE] * has_added_premiums(entries)
     return part(f"As read for {studies}", said, *tables)
 
 

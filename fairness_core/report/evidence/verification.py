@@ -172,7 +172,7 @@ def _notes(bundle: Bundle, data: Source) -> Iterator[str]:
         yield _NOT_IN_FULL.format("The charts, the HTML file and the workbook")
     if bundle.baseline:
         yield "The earlier report's figures, under What changed, were taken on trust."
-    if reconciliation.has_added_premiums(bundle.manifest["source"]):
+    if bundle.manifest.get("added_premiums"):
         yield reconciliation.NOT_FROM_THE_FILE
 
 
