@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from fairness_core.studies.segments import segments
     from fairness_core.studies.trust import trust
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "compare",

@@ -18,7 +18,6 @@ _VERDICTS = {
     "no_evidence": ("Within chance", theme.NEUTRAL, "circle"),
     "worse": ("Worse", theme.SERIES[1], "triangle-left"),
 }
-_GUIDE = {"color": theme.NEUTRAL, "dash": "dash", "width": 1.5}
 
 
 def _rows_figure(labels: Sequence[str], x_title: str) -> go.Figure:
@@ -56,7 +55,7 @@ def ranking_chart(models: Sequence[Challenger], reference: str) -> go.Figure:
             hoverinfo="text",
             hovertext=[f"{models[place].name}: {gain.share:+.2%}" for place, gain in rows],
         )
-    figure.add_vline(0, line=_GUIDE)
+    figure.add_vline(0, line=theme.GUIDE)
     return figure.update_xaxes(tickformat="+.2~%").update_layout(showlegend=True)
 
 
@@ -84,7 +83,7 @@ def coefficient_chart(table: pd.DataFrame) -> go.Figure:
         error_x={"array": points[2] - points[1], "arrayminus": points[1] - points[0], "width": 0},
         hovertemplate="%{x:.4~r}<extra></extra>",
     )
-    return figure.add_vline(int(multiplies), line=_GUIDE)
+    return figure.add_vline(int(multiplies), line=theme.GUIDE)
 
 
 def bar_chart(labels: Sequence[str], values: pd.Series, x_title: str, form: str) -> go.Figure:
@@ -116,7 +115,7 @@ def curve_chart(table: pd.DataFrame, series: dict[str, str], y_title: str) -> go
             y=table[column],
             name=name,
             mode="lines+markers" if len(table) < 50 else "lines",
-            line={"color": theme.ACCENT} if last else _GUIDE,
+            line={"color": theme.ACCENT} if last else theme.GUIDE,
         )
     chosen = table[table["chosen"]]
     figure.add_scatter(
@@ -178,7 +177,7 @@ def effect_chart(table: pd.DataFrame) -> go.Figure:
     figure.add_scatter(
         x=table["value"], y=table["relativity"], mode="lines", line_color=theme.ACCENT, name=""
     )
-    return figure.add_hline(1, line=_GUIDE).update_layout(showlegend=False)
+    return figure.add_hline(1, line=theme.GUIDE).update_layout(showlegend=False)
 
 
 def learning_chart(table: pd.DataFrame) -> go.Figure:

@@ -89,7 +89,7 @@ def qq_plot(shape: Shape, y_title: str, *, standard: bool = False) -> go.Figure:
         y=centre + slope * ends,
         mode="lines",
         name="If it were normal",
-        line={"color": theme.NEUTRAL, "dash": "dash", "width": 1.5},
+        line=theme.GUIDE,
         hoverinfo="skip",
     )
     figure.add_scatter(

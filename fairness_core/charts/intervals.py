@@ -35,7 +35,7 @@ def _frame(
     figure = theme.new_figure(x_title, y_title, height=420)
     figure.update_xaxes(**theme.label_ticks([row.label for row in rows]))
     figure.update_yaxes(range=_axis_range(rows, scale, methods))
-    figure.add_hline(_FAIR[scale], line={"color": theme.NEUTRAL, "width": 1.5, "dash": "dash"})
+    figure.add_hline(_FAIR[scale], line=theme.GUIDE)
     for y, words in ((1, "▲ pays less than it costs"), (0, "▼ pays more than it costs")):
         figure.add_annotation(
             text=words, x=0, y=y, xref="paper", yref="paper", xanchor="left", showarrow=False

@@ -9,7 +9,6 @@ from fairness_core.charts import theme
 from fairness_core.studies.losses import Losses
 
 _HEIGHT = 380
-_GUIDE = {"color": theme.NEUTRAL, "dash": "dash", "width": 1.5}
 
 
 def _marker(place: int, size: int) -> dict[str, object]:
@@ -38,7 +37,7 @@ def ratios_chart(losses: Losses) -> go.Figure:
         ends = np.array([1, max(ratios.count)])
         name = f"a = {ratios.a:.3g}, b = {ratios.b:.3g}"
         figure.add_scatter(
-            x=ends, y=ratios.a * ends + ratios.b, name=name, mode="lines", line=_GUIDE
+            x=ends, y=ratios.a * ends + ratios.b, name=name, mode="lines", line=theme.GUIDE
         )
     return figure.update_xaxes(dtick=1 if len(ratios.count) < 20 else None)
 
@@ -49,7 +48,7 @@ def sizes_chart(losses: Losses, words: Callable[[str], str]) -> go.Figure:
     )
     seen = losses.observed_quantiles
     ends = np.array([seen[0], seen[-1]])
-    figure.add_scatter(x=ends, y=ends, name="Perfect fit", mode="lines", line=_GUIDE)
+    figure.add_scatter(x=ends, y=ends, name="Perfect fit", mode="lines", line=theme.GUIDE)
     for place, law in enumerate(losses.sizes):
         figure.add_scatter(
             x=seen, y=law.quantiles, name=words(law.name), mode="markers", marker=_marker(place, 6)

@@ -10,8 +10,6 @@ from fairness_core.charts import theme
 from fairness_core.inference.disparities import Figure
 from fairness_core.studies.protected.factors import ControlledGap
 
-_LINE = {"color": theme.NEUTRAL, "width": 1.5, "dash": "dash"}
-
 
 def _wrapped(label: str) -> str:
     """Intersections often differ only at the end, so a long label gets a second line."""
@@ -24,7 +22,7 @@ def _rows_figure(labels: Sequence[str], x_title: str, neutral: float, per_row: i
     ticks["ticktext"] = [_wrapped(labels[place]) for place in map(int, ticks["tickvals"])]
     figure.update_yaxes(**ticks, showgrid=False)
     figure.update_xaxes(showgrid=True)
-    figure.add_vline(neutral, line=_LINE)
+    figure.add_vline(neutral, line=theme.GUIDE)
     # A shape does not stretch the axis, and the neutral line must be in view.
     figure.add_scatter(x=[neutral], y=[0], opacity=0, hoverinfo="skip", showlegend=False)
     return figure
@@ -80,7 +78,7 @@ def bands_chart(bands: Sequence[str], series: Mapping[str, Sequence[Figure]]) ->
     """Each group's A/E across the price bands."""
     figure = theme.new_figure("Price band, from the lowest rates", "Claims ÷ premium (A/E)")
     figure.update_xaxes(**theme.label_ticks(bands))
-    figure.add_hline(1, line=_LINE)
+    figure.add_hline(1, line=theme.GUIDE)
     for order, (name, figures) in enumerate(series.items()):
         figure.add_scatter(
             x=[place + _offset(order, len(series)) / 2 for place in range(len(bands))],

@@ -15,7 +15,6 @@ from fairness_core.studies.segments.search import HiddenSegment
 
 MOST_PATHS = len(theme.SERIES)
 _GREY = "rgba(125, 136, 150, 0.45)"
-_FAIR_LINE = {"color": theme.NEUTRAL, "width": 1.5, "dash": "dash"}
 
 
 def _sideways(x_title: str, labels: Sequence[str], row_height: int = 34) -> go.Figure:
@@ -119,7 +118,7 @@ def drift_chart(drift: Drift, factor: str) -> go.Figure:
             line={"color": theme.SERIES[order]},
             hovertemplate="A/E %{y:.3f}",
         )
-    figure.add_hline(1.0, line=_FAIR_LINE)
+    figure.add_hline(1.0, line=theme.GUIDE)
     return figure.update_xaxes(**theme.label_ticks(periods))
 
 
@@ -146,7 +145,7 @@ def fixes_chart(misallocated: dict[str, dict[str, float]]) -> go.Figure:
 def recalibration_chart(knots: Sequence[Knot], unit: str) -> go.Figure:
     figure = theme.new_figure(f"Current premium per {unit}", f"Recalibrated premium per {unit}")
     rates = [knot.rate for knot in knots]
-    figure.add_scatter(x=rates, y=rates, mode="lines", name="No change", line=_FAIR_LINE)
+    figure.add_scatter(x=rates, y=rates, mode="lines", name="No change", line=theme.GUIDE)
     return figure.add_scatter(
         x=rates,
         y=[knot.new_rate for knot in knots],

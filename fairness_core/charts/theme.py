@@ -15,6 +15,7 @@ FAINT = "rgba(125, 136, 150, 0.22)"
 # For series that are not verdicts, such as methods or models.
 SERIES = (ACCENT, "#9168C9", "#B8900F", "#CC6699", NEUTRAL, "#5E9E3C")
 SYMBOLS = ("circle", "square", "diamond", "x", "star", "cross")
+GUIDE = {"color": NEUTRAL, "width": 1.5, "dash": "dash"}  # a line to read values against
 
 VERDICT_COLOURS = {
     "overpays": OVERPAYS,

@@ -33,8 +33,7 @@ def rates_chart(
         },
         hovertemplate="%{x:.1%}<extra></extra>",
     )
-    line = {"color": theme.NEUTRAL, "width": 1.5, "dash": "dash"}
-    figure.add_vline(mark[0], line=line, annotation_text=mark[1], annotation_position="top")
+    figure.add_vline(mark[0], line=theme.GUIDE, annotation_text=mark[1], annotation_position="top")
     figure.update_yaxes(**theme.label_ticks(labels), showgrid=False)
     figure.update_yaxes(range=[len(names) - 0.5, -0.5])
     widest = max(mark[0], *(high for _, (_, high) in rates))

@@ -33,7 +33,7 @@ def rare_exposure(book: Book, coverage: Coverage) -> float:
 
 
 def _is_id(book: Book, column: Column) -> bool:
-    if column.name in book.roles.id:
+    if column in map(book.column, book.roles.id):
         return True
     levels, numeric = count_levels(book, column)
     rows = book.rows_used
@@ -70,7 +70,7 @@ def records_claims(book: Book, coverage: Coverage, column: Column) -> bool:
 
 def why_unusable(book: Book, column: Column) -> str:
     """Empty unless the column cannot be reviewed even on request."""
-    if column.name in book.roles.claim:
+    if not book.join and column in map(book.column, book.roles.claim):
         return "it holds the claims, so its segments would differ under any model"
     if _is_id(book, column):
         return "it looks like an id, which names policies rather than groups them"

@@ -10,7 +10,6 @@ from fairness_core.inference.estimates import Estimate
 from fairness_core.inference.large_claims import claim_count_p, size_beyond_largest
 from fairness_core.inference.partitions import Group, Partition
 
-VERDICTS = ("overpays", "underpays", "unconfirmed", "no_evidence", "too_few_claims")
 FINDINGS = ("overpays", "underpays")
 ENOUGH_CLAIMS = 10
 _MANY_CLAIMS = 100

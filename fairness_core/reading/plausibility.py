@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _FAR = 2.0
 _ENOUGH_ROWS = 30
+_MOST_COUNT = 50
 
 
 def _roles_shared(book: "Book") -> Iterator[Caution]:
@@ -90,11 +91,16 @@ def _balance(book: "Book") -> Iterator[Caution]:
     for coverage in book.coverages[: len(book.roles.prediction)]:
         claims, premium = book.total(coverage.claims), book.total(coverage.premium)
         if claims > 0 and not premium / _FAR <= claims <= premium * _FAR:
+            cure = (
+                "If the claims are counts, choose the amounts instead, or add a claims file."
+                if book.bound(coverage.claims) <= _MOST_COUNT and premium > _MOST_COUNT * claims
+                else "Check that both have the same unit and period. If premiums carry loadings, "
+                "use --rebalance."
+            )
             yield Caution(
                 "premium_far_from_claims",
                 f"For {coverage.name!r}, premium totals {wording.money(premium)} and claims "
-                f"{wording.money(claims)}. Check that both have the same unit and period. If "
-                "premiums carry loadings, use --rebalance.",
+                f"{wording.money(claims)}. {cure}",
             )
 
 

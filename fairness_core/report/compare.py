@@ -7,6 +7,7 @@ from fairness_core.inference.verdicts import ENOUGH_CLAIMS
 from fairness_core.report.exhibits import Answer
 from fairness_core.studies.common import Settings
 from fairness_core.studies.compare import Comparison
+from fairness_core.studies.coverages import is_rebalanced
 
 METHOD = (
     "Every figure is on rates, weighted by exposure, and on the same rows for every model. Equal "
@@ -132,7 +133,7 @@ def balance_warning(result: Comparison) -> str:
         if abs(model.balance - 1) > settings.tolerance
         and (model.intervals["balance"].low > 1 or model.intervals["balance"].high < 1)
     ]
-    if not off or settings.rebalance or settings.cap is not None:
+    if not off or is_rebalanced(settings):
         return ""
     return (
         f"Claims per 100 of premium are {wording.listed(off)}. Deviance punishes a wrong level, "

@@ -6,7 +6,7 @@ from fairness_core import wording
 from fairness_core.reading.checks import DataChecks, Tally
 from fairness_core.reading.exclusions import REASONS
 from fairness_core.reading.joining import OUTCOMES
-from fairness_core.report.exhibits import TEXT, Answer, Exhibit, Section, exhibit
+from fairness_core.report.exhibits import TEXT, Answer, Exhibit, exhibit
 from fairness_core.studies.common import Provenance
 
 METHOD = (
@@ -82,10 +82,3 @@ def claims_exhibit(checks: DataChecks) -> Exhibit:
     whole = (sum(each.rows for each in found), math.fsum(each.claims for each in found))
     note = "A matched claim follows its policy row, whether that row is used or left out."
     return exhibit("The claims file", kinds, [*cells, ("All rows read", *whole, "")], note)
-
-
-def sections(provenance: Provenance) -> list[Section]:
-    checks, opening = provenance.checks, answer(provenance)
-    tables = [rows_exhibit(checks), *([claims_exhibit(checks)] if checks.claims_file else [])]
-    sentences = (opening.sentence, opening.detail, *(each.message for each in checks.warnings))
-    return [Section("Data checks", sentences, exhibits=tuple(tables))]

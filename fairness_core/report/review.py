@@ -7,6 +7,7 @@ from fairness_core.inference.results import GroupResult, JudgedPartition
 from fairness_core.reading.book import TOTAL
 from fairness_core.report import groups
 from fairness_core.report.exhibits import TEXT, Answer, Exhibit, exhibit
+from fairness_core.studies.coverages import is_rebalanced
 from fairness_core.studies.review import CoverageReview, Finding, Review
 
 _QUANTILE_NOUNS = {4: "quartile", 5: "quintile", 10: "decile"}
@@ -94,7 +95,7 @@ def headline(review: Review) -> Answer:
 def shared_gap_sentence(review: Review) -> str:
     """Empty unless a whole coverage is out of balance and the groups still carry that gap."""
     whole = [each for each in review.headline.findings if each.is_overall]
-    if not whole or review.settings.rebalance or review.settings.cap is not None:
+    if not whole or is_rebalanced(review.settings):
         return ""
     return (
         "Where the whole book is out of balance, its groups share that gap. If the premiums "

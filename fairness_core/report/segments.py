@@ -6,6 +6,7 @@ from fairness_core import wording
 from fairness_core.inference.results import GroupResult
 from fairness_core.report import groups
 from fairness_core.report.exhibits import TEXT, Answer, Exhibit, exhibit
+from fairness_core.studies.coverages import is_rebalanced
 from fairness_core.studies.segments import SegmentFinding, Segments
 from fairness_core.studies.segments.factors import Drift, FactorMap, FactorReview
 from fairness_core.studies.segments.search import HiddenSegment, Search
@@ -142,7 +143,7 @@ def search_answer(result: Segments, search: Search) -> Answer:
 
 def shared_gap_sentence(result: Segments) -> str:
     whole, rule = result.overall, result.settings
-    if not whole.is_finding or rule.rebalance or rule.cap is not None:
+    if not whole.is_finding or is_rebalanced(rule):
         return ""
     return (
         f"The book as a whole {whole.verdict}, with claims of "

@@ -18,6 +18,7 @@ _SUFFIXES = {
     ".zip",
     ".xlsx",
     ".xls",
+    ".xlsb",
     ".sas7bdat",
     ".xpt",
 }

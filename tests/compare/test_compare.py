@@ -130,6 +130,8 @@ def test_the_command_equals_the_library_and_its_settings_reproduce_it(book, tmp_
     moved = pd.read_csv(tmp_path / "moved.csv")
     assert len(moved) == 1000 and "'=east" in set(moved.zone)
     assert fairness("compare", path, *flags.split(), "--affected", path).status == 2
+    claims = ["--claims-file", tmp_path / "moved.csv", "--affected", tmp_path / "moved.csv"]
+    assert "would overwrite" in fairness("compare", path, *flags.split(), *claims).err
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import hashlib
 import os
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -158,3 +159,10 @@ def test_next_quarter_reuses_the_settings_and_shows_what_changed(bundle, tmp_pat
     zones = table[table["Where"] == "Segments: zone"].set_index("Group")["Change"]
     assert zones.to_dict() == {"north": "New finding", "east": "No longer found"}
     assert fairness_core.verify(tmp_path / "later.zip", path).matches
+
+
+def test_a_report_keeps_every_kind_of_trace_that_our_charts_draw():
+    source = "".join(path.read_text() for path in (ROOT / "fairness_core/charts").glob("*.py"))
+    kinds = set(re.findall(r"\.add_(\w+)\(", source)) - {"hline", "vline", "annotation"}
+    spec = {"data": [{"type": kind} for kind in kinds], "layout": {}}
+    assert "icicle" in kinds and inert_figure(spec)["data"] == spec["data"]

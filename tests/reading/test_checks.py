@@ -87,3 +87,9 @@ def test_likely_mistakes_are_pointed_out_and_a_sound_book_has_none():
     assert warnings(exposure="days") == {"exposure_in_days"}
     assert warnings(exposure="months") == {"exposure_in_months"}
     assert "column_in_two_roles" in warnings("y")
+
+
+def test_claim_counts_against_money_are_pointed_out():
+    frame = pd.DataFrame({"y": [0, 1, 0, 2], "p": [300.0, 400, 200, 500]})
+    (warning,) = review(frame, claim="y", prediction="p").provenance.checks.warnings
+    assert "If the claims are counts" in warning.message

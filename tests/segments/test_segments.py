@@ -134,3 +134,8 @@ def test_two_spellings_of_a_column_are_one_factor():
     assert len(result.factors) == 1 and result.families == {"segments": 3}
     with pytest.raises(InputError, match="two different columns"):
         segments(fair_book(), **COLUMNS, cross=["zone", "ZONE"])
+
+
+def test_the_claims_are_no_factor_in_any_spelling():
+    with pytest.raises(InputError, match="holds the claims"):
+        segments(fair_book(), claim="Y", prediction="p", by="y")

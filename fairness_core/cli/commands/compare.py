@@ -47,8 +47,9 @@ def run(arguments: argparse.Namespace) -> int:
     from fairness_core.report import compare_tables as tables
     from fairness_core.studies.compare import compare
 
-    if arguments.affected and arguments.affected.resolve() == Path(arguments.file).resolve():
-        raise InputError("--affected would overwrite the book. Choose another path.")
+    inputs = [Path(each).resolve() for each in (arguments.file, arguments.claims_file) if each]
+    if arguments.affected and arguments.affected.resolve() in inputs:
+        raise InputError("--affected would overwrite an input file. Choose another path.")
     with output.showing_progress():
         result = compare(arguments.file, **flags.keywords(arguments, without=("affected",)))
     output.warn_about_reading(result.provenance)

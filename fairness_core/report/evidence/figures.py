@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 # Maps, images and the WebGL traces are left out: some of them load files from the network.
-_TRACES = ("scatter", "bar", "heatmap", "waterfall")
+_TRACES = ("scatter", "bar", "heatmap", "icicle")
 _LAYOUT = re.compile(
     r"[xy]axis\d*|legend\d*|annotations|shapes|bar(mode|gap|groupgap)|colorway|coloraxis|font|"
     r"height|hovermode|margin|modebar|paper_bgcolor|plot_bgcolor|showlegend|template|title"

@@ -53,10 +53,10 @@ def robustness_sentence(entries: Sequence[Entry]) -> str:
     tail += f"{'finds' if more < 2 else 'find'} something that this report does not."
     if not held:
         return f"Other group counts, seeds and a cap on large claims were tried. {tail}"
+    verb = "holds" if 1 in (sum(held), len(held)) else "hold"
     return (
-        f"{sum(held)} of {wording.counted(len(held), 'finding')} "
-        f"{'holds' if sum(held) == 1 else 'hold'} under every other group count, seed and cap on "
-        f"large claims that was tried. {tail}"
+        f"{sum(held)} of {wording.counted(len(held), 'finding')} {verb} under every other group "
+        f"count, seed and cap on large claims that was tried. {tail}"
     )
 
 
