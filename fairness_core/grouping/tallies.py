@@ -108,6 +108,17 @@ def _sort_by_member(members: np.ndarray, values: Floats) -> Integers:
     return ends
 
 
+@compiled
+def _subtract(claims: Floats, premium: Floats, residuals: Floats, sizes: Floats) -> int:
+    """Also gathers the non-zero claims in `sizes`, and returns how many there are."""
+    count = 0
+    for row in range(len(claims)):
+        residuals[row] = claims[row] - premium[row]
+        sizes[np.uint64(count)] = claims[row]
+        count += claims[row] != 0
+    return count
+
+
 class Units:
     """The independent units, rows or policies, of which there are at most `room`."""
 
@@ -119,8 +130,8 @@ class Units:
     def add(self, members: np.ndarray, claims: Floats, premium: Floats) -> None:
         rows = slice(self._count, self._count + len(members))
         self._members[rows] = members
-        np.subtract(claims, premium, out=self._residuals[rows])
-        self._sizes.append(claims.compress(claims != 0))
+        sizes = np.empty(len(claims))
+        self._sizes.append(sizes[: _subtract(claims, premium, self._residuals[rows], sizes)].copy())
         self._count = rows.stop
 
     def split(self) -> tuple[list[Floats], Floats]:

@@ -13,6 +13,7 @@ from scipy.special import ndtr, ndtri
 from fairness_core.inference.compiled import Floats
 from fairness_core.inference.resampling import Replicates
 from fairness_core.inference.samples import Sample
+from fairness_core.inference.shapes import Shape, shape_of
 
 METHODS = ("normal", "percentile", "bootstrap_t", "bca")
 POWER = 0.8
@@ -81,6 +82,10 @@ class Estimate:
         with np.errstate(divide="ignore", invalid="ignore"):
             ratios = self.replicates.shifts / np.sqrt(self.replicates.variances)
         return np.sort(np.where(np.isnan(ratios), 0.0, ratios))
+
+    @cached_property
+    def t_shape(self) -> Shape:
+        return shape_of(self.t_replicates[np.isfinite(self.t_replicates)], unit=10.0)
 
     @cached_property
     def _shifts(self) -> Floats:

@@ -42,6 +42,8 @@ class Partition:
     original_claim_sizes: Floats  # the same before any cap
     rebalanced: bool = False
     _reallocations: dict[tuple[Group, int], float] = field(default_factory=dict, repr=False)
+    # Each group's first estimate under the latest settings, which a second family finds sorted.
+    _at_base: dict[Group, tuple[int, int, Estimate]] = field(default_factory=dict, repr=False)
 
     @cached_property
     def premium(self) -> float:
@@ -74,7 +76,13 @@ class Partition:
         """Each listed group's residual total, with as many replicates as it is listed with."""
 
         def plain(group: Group, count: int) -> Estimate:
-            return estimate_total(group.residuals, replicates_of(group.residuals, count, seed))
+            kept = self._at_base.get(group)
+            if kept and kept[:2] == (count, seed):
+                return kept[2]
+            found = estimate_total(group.residuals, replicates_of(group.residuals, count, seed))
+            if count == base:
+                self._at_base[group] = count, seed, found
+            return found
 
         estimates = {group: plain(group, count) for group, count in counts.items()}
         if not self.rebalanced:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fairness_core.inference.estimates import METHODS, Estimate, Interval, resamples_needed
 from fairness_core.inference.partitions import Group
-from fairness_core.inference.shapes import Shape, shape_of
+from fairness_core.inference.shapes import Shape
 from fairness_core.inference.verdicts import FINDINGS, Decision
 
 
@@ -120,7 +120,6 @@ def describe_group(
         return amount / group.premium if group.premium > 0 else math.nan
 
     sample = group.residuals
-    t_values = estimate.t_replicates
     return GroupResult(
         label=group.label,
         low=group.low,
@@ -160,5 +159,5 @@ def describe_group(
         verdict=decision.verdict,
         reason=decision.reason,
         residual_shape=sample.shape,
-        t_shape=shape_of(t_values[abs(t_values) < math.inf], unit=10.0),
+        t_shape=estimate.t_shape,
     )

@@ -137,7 +137,8 @@ def _partitions(book: Book, settings: Settings, by: str | None) -> list[Partitio
     # Grouping coverages at the same time keeps the cores busy, but needs memory for each.
     if len(book.coverages) == 1 or book.rows_used > MOST_ROWS_HELD:
         return list(map(split, book.coverages))
-    return thread_map(split, book.coverages, step="Grouping")
+    # The total is last, and takes longest.
+    return thread_map(split, book.coverages[::-1], step="Grouping")[::-1]
 
 
 def review_book(book: Book, settings: Settings, options: ReviewOptions) -> Review:
