@@ -16,7 +16,6 @@ CAP = 4 * 10**9
 # The cap counts reserved memory too, and the libraries reserve 1.5 GB that they never touch.
 DUCKDB_LIMIT = "500MB"
 STUDY = paper_book.columns(1)
-_COVERAGES_IN_FILE = 2  # 3.2 GB of numbers in the largest book
 
 
 def main() -> None:

@@ -1,10 +1,12 @@
 """Turns a coverage and a grouping into the totals and residuals that the tests need."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from fairness_core.errors import InputError
+from fairness_core.execution import thread_map
 from fairness_core.grouping.groupings import Grouping, by_rate, member_sql, rate_sql
 from fairness_core.grouping.tallies import Tally, Totals, Units
 from fairness_core.inference.compiled import Floats
@@ -12,7 +14,7 @@ from fairness_core.inference.partitions import OVERALL, Group, Partition
 from fairness_core.inference.samples import Sample, samples_of, samples_with_whole
 from fairness_core.inference.weighted_cuts import band_of
 from fairness_core.reading.book import Book, Coverage
-from fairness_core.reading.columns import batches, holding
+from fairness_core.reading.columns import MOST_ROWS_HELD, batches, holding
 from fairness_core.reading.database import number
 
 _WHOLE = Grouping("0", (OVERALL,))
@@ -126,13 +128,26 @@ def partition(
     )
 
 
-def partition_by_rate(
-    book: Book, coverage: Coverage, count: int, *, rebalance: bool = False, cap: float | None = None
-) -> Partition:
-    """As `partition` of `by_rate`, but all the passes share one fetch of the rows."""
-    amounts = (coverage.claims, coverage.premium, book.exposure)
-    with holding(book.columns(*amounts, rate_sql(book, coverage))):
-        for amount in amounts:
-            book.total(amount)  # the data checks will ask, and it costs least now
-        grouping = by_rate(book, coverage, count)
-        return partition(book, coverage, grouping, rebalance=rebalance, cap=cap)
+def partitions_by_rate(
+    book: Book, count: int, *, rebalance: bool = False, cap: float | None = None
+) -> list[Partition]:
+    """Each coverage's `partition` of `by_rate`, whose passes share one fetch of the rows."""
+    spare: list[Floats] = []
+
+    def split(coverage: Coverage) -> Partition:
+        amounts = (coverage.claims, coverage.premium, book.exposure)
+        with holding(replace(book.columns(*amounts, rate_sql(book, coverage)), spare=spare)):
+            for amount in amounts:
+                book.total(amount)  # the data checks will ask, and it costs least now
+            grouping = by_rate(book, coverage, count)
+            return partition(book, coverage, grouping, rebalance=rebalance, cap=cap)
+
+    return for_each_coverage(book, split)
+
+
+def for_each_coverage(book: Book, split: Callable[[Coverage], Partition]) -> list[Partition]:
+    """Side by side, which keeps the cores busy, unless the book is too large to hold several."""
+    if len(book.coverages) == 1 or book.rows_used > MOST_ROWS_HELD:
+        return list(map(split, book.coverages))
+    # The total is last, and takes longest.
+    return thread_map(split, book.coverages[::-1], step="Grouping")[::-1]

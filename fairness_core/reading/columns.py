@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +27,8 @@ class Columns:
     relation: str
     rows: int
     expressions: tuple[str, ...]
+    # Arrays of `rows` values that are free for use: fresh memory costs more than filling it does.
+    spare: list[Floats] = field(default_factory=list, compare=False)
 
     def stream(self) -> Iterator[dict[str, Floats]]:
         """Each batch's read-only arrays. No expression is fetched twice, and ONE not at all."""
@@ -41,19 +43,29 @@ class Columns:
     @cached_property
     def _whole(self) -> dict[str, Floats]:
         # A few long arrays take far fewer page faults than keeping the batches would.
-        whole = {each: np.empty(self.rows) for each in self.expressions if each != ONE}
+        whole = {each: self._array() for each in dict.fromkeys(self.expressions) if each != ONE}
         start = 0
         for batch in self.stream():
             rows = slice(start, start + len(batch[ONE]))
             for expression, array in whole.items():
                 array[rows] = batch[expression]
             start = rows.stop
-        return {expression: _read_only(array) for expression, array in whole.items()}
+        return whole
+
+    def _array(self) -> Floats:
+        try:
+            return self.spare.pop()
+        except IndexError:
+            return np.empty(self.rows)
+
+    def release(self) -> None:
+        self.spare.extend(vars(self).pop("_whole", {}).values())
 
     def replay(self) -> Iterator[dict[str, Floats]]:
         """As `stream`, but only the first pass asks the database."""
         for start in range(0, self.rows, BATCH_ROWS):
-            batch = {name: array[start : start + BATCH_ROWS] for name, array in self._whole.items()}
+            rows = slice(start, start + BATCH_ROWS)
+            batch = {name: _read_only(array[rows]) for name, array in self._whole.items()}
             yield {ONE: _ONES[: self.rows - start], **batch}
 
     def covers(self, other: "Columns") -> bool:
@@ -78,6 +90,7 @@ def holding(columns: Columns) -> Iterator[None]:
         yield
     finally:
         _held.reset(token)
+        columns.release()
 
 
 def _is_held(columns: Columns) -> bool:

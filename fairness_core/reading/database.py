@@ -5,6 +5,7 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
+from fairness_core.errors import InputError
 from fairness_core.execution import stoppable, thread_count
 from fairness_core.inference.exact_sums import grid_scale
 
@@ -28,6 +30,11 @@ def fetch(
     )
 
 
+def _signature(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
+
+
 def _close(connection: duckdb.DuckDBPyConnection, folder: Path) -> None:
     connection.close()
     shutil.rmtree(folder, ignore_errors=True)
@@ -38,6 +45,7 @@ class Database:
 
     def __init__(self) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="fairness-"))
+        self._adopted: dict[Path, tuple[int, int]] = {}
         self._connection = duckdb.connect(
             config={
                 "autoinstall_known_extensions": False,
@@ -55,20 +63,47 @@ class Database:
         cursor.execute("SET enable_progress_bar = false")
         return cursor
 
+    def adopt(self, path: Path) -> Path:
+        """A private name for a file that queries will read in place, good while this lasts.
+
+        A hard link needs no time or room, but shares the file's content, so queries check it.
+        """
+        private = self.folder / f"adopted_{len(self._adopted)}"
+        try:
+            private.hardlink_to(path.resolve())
+        except OSError:
+            shutil.copyfile(path, private)
+        self._adopted[private] = _signature(private)
+        return private
+
+    def _require_unchanged(self) -> None:
+        if any(_signature(path) != signature for path, signature in self._adopted.items()):
+            raise InputError("The file was changed while it was open. Open it again.")
+
+    @contextmanager
+    def _unchanged(self) -> Iterator[None]:
+        self._require_unchanged()
+        try:
+            yield
+        except (duckdb.Error, OSError):
+            self._require_unchanged()
+            raise
+        self._require_unchanged()
+
     def rows(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
-        with self.cursor() as cursor:
+        with self._unchanged(), self.cursor() as cursor:
             return fetch(cursor, sql, parameters)
 
     def row(self, sql: str, parameters: Sequence[object] = ()) -> tuple[Any, ...]:
         return self.rows(sql, parameters)[0]
 
     def batches(self, sql: str) -> Iterator[pa.RecordBatch]:
-        with self.cursor() as cursor:
+        with self._unchanged(), self.cursor() as cursor:
             yield from cursor.sql(sql).to_arrow_reader(BATCH_ROWS)
 
     def arrays(self, sql: str) -> list[np.ndarray]:
         """Each column as a writable array. A missing number is NaN."""
-        with self.cursor() as cursor:
+        with self._unchanged(), self.cursor() as cursor:
             table = cursor.sql(sql).to_arrow_table()
         return [np.require(column.to_numpy(), requirements="W") for column in table.columns]
 

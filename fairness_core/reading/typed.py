@@ -1,6 +1,5 @@
 """Reads the sources whose columns have types: Parquet, SAS and data frames."""
 
-import shutil
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -33,13 +32,14 @@ def _store(query: str, header: list[str], job: Job, frame: Any = None) -> Loaded
 
 
 def _leave_on_disk(path: Path, header: list[str], job: Job) -> Loaded:
-    """`stored` is a view of a private copy, so that nobody can change it under the book."""
+    """`stored` is a view of the file."""
     check_columns(len(header), job.name)
-    copy = Path(shutil.copyfile(path, job.database.folder / "stored.parquet"))
+    private = job.database.adopt(path)
     names = ", ".join([*internal_names(len(header)), "rowid"])
+    # Parquet's statistics leave NaN out, and by default DuckDB concludes that there is none.
     job.database.rows(
         f"CREATE VIEW stored({names}) AS SELECT *, file_row_number "
-        f"FROM read_parquet({path_sql(copy)}, hive_partitioning=false)"
+        f"FROM read_parquet({path_sql(private)}, hive_partitioning=false, can_have_nan=true)"
     )
     job.database.rows("SELECT max(hash(COLUMNS(*))) FROM stored")  # finds any damage now
     return Loaded(header)

@@ -7,18 +7,18 @@ from typing import Any, Unpack
 import pandas as pd
 
 from fairness_core.errors import InputError, number_between, one_of
-from fairness_core.execution import report_progress, thread_map
+from fairness_core.execution import report_progress
 from fairness_core.grouping.groupings import by_column
-from fairness_core.grouping.partitioning import partition, partition_by_rate
+from fairness_core.grouping.partitioning import for_each_coverage, partitions_by_rate
 from fairness_core.inference.claim_profile import ClaimProfile, profile_claims
 from fairness_core.inference.families import judge
 from fairness_core.inference.partitions import Partition
 from fairness_core.inference.results import GroupResult, JudgedPartition
-from fairness_core.reading.book import Book, Coverage
-from fairness_core.reading.columns import MOST_ROWS_HELD
+from fairness_core.reading.book import Book
 from fairness_core.reading.options import Names
 from fairness_core.reading.sources import Source
 from fairness_core.studies.common import Keywords, Provenance, Settings, opened, plain
+from fairness_core.studies.coverages import split_by
 
 FAMILIES = ("coverage", "all")
 
@@ -125,20 +125,12 @@ class Review:
 
 
 def _partitions(book: Book, settings: Settings, by: str | None) -> list[Partition]:
-    shared = None if by is None else by_column(book, by, settings.groups)
-
-    def split(coverage: Coverage) -> Partition:
-        report_progress(f"Grouping {coverage.name}", 0.0)
-        rebalance, cap = settings.rebalance, settings.cap
-        if shared:
-            return partition(book, coverage, shared, rebalance=rebalance, cap=cap)
-        return partition_by_rate(book, coverage, settings.groups, rebalance=rebalance, cap=cap)
-
-    # Grouping coverages at the same time keeps the cores busy, but needs memory for each.
-    if len(book.coverages) == 1 or book.rows_used > MOST_ROWS_HELD:
-        return list(map(split, book.coverages))
-    # The total is last, and takes longest.
-    return thread_map(split, book.coverages[::-1], step="Grouping")[::-1]
+    report_progress("Grouping", 0.0)
+    if by is None:
+        count, cap = settings.groups, settings.cap
+        return partitions_by_rate(book, count, rebalance=settings.rebalance, cap=cap)
+    shared = by_column(book, by, settings.groups)
+    return for_each_coverage(book, lambda coverage: split_by(book, coverage, shared, settings))
 
 
 def review_book(book: Book, settings: Settings, options: ReviewOptions) -> Review:

@@ -1,4 +1,6 @@
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from fairness_core import InputError, review
@@ -23,7 +25,6 @@ def test_a_file_left_on_disk_gives_the_same_review(tmp_path, monkeypatch):
 
     opened = read_book(tmp_path / "book.parquet", **ROLES)
     (tmp_path / "book.parquet").unlink()
-    assert (opened.database.folder / "stored.parquet").exists()
     assert opened.total("claims_0") == pytest.approx(book["y"].drop([7, 3000]).sum())
 
 
@@ -65,3 +66,24 @@ def test_a_book_that_spills_to_disk_gives_the_same_review(tmp_path, monkeypatch)
         book = read_book(tmp_path / "book.parquet", **ROLES)
     assert any((book.database.folder / "spill").iterdir())
     assert review_book(book, roomy.settings, roomy.options).to_dict() == roomy.to_dict()
+
+
+def test_a_file_left_on_disk_that_changes_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(typed, "_VALUES_IN_MEMORY", 10)
+    fair_book().to_parquet(path := tmp_path / "book.parquet")
+    opened = read_book(path, **ROLES)
+    fair_book(3000).to_parquet(path)
+    with pytest.raises(InputError, match="changed while it was open"):
+        opened.total("claims_0")
+
+
+def test_a_nan_that_the_files_statistics_omit_is_found(tmp_path, monkeypatch):
+    monkeypatch.setattr(typed, "_VALUES_IN_MEMORY", 10)
+    book = fair_book()
+    book.loc[7, "p"] = np.nan
+    table = pa.table({name: book[name].to_numpy() for name in "ype"})
+    assert table["p"].null_count == 0
+    pq.write_table(table, tmp_path / "book.parquet")
+    found = review(tmp_path / "book.parquet", **ROLES)
+    assert found.provenance.rows_excluded == {"missing_prediction": 1}
+    assert found.coverages == review(book, **ROLES).coverages
