@@ -4,7 +4,12 @@ SciPy makes the same 11 billion draws. arch and fairlearn are timed on a part an
 """
 
 import argparse
+import itertools
+import statistics
 import tempfile
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +26,7 @@ from fairness_core.inference.resampling import resample
 from fairness_core.inference.samples import Sample
 
 RESAMPLES = 999
+_TURNS = 6
 STUDY = paper_book.columns(5) | {"confidence": 0.9, "resamples": RESAMPLES}
 
 
@@ -49,11 +55,24 @@ def fairlearn_bootstrap(values: np.ndarray, resamples: int) -> None:
     )
 
 
-def matrix_product_seconds(groups: list[np.ndarray]) -> float:
+def matrix_product(groups: list[np.ndarray]) -> Callable[[], object]:
     """Ready-made counts times every group's residuals and squares, with nothing drawn."""
     values = np.column_stack([*groups, *(group**2 for group in groups)])
     counts = np.random.default_rng(0).poisson(1.0, (RESAMPLES // 3, len(values))).astype(float)
-    return 3 * seconds(lambda: counts @ values, 5)
+    return lambda: [counts @ values for _ in range(3)]
+
+
+def in_turns(
+    ours: dict[str, Callable[[], object]], groups: list[np.ndarray], batch: int
+) -> tuple[float, dict[str, float]]:
+    """SciPy's time, and the median of each of ours. A shared machine's speed drifts by a third
+    within minutes, so ours are timed between SciPy's groups."""
+    peer, times = 0.0, defaultdict(list)
+    for turn in range(_TURNS):
+        peer += sum(seconds(partial(scipy_bootstrap, each, batch)) for each in groups[turn::_TURNS])
+        for name, work in ours.items():
+            times[name] += [seconds(work) for _ in range(3)]
+    return peer, {name: statistics.median(taken) for name, taken in times.items()}
 
 
 def main() -> None:
@@ -64,14 +83,17 @@ def main() -> None:
         path = paper_book.write_book(Path(folder) / "book.parquet")
         groups = decile_residuals(path)
         review(path, **STUDY)  # compiles
-        whole = seconds(lambda: review(path, **STUDY), 5)
         peak = review_in_fresh_process(path, STUDY).peak_bytes
-
-    samples = [Sample(group.copy(), key=place % 10) for place, group in enumerate(groups)]
-    seeds = iter(range(5))
-    kernel = seconds(lambda: resample(samples, RESAMPLES, next(seeds)), 5)
-    batch = min((1, 5, 20, 100), key=lambda b: seconds(lambda: scipy_bootstrap(groups[0], b)))
-    peer = share * seconds(lambda: [scipy_bootstrap(each, batch) for each in groups[::share]])
+        samples = [Sample(group.copy(), key=place % 10) for place, group in enumerate(groups)]
+        seeds = itertools.count()
+        work = {
+            "The bare matrix product": matrix_product(groups),
+            "Our kernel": lambda: resample(samples, RESAMPLES, next(seeds)),
+            "Our whole review, from Parquet": lambda: review(path, **STUDY),
+        }
+        batch = min((1, 5, 20, 100), key=lambda b: seconds(lambda: scipy_bootstrap(groups[0], b)))
+        peer, ours = in_turns(work, groups[::share], batch)
+    peer *= share
     arch = 60 * seconds(lambda: IIDBootstrap(groups[0], seed=0).conf_int(np.mean, RESAMPLES))
     per_call = [seconds(lambda n=n: fairlearn_bootstrap(groups[0], n)) for n in (2, 12)]
     fairlearn = 60 * RESAMPLES * (per_call[1] - per_call[0]) / 10
@@ -81,9 +103,7 @@ def main() -> None:
         f"`scipy.stats.bootstrap`, its best batch size ({batch})": peer,
         "arch, scaled from one group": arch,
         "fairlearn, scaled from ten resamples": fairlearn,
-        "The bare matrix product": matrix_product_seconds(groups),
-        "Our kernel": kernel,
-        "Our whole review, from Parquet": whole,
+        **ours,
     }.items():
         print_row(name, f"{taken:,.2f}", f"{peer / taken:.3g}×")
     print(f"\nPeak memory of the whole review: {peak / 1e9:.2f} GB")

@@ -36,7 +36,9 @@ def _leave_on_disk(path: Path, header: list[str], job: Job) -> Loaded:
     check_columns(len(header), job.name)
     private = job.database.adopt(path)
     names = ", ".join([*internal_names(len(header)), "rowid"])
-    # Parquet's statistics leave NaN out, and by default DuckDB concludes that there is none.
+    # Parquet's statistics leave NaN out. From them, DuckDB would conclude that there is none, or,
+    # when told that there may be, that the largest value is NaN.
+    job.database.rows("SET GLOBAL disabled_optimizers = 'statistics_propagation'")
     job.database.rows(
         f"CREATE VIEW stored({names}) AS SELECT *, file_row_number "
         f"FROM read_parquet({path_sql(private)}, hive_partitioning=false, can_have_nan=true)"

@@ -77,13 +77,15 @@ def test_a_file_left_on_disk_that_changes_is_refused(tmp_path, monkeypatch):
         opened.total("claims_0")
 
 
-def test_a_nan_that_the_files_statistics_omit_is_found(tmp_path, monkeypatch):
+@pytest.mark.parametrize("nans", [0, 1])
+def test_a_file_left_on_disk_is_not_judged_by_its_statistics(tmp_path, monkeypatch, nans):
+    monkeypatch.setattr(columns, "MOST_ROWS_HELD", 10)
     monkeypatch.setattr(typed, "_VALUES_IN_MEMORY", 10)
     book = fair_book()
-    book.loc[7, "p"] = np.nan
+    book.loc[range(nans), "p"] = np.nan
     table = pa.table({name: book[name].to_numpy() for name in "ype"})
     assert table["p"].null_count == 0
     pq.write_table(table, tmp_path / "book.parquet")
     found = review(tmp_path / "book.parquet", **ROLES)
-    assert found.provenance.rows_excluded == {"missing_prediction": 1}
+    assert found.provenance.rows_excluded.get("missing_prediction", 0) == nans
     assert found.coverages == review(book, **ROLES).coverages
