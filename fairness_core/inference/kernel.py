@@ -96,10 +96,8 @@ def _add_picked(
         s1 = s2 = s3 = q1 = q2 = q3 = lanes.zeros()
         for _ in range((counts[replicate] + 7) >> 3):
             for _ in range(2):
-                x0 = lanes.load_picked(rows, picks, at)
-                x1 = lanes.load_picked(rows, picks, at + 1)
-                x2 = lanes.load_picked(rows, picks, at + 2)
-                x3 = lanes.load_picked(rows, picks, at + 3)
+                x0, x1 = lanes.load_picked(rows, picks, at)
+                x2, x3 = lanes.load_picked(rows, picks, at + 2)
                 s0, q0 = lanes.add(s0, x0), lanes.add_square(q0, x0)
                 s1, q1 = lanes.add(s1, x1), lanes.add_square(q1, x1)
                 s2, q2 = lanes.add(s2, x2), lanes.add_square(q2, x2)
@@ -166,16 +164,17 @@ def _draw_from_last_block(
 def _draw_plainly(
     address: int, size: int, count: int, state: np.uint64, rows: Integers
 ) -> tuple[float, float]:
-    total = squares = 0.0
+    total = squares = other_total = other_squares = 0.0
     for start in range(0, count, _PLAIN_DRAWS):
         ahead = min(_PLAIN_DRAWS, count - start)
         for draw in range(ahead):
             rows[draw] = np.int64(uniform(state + np.uint64(start + draw + 1) * STEP) * size)
         for draw in range(ahead):
             value = lanes.double_at(address, rows[draw])
-            total += value
-            squares += value * value
-    return total, squares
+            # Two chains of additions take turns.
+            total, other_total = other_total, total + value
+            squares, other_squares = other_squares, squares + value * value
+    return total + other_total, squares + other_squares
 
 
 @compiled

@@ -87,15 +87,23 @@ def store_picks(_: Any, picks: Any, at: Any, word: Any, first_row: Any) -> Any:
 
 @intrinsic
 def load_picked(_: Any, matrix: Any, picks: Any, at: Any) -> Any:
-    """The row that the pick at that place stands for."""
+    """The rows of the two picks from that place on. One load gets both picks: loads are scarce."""
+    pair = types.UniTuple(_lanes, 2)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         place = builder.gep(_data(context, builder, signature, arguments, 1), [arguments[2]])
-        offset = builder.zext(builder.load(place), ir.IntType(64))
-        row = builder.gep(_data(context, builder, signature, arguments), [offset])
-        return builder.load(builder.bitcast(row, _VECTOR.as_pointer()), align=8)
+        word = ir.IntType(64)
+        both = builder.load(builder.bitcast(place, ir.IntType(32).as_pointer()), align=2)
+        both, data = builder.zext(both, word), _data(context, builder, signature, arguments)
+        rows = [
+            builder.load(
+                builder.bitcast(builder.gep(data, [offset]), _VECTOR.as_pointer()), align=8
+            )
+            for offset in (builder.and_(both, word(0xFFFF)), builder.lshr(both, word(16)))
+        ]
+        return context.make_tuple(builder, pair, rows)
 
-    return _lanes(matrix, picks, types.int64), generate
+    return pair(matrix, picks, types.int64), generate
 
 
 @intrinsic

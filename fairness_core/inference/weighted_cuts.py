@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from fairness_core.inference.compiled import Floats, Integers, compiled
-from fairness_core.inference.sorting import TIE_BITS, leading_bits
+from fairness_core.inference.ordering import sorting_order
+from fairness_core.inference.sorting import TIE_BITS, flip_negatives, leading_bits
 
 _BUCKET_BITS = 19  # the sign, the exponent and seven more: a bucket is under 1% wide
 _BUCKETS = 2**_BUCKET_BITS
@@ -70,7 +71,7 @@ def _pick(
 
 def _pooled(ties: Floats, values: Floats, units: Integers) -> tuple[Floats, Floats, Integers]:
     """Each distinct tie in order, with its lowest value and its weight."""
-    order = np.argsort(ties)
+    order = sorting_order(flip_negatives(ties.view(np.int64)))
     ties = ties[order]
     firsts = np.flatnonzero(np.append(True, ties[1:] != ties[:-1]))
     lowest = np.minimum.reduceat(values[order], firsts)
@@ -97,7 +98,7 @@ def _steps(batches: Batches, unit: float, count: int) -> tuple[Floats, Integers]
     opened = np.zeros(_BUCKETS + 1, bool)
     opened[crossed] = ends[crossed, 0] < ends[crossed, 1]
     shut = used[~opened[used]]
-    parts = [(ends[shut, 0], ends[shut, 0], totals[shut])]
+    parts = [(ends[shut, 0] + 0.0, ends[shut, 0], totals[shut])]
     for values, weights in batches() if opened.any() else ():
         picked = _pick(values, weights, unit, opened)
         parts.append(_pooled(*picked) if len(picked[0]) > _MANY_PICKED else picked)

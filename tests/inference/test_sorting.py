@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fairness_core.inference.comparison.ordering import sorting_order
+from fairness_core.inference.ordering import sorting_order
 from fairness_core.inference.samples import Sample, samples_with_whole
 from fairness_core.inference.sorting import sort_in_place
 

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from fairness_core.inference.comparison.ordering import sorting_order
 from fairness_core.inference.compiled import Floats, Integers, compiled
+from fairness_core.inference.ordering import sorting_order
 from fairness_core.inference.sorting import TIE_BITS, flip_negatives
 
 _NOISE = 2.0**-TIE_BITS
