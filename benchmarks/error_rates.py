@@ -126,7 +126,7 @@ def outcomes(scenario: Scenario, books: int) -> np.ndarray:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--books", type=int, default=300, help="simulated books for each row")
+    parser.add_argument("--books", type=int, default=1000, help="simulated books for each row")
     books = parser.parse_args().books
 
     print_header(
