@@ -66,3 +66,9 @@ def rehearse() -> None:
 
     models = [demo.FAULTY_PREMIUMS[0], demo.SOUND_PREMIUMS[0]]
     compare(rows, claim=demo.COVERAGES[0], prediction=models, resamples=99, threads=1)
+
+    import numpy as np
+
+    from fairness_core.inference.ordering import sorting_order
+
+    sorting_order(np.arange(10 * _ROWS))  # long arrays take a path of their own

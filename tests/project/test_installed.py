@@ -45,7 +45,7 @@ def test_the_wheel_reviews_its_own_sample(unpacked):
         "premium",
     ]
     done = subprocess.run([sys.executable, *command, "--json"], cwd=unpacked, capture_output=True)
-    assert json.loads(done.stdout)["rows_used"] == 3000
+    assert json.loads(done.stdout)["rows_used"] == 20_000
 
 
 def test_the_wheel_carries_every_page_and_the_config(unpacked):
