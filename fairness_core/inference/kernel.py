@@ -21,7 +21,7 @@ _BLOCK_BYTES, _LINE = 8 * BLOCK, 64
 _ZEROS = np.zeros(BLOCK)  # read by a lane whose sample has run out
 _GUIDE = 1024
 _BLOCK_DRAWS, _TOP_UP = 1, 2
-_PLAIN_DRAWS = 512  # picked ahead, so that many reads from memory are under way at once
+_PLAIN_DRAWS = 256  # picked ahead, so that many reads from memory are under way at once
 
 
 @compiled
@@ -91,19 +91,18 @@ def _add_picked(
     at = 0
     for replicate in range(BATCH):
         lanes.prefetch(starts[replicate % LANES] + _BLOCK_BYTES + _LINE * (1 + replicate // LANES))
-        # Four chains of additions, so that none waits for the one before.
-        s0, q0 = lanes.load(sums, replicate), lanes.load(squares, replicate)
-        s1 = s2 = s3 = q1 = q2 = q3 = lanes.zeros()
+        # Enough chains that no addition waits for the last, and few enough for AVX2's registers.
+        total, q0 = lanes.load(sums, replicate), lanes.load(squares, replicate)
+        q1 = q2 = q3 = lanes.zeros()
         for _ in range((counts[replicate] + 7) >> 3):
             for _ in range(2):
                 x0, x1 = lanes.load_picked(rows, picks, at)
+                q0, q1, pair = lanes.add_square(q0, x0), lanes.add_square(q1, x1), lanes.add(x0, x1)
                 x2, x3 = lanes.load_picked(rows, picks, at + 2)
-                s0, q0 = lanes.add(s0, x0), lanes.add_square(q0, x0)
-                s1, q1 = lanes.add(s1, x1), lanes.add_square(q1, x1)
-                s2, q2 = lanes.add(s2, x2), lanes.add_square(q2, x2)
-                s3, q3 = lanes.add(s3, x3), lanes.add_square(q3, x3)
+                q2, q3 = lanes.add_square(q2, x2), lanes.add_square(q3, x3)
+                total = lanes.add(total, lanes.add(pair, lanes.add(x2, x3)))
                 at += 4
-        lanes.store(sums, replicate, lanes.add(lanes.add(s0, s1), lanes.add(s2, s3)))
+        lanes.store(sums, replicate, total)
         lanes.store(squares, replicate, lanes.add(lanes.add(q0, q1), lanes.add(q2, q3)))
 
 
@@ -168,7 +167,9 @@ def _draw_plainly(
     for start in range(0, count, _PLAIN_DRAWS):
         ahead = min(_PLAIN_DRAWS, count - start)
         for draw in range(ahead):
-            rows[draw] = np.int64(uniform(state + np.uint64(start + draw + 1) * STEP) * size)
+            state += STEP
+            rows[draw] = np.int64(uniform(state) * size)
+            lanes.prefetch(address + 8 * rows[draw])
         for draw in range(ahead):
             value = lanes.double_at(address, rows[draw])
             # Two chains of additions take turns.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 BOOK, CLAIMS_FILE = "book", "claims file"
-_CHUNK = 1 << 22
+_CHUNK = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -28,10 +28,10 @@ def parquet_parts(folder: Path) -> list[Path]:
 
 def fingerprint(path: Path, name: str) -> InputFile:
     """A folder's is that of its Parquet files, end to end in the order of their names."""
-    digest, size = hashlib.sha256(), 0
+    digest, size, chunk = hashlib.sha256(), 0, memoryview(bytearray(_CHUNK))
     for part in parquet_parts(path) if path.is_dir() else [path]:
         with part.open("rb") as file:
-            while chunk := file.read(_CHUNK):
-                digest.update(chunk)
-                size += len(chunk)
+            while filled := file.readinto(chunk):
+                digest.update(chunk[:filled])
+                size += filled
     return InputFile(name, BOOK, size, digest.hexdigest())
