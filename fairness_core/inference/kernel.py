@@ -21,7 +21,7 @@ _BLOCK_BYTES, _LINE = 8 * BLOCK, 64
 _ZEROS = np.zeros(BLOCK)  # read by a lane whose sample has run out
 _GUIDE = 1024
 _BLOCK_DRAWS, _TOP_UP = 1, 2
-_PLAIN_DRAWS = 256  # picked ahead, so that many reads from memory are under way at once
+_PLAIN_DRAWS = 64  # picked ahead, so that many reads from memory are under way at once
 
 
 @compiled
@@ -140,22 +140,20 @@ def _draw_from_blocks(
 
 @compiled
 def _draw_from_last_block(
-    address: int, size: int, count: int, state: np.uint64
+    padded: Floats, filled: int, count: int, state: np.uint64
 ) -> tuple[float, float, int, np.uint64]:
     """The sum, squares and number of the partial block's draws, and the stream's next state."""
-    last_block = size - size % BLOCK
     total, squares, drawn, word = 0.0, 0.0, 0, state
     for draw in range(count):
         if draw % 8 == 0:
             state += STEP
             word = random_word(state)
-        row = last_block + int(np.int64(word & np.uint64(255)))
+        row = word & np.uint64(255)
         word >>= np.uint64(8)
         # Dropping the draws past the end leaves a Poisson number at the same rate a row.
-        value = lanes.double_at(address, min(row, size - 1)) * (row < size)
-        total += value
-        squares += value * value
-        drawn += row < size
+        total += padded[row]
+        squares += padded[row] * padded[row]
+        drawn += int(np.int64(row)) < filled
     return total, squares, drawn, state
 
 
@@ -185,16 +183,16 @@ def _resample_batch(
     guide, first = _guide_table(cdf), batch * BATCH
     sums, squares, draws = _draw_from_blocks(addresses, sizes, cdf, guide, seed, first)
     outcome = np.zeros((len(keys), 2, BATCH))
-    rows = np.empty(_PLAIN_DRAWS, np.int64)
+    rows, padded = np.empty(_PLAIN_DRAWS, np.int64), np.empty(BLOCK)
     for place in range(len(keys)):
         address, size = addresses[place], sizes[place]
-        # Reading a sample into the cache is far quicker in order than at random.
-        for row in range(0, size, _LINE // 8):
-            rows[0] += lanes.double_at(address, row) > 0
+        filled = size % BLOCK
+        for row in range(BLOCK):
+            padded[row] = lanes.double_at(address, size - filled + row) if row < filled else 0.0
         for replicate in range(BATCH):
             state = stream(seed, _TOP_UP, keys[place], first + replicate)
             count = _draw_count(state, cdf, guide)
-            total, square, drawn, state = _draw_from_last_block(address, size, count, state)
+            total, square, drawn, state = _draw_from_last_block(padded, filled, count, state)
             total += sums[place // LANES, replicate, place % LANES]
             square += squares[place // LANES, replicate, place % LANES]
             drawn += draws[place, replicate]
