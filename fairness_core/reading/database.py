@@ -55,6 +55,8 @@ class Database:
                 "threads": thread_count(),
             }
         )
+        # Reading ahead pays over a network. From a disk it only takes fresh memory, which is slow.
+        self._connection.execute("SET GLOBAL disable_parquet_prefetching = true")
         self.close = weakref.finalize(self, _close, self._connection, self.folder)
 
     def cursor(self) -> duckdb.DuckDBPyConnection:
