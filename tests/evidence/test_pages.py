@@ -1,5 +1,4 @@
 import io
-from pathlib import Path
 
 from fairness_core import verify
 from fairness_core.reading.book import read_book
@@ -14,7 +13,7 @@ from fairness_core.studies.fit.books import book_with_premiums
 from fairness_core.studies.fit.options import FitOptions
 from fairness_core.studies.review import ReviewOptions, review_book
 from tests.evidence.bundles import ROLES, edited
-from tests.support import page_app, page_text
+from tests.support import ROOT, page_app, page_text
 
 
 def showing(bundle):
@@ -30,7 +29,7 @@ def test_the_report_covers_the_studies_that_were_visited(book_file):
 
 
 def test_every_section_of_the_first_format_can_be_browsed():
-    app = showing(Path(__file__).with_name("demo_format_1.zip"))
+    app = showing(ROOT / "tests/released/0.1.0/demo.zip")
     assert "has not been verified" in page_text(app)
     for section in app.selectbox(key="bundle chapter").options:
         app.selectbox(key="bundle chapter").select(section).run()

@@ -4,7 +4,6 @@ import math
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -212,7 +211,7 @@ def test_a_size_that_the_zip_understates_is_not_unpacked(bundle):
 
 def test_the_first_format_always_opens():
     """Never make this file again: it stands for the bundles that regulators have on file."""
-    opened = open_bundle(Path(__file__).with_name("demo_format_1.zip"))
+    opened = open_bundle(ROOT / "tests/released/0.1.0/demo.zip")
     assert opened.manifest["format_version"] == 1 and not opened.altered
     assert opened.document.verdict.tone == "finding"
     assert any(row.verdict == "underpays" for row in opened.as_baseline.groups)
@@ -222,7 +221,7 @@ def test_the_first_format_always_opens():
 def test_the_first_format_still_gives_its_figures():
     """It was made before a whole book's detectable gap allowed for large claims."""
     extract = pd.read_parquet(ROOT / "data" / "synthetic_demo_book.parquet").head(12_000)
-    result = verify(Path(__file__).with_name("demo_format_1.zip"), extract)
+    result = verify(ROOT / "tests/released/0.1.0/demo.zip", extract)
     assert result.studies == ("review", "segments", "protected")
     assert [x for x in result.differences if not x.where.endswith("overall.detectable_gap")] == []
 
