@@ -3,7 +3,8 @@
 import streamlit as st
 
 from fairness_core.locations import DASHBOARD
-from fairness_core.ui import page, sessions, warm_up
+from fairness_core.ui import page
+from fairness_core.ui.server import sessions, warm_up
 
 PAGES = {
     "Data": [("start", "Start", "home"), ("data_checks", "Data checks", "checklist")],

@@ -16,6 +16,9 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
+_SIDE_BY_SIDE = ("--numprocesses=2", "--dist=loadfile")
+
+
 def install(target: str) -> None:
     """Install, unless this target was already installed from the same requirements."""
     wanted = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "requirements.txt"))
@@ -40,7 +43,7 @@ def main(arguments: list[str]) -> int:
     install(".[dev]")
     if task == "install":
         return 0
-    return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+    return subprocess.call([PYTHON, "-m", "pytest", *_SIDE_BY_SIDE, *arguments[1:]], cwd=ROOT)
 
 
 if __name__ == "__main__":

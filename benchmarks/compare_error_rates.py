@@ -12,9 +12,10 @@ from scipy.optimize import brentq
 from fairness_core.inference.comparison.curve_tests import auto_calibration, expectation_dependence
 from fairness_core.inference.comparison.paired import ordered_gini, paired_tests
 from fairness_core.inference.comparison.rows import Rows, ordered_rows
-from fairness_core.inference.verdicts import Rule
-from fairness_core.studies.compare import claim_profile
-from fairness_core.studies.pool import PoolOptions, profit_curve
+from fairness_core.settings import Rule
+from fairness_core.studies.compare.analysis import claim_profile
+from fairness_core.studies.pool.analysis import profit_curve
+from fairness_core.studies.pool.options import PoolOptions
 
 # The sd of a claim's logarithm. Every kind of claim has a mean of 1.
 CLAIMS = {"counts": 0.0, "lognormal 1.5": 1.5, "lognormal 2.2": 2.2}

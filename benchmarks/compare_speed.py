@@ -16,7 +16,6 @@ from fairness_core import compare
 from fairness_core.inference.comparison import scores
 from fairness_core.inference.comparison.curves import model_curves, murphy_thresholds
 from fairness_core.inference.comparison.rows import ordered_rows
-from fairness_core.report.compare_sections import sections
 from fairness_core.studies.compare.scoreboard import POWERS, model_figures
 
 MODELS = ["current", "challenger"]
@@ -77,7 +76,7 @@ def main() -> None:
         start = time.perf_counter()
         result = compare(book, claim="y", prediction=MODELS, exposure="e")
         print(f"\nThe whole study, with intervals and tests: {time.perf_counter() - start:.1f} s")
-        sizes = [len(chart.figure.to_json()) for each in sections(result) for chart in each.charts]
+        sizes = [len(figure.to_json()) for figure in result.charts().values()]
         print(f"The largest chart: {max(sizes) / 1000:.0f} kB (target: at most 1,000)")
 
 

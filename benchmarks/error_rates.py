@@ -17,7 +17,7 @@ from fairness_core.execution import parallel_map
 from fairness_core.inference.estimates import METHODS
 from fairness_core.inference.families import judge
 from fairness_core.inference.partitions import partition_of
-from fairness_core.inference.verdicts import Rule
+from fairness_core.settings import Rule
 
 
 @dataclass(frozen=True)

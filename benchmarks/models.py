@@ -21,8 +21,8 @@ from benchmarks.common import public_book
 from fairness_core.inference.comparison.arrays import areas, dependence_p_values
 from fairness_core.inference.deviance import mean_deviance
 from fairness_core.models.catalogue import MODELS
-from fairness_core.studies.fit import fit
-from fairness_core.studies.review import review
+from fairness_core.studies.fit.study import fit
+from fairness_core.studies.review.study import review
 
 BELGIUM = "belgium_motor"
 FACTORS = ["coverage", "ageph", "sex", "bm", "power", "agec", "fuel", "use", "fleet", "long", "lat"]

@@ -20,8 +20,8 @@ from benchmarks.common import public_book
 from benchmarks.models import BELGIUM, FACTORS
 from fairness_core.models import catalogue, tasks
 from fairness_core.models.challengers import boosting, gam, linear, network
+from fairness_core.models.cross_validation import inner_split, sample
 from fairness_core.models.interface import Experience, Fitted, Tuning
-from fairness_core.models.selection import inner_split, sample
 
 TARGET = 1.5
 

@@ -18,8 +18,8 @@ from fairness_core.inference.disparities import ClaimContrast, Pair
 from fairness_core.inference.estimates import tail_probability
 from fairness_core.inference.families import judge
 from fairness_core.inference.partitions import partition_of
-from fairness_core.inference.verdicts import Rule
 from fairness_core.inference.weighted_partitions import weighted_partition
+from fairness_core.settings import Rule
 
 GROUPS = ("a", "b", "c")
 TAIL = tail_probability(0.9, len(GROUPS) - 1)

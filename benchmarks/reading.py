@@ -10,8 +10,8 @@ from pathlib import Path
 import duckdb
 
 from benchmarks.common import print_header, print_row
-from fairness_core.reading.book import read_book
 from fairness_core.reading.database import text
+from fairness_core.reading.files import read_book
 
 _BOOK = """
 SELECT i AS policy, round(0.05 + hash(i, 1) % 950 / 1000, 3) AS exposure,

@@ -6,15 +6,18 @@ python -m benchmarks.segments_search
 import argparse
 import math
 import sys
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 
 import numpy as np
 import pandas as pd
 from scipy.stats import binomtest
 
 from fairness_core.reading.book import Book
-from fairness_core.studies.common import Settings, opened
-from fairness_core.studies.segments import SegmentsOptions, search_book, segments_book
+from fairness_core.reading.files import read_book
+from fairness_core.settings import Settings
+from fairness_core.studies.segments.analysis import search_book, segments_book
+from fairness_core.studies.segments.options import SegmentsOptions
 from fairness_core.studies.segments.search import HiddenSegment
 
 FACTORS = (
@@ -78,8 +81,12 @@ def rows_of(segment: HiddenSegment, book: pd.DataFrame) -> np.ndarray:
     return np.asarray(inside)
 
 
-def _opened(book: pd.DataFrame, seed: int) -> AbstractContextManager[tuple[Book, Settings]]:
-    return opened(book, "claims", "premium", {"exposure": "exposure", "seed": seed})
+@contextmanager
+def _opened(frame: pd.DataFrame, seed: int) -> Iterator[tuple[Book, Settings]]:
+    with closing(
+        read_book(frame, claim="claims", prediction="premium", exposure="exposure")
+    ) as book:
+        yield book, Settings(seed=seed)
 
 
 def _rate(name: str, hits: int, runs: int) -> None:

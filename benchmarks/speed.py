@@ -22,8 +22,8 @@ from benchmarks import paper_book
 from benchmarks.common import print_header, print_row, seconds
 from benchmarks.memory import review_in_fresh_process
 from fairness_core import review
-from fairness_core.inference.resampling import resample
-from fairness_core.inference.samples import Sample
+from fairness_core.inference.bootstrap.resampling import resample
+from fairness_core.inference.bootstrap.samples import Sample
 
 RESAMPLES = 999
 _TURNS = 6

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fairness_core import __version__
-from fairness_core.errors import InputError
+from fairness_core.errors import InputError, named
 
 try:
     import cloudpickle
@@ -18,7 +18,7 @@ try:
     import distributed
 except ImportError as error:
     raise InputError(
-        '--scheduler needs Dask. Install it from the checkout with: pip install ".[cluster]"'
+        f'{named("scheduler")} needs Dask. In the checkout, run: pip install ".[cluster]"'
     ) from error
 
 _CONNECT_SECONDS = 10
@@ -126,6 +126,7 @@ def cluster_map(
         except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
             raise InputError(
                 f"The Dask cluster at {address} lost the work ({type(error).__name__}). Check that "
-                "its scheduler is up and its workers have memory, or run without --scheduler."
+                "its scheduler is up and its workers have memory, or run without "
+                f"{named('scheduler')}."
             ) from error
     return outcomes

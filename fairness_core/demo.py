@@ -11,12 +11,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fairness_core.inference.compiled import Floats
+from fairness_core.inference.numerics.compiled import Floats
+from fairness_core.locations import DATA
 
 BOOK_FILE = "synthetic_demo_book.parquet"
 SAMPLE_FILE = "synthetic_sample_upload.csv"
 ROWS = 150_000
 _SAMPLE_ROWS = 20_000  # enough claims for the fault in Collision to show
+_SAMPLE_COLUMNS = ("policy_id", "exposure", "driver_age", "gender", "area", "vehicle_age")
 SEGMENT_COVERAGE = "Property damage"  # its fault shows in segments and rankings, not in deciles
 PLANTED_FAULTS = (
     "Collision: the dearest tenth of the book is charged 1.35 times its cost.",
@@ -115,12 +117,25 @@ def generate_book(rows: int = ROWS, seed: int = 3) -> pd.DataFrame:
     return book
 
 
+def sample_book() -> pd.DataFrame:
+    """A synthetic book of 20,000 motor policies to try things on.
+
+    `premium` overcharges the dearest tenth by 35%, and `true_cost` is exactly right.
+    """
+    amounts = {
+        "Collision": "claims",
+        "Collision premium": "premium",
+        "Collision sound premium": "true_cost",
+    }
+    book = pd.read_parquet(DATA / BOOK_FILE, columns=[*_SAMPLE_COLUMNS, *amounts])
+    return book.head(_SAMPLE_ROWS).rename(columns=amounts)
+
+
 def write_files(folder: Path) -> None:
     book = generate_book()
     book.to_parquet(folder / BOOK_FILE, index=False, compression="zstd", compression_level=19)
-    shown = ["policy_id", "exposure", "driver_age", "gender", "area", "vehicle_age"]
     amounts = {"Collision": "claims", "Collision premium": "premium"}
-    sample = book.head(_SAMPLE_ROWS)[[*shown, *amounts]].rename(columns=amounts)
+    sample = book.head(_SAMPLE_ROWS)[[*_SAMPLE_COLUMNS, *amounts]].rename(columns=amounts)
     sample.to_csv(folder / SAMPLE_FILE, index=False, lineterminator="\n")
 
 

@@ -1,4 +1,4 @@
-"""Where work runs and who hears of its progress. Nothing here can change a result."""
+"""Where work runs and who hears of its progress. None of it can change a result."""
 
 import os
 from collections import deque
@@ -11,7 +11,9 @@ from functools import partial
 from itertools import islice
 from typing import TypeVar
 
+from fairness_core.earlier.versions import under, version_in_force
 from fairness_core.errors import whole_number
+from fairness_core.settings import MAX_THREADS
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -19,7 +21,6 @@ Outcome = TypeVar("Outcome")
 # Called with a step's name and the share done. It may raise to stop the work.
 Progress = Callable[[str, float], None]
 
-MAX_THREADS = 1024
 _TASKS_AHEAD = 4
 _LOOK_UP_SECONDS = 0.5
 SCHEDULER_VARIABLE = "FAIRNESS_SCHEDULER"
@@ -86,11 +87,12 @@ def stoppable(work: Callable[[], Outcome], stop: Callable[[], None], *, step: st
     return future.result()
 
 
-def _run_alone(function: Callable[[Task], Outcome], task: Task) -> Outcome:
-    """A task's own subtasks stay on its thread."""
+def _run_alone(function: Callable[[Task], Outcome], methods: int, task: Task) -> Outcome:
+    """A task keeps its caller's version of the methods, and its subtasks stay on its thread."""
     token = _current.set(_Execution(threads=1))
     try:
-        return function(task)
+        with under(methods):
+            return function(task)
     finally:
         _current.reset(token)
 
@@ -105,7 +107,7 @@ def thread_map(
     """
     pool = ThreadPoolExecutor(thread_count())
     # Few tasks wait at a time, so that work pauses while a progress callback holds it in a queue.
-    futures = (pool.submit(_run_alone, function, task) for task in tasks)
+    futures = (pool.submit(_run_alone, function, version_in_force(), task) for task in tasks)
     try:
         waiting = deque(islice(futures, _TASKS_AHEAD * thread_count()))
         outcomes = []
@@ -128,5 +130,8 @@ def parallel_map(
     from fairness_core.cluster import cluster_map
 
     return cluster_map(
-        scheduler, partial(_run_alone, function), tasks, partial(report_progress, step)
+        scheduler,
+        partial(_run_alone, function, version_in_force()),
+        tasks,
+        partial(report_progress, step),
     )

@@ -2,22 +2,21 @@ from functools import partial
 
 import streamlit as st
 
-from fairness_core.report import data_checks as words
-from fairness_core.report import left_out, totals
-from fairness_core.studies.common import Provenance
+from fairness_core.exhibits import control_totals, left_out
+from fairness_core.exhibits import data_checks as words
+from fairness_core.reading.provenance import Provenance
 from fairness_core.ui import page, show
-from fairness_core.ui.flag_words import in_controls
 
 book = page.begin_with_book("Data checks")
 with page.working():
     provenance = Provenance.of(book)
-    control_totals = totals.totals_exhibit(book)
+    totals = control_totals.totals_exhibit(book)
 checks = provenance.checks
 offer = partial(st.download_button, mime="text/csv", on_click="ignore", icon=":material/table:")
 
 show.answer(words.answer(provenance))
 for message in words.warning_messages(provenance):
-    show.warning(in_controls(message))
+    show.warning(message)
 
 show.heading("What became of each row")
 show.table(words.rows_exhibit(checks))
@@ -32,12 +31,12 @@ if checks.claims_file:
         offer("Save the claims left out", rows, "claims_left_out.csv")
 
 show.heading("Totals of the rows used")
-show.table(control_totals)
+show.table(totals)
 
 if book.merged_labels:
     show.heading("Merged labels")
-    show.table(totals.merged_labels_exhibit(book))
+    show.table(control_totals.merged_labels_exhibit(book))
 
 show.heading("How the data was read")
-show.sentences(totals.reading_notes(book))
+show.sentences(control_totals.reading_notes(book))
 show.method(words.METHOD)

@@ -1,10 +1,17 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from fairness_core.charts.distributions import claim_mix_chart, histogram, qq_plot, t_histogram
-from fairness_core.report import review as words
-from fairness_core.ui import page, show
-from fairness_core.ui.review import chosen_coverage, current_review, offer_cap
+from fairness_core.exhibits import group_words
+from fairness_core.exhibits.charts.distributions import (
+    claim_mix_chart,
+    histogram,
+    qq_plot,
+    t_histogram,
+)
+from fairness_core.exhibits.sections import Section
+from fairness_core.studies.review import words
+from fairness_core.ui import page, sections, show
+from fairness_core.ui.screens.review import ask_coverage, current_review
 
 RESIDUAL = "Claims less premium"
 
@@ -22,11 +29,14 @@ book = page.begin_with_book("Distributions")
 review = current_review(book)
 
 answer_slot = st.container()
-coverage = chosen_coverage(review)
+coverage = ask_coverage(review)
 profile = coverage.claim_profile
 with answer_slot:
     show.answer(words.claims_answer(coverage))
-    offer_cap(review, coverage)
+    warning = words.dominance_warning(review, coverage)
+    sections.cautions(
+        Section("", warnings=[warning], remedies=group_words.remedies(profile, warning))
+    )
 
 show.heading("Mix of claims")
 show.chart(claim_mix_chart(profile), "Shares of policies and of cost, by size of claim")

@@ -2,41 +2,30 @@ from dataclasses import replace
 
 import streamlit as st
 
-from fairness_core.report import protected as words
-from fairness_core.report import protected_proxies
-from fairness_core.report.protected_sections import FACTOR_PARTS, GROUP_PARTS
-from fairness_core.ui import controls, page, show
-from fairness_core.ui.protected import (
-    ask_options,
-    fitted,
-    offer_adjustments,
-    record,
-    run,
-    show_part,
-)
+from fairness_core.exhibits.group_words import VERDICT_METHOD
+from fairness_core.studies.protected.sections import FACTOR_SECTIONS, GROUP_SECTIONS, summary
+from fairness_core.studies.protected.study import STUDY
+from fairness_core.ui import controls, page, sections, show
+from fairness_core.ui.screens.protected import ask_options, finish_fitting, want_models
 
 book = page.begin_with_book("Protected groups")
 settings = controls.settings()
-
 answer_slot = st.container()
 options = ask_options(book, settings)
 with answer_slot:
     # The models take seconds to fit, so they wait for a tab that needs them.
-    result = run(book, settings, replace(options, factor=()))
-    show.answer(words.headline(result))
-    offer_adjustments(result)
-    show.sentences([words.probability_sentence(result)])
-    show.note(words.adjustment_sentence(result), *result.notes)
+    result = page.result_of(STUDY, book, settings, replace(options, factor=()))
+    sections.opening(summary(result))
 
-parts = GROUP_PARTS | FACTOR_PARTS
-tabs = st.tabs(list(parts), key="protected_tab", on_change="rerun")
-for tab, (title, make) in zip(tabs, parts.items(), strict=True):
-    if tab.open:
-        with tab:
-            shown = fitted(book, result, options, title) if title in FACTOR_PARTS else result
-            show_part(make(shown), with_answer=title != "Mispricing")
-            show.note(*(note for note in shown.notes if note not in result.notes))
+writers = GROUP_SECTIONS | FACTOR_SECTIONS
+for place in sections.open_tab(list(writers), "protected_tab"):
+    title = list(writers)[place]
+    want_models(options, is_needed=title in FACTOR_SECTIONS)
+    shown = page.result_of(STUDY, book, settings, options) if title in FACTOR_SECTIONS else result
+    section = writers[title](shown)
+    sections.whole(replace(section, answer=None) if title == "Mispricing" else section)
+    show.note(*(note for note in shown.notes if note not in result.notes))
+show.method([*STUDY.method, *VERDICT_METHOD])
 
-show.note(words.NOT_LEGAL_ADVICE)
-show.method([*words.METHOD, *protected_proxies.METHOD])
-record(book, result, options)
+
+finish_fitting(book)

@@ -3,10 +3,11 @@ from dataclasses import replace
 import streamlit as st
 
 from fairness_core import wording
-from fairness_core.report.evidence import reconciliation
-from fairness_core.report.evidence.registry import STUDIES
-from fairness_core.ui import documents, page, protected, report, show, state
-from fairness_core.ui.review import current_review
+from fairness_core.evidence.chapters import reconciliation
+from fairness_core.studies.catalogue import OUTLINES
+from fairness_core.ui import page, show, state
+from fairness_core.ui.screens import documents, protected, report
+from fairness_core.ui.screens.review import current_review
 
 book = page.begin_with_book("Report")
 if book.roles.prediction or not state.latest_results():
@@ -23,7 +24,7 @@ made = report.current_report(
 )
 
 covered = [entry.study.title for entry in made.entries]
-missing = [study.title for study in STUDIES.values() if study.title not in covered]
+missing = [study.title for study in OUTLINES.values() if study.title not in covered]
 with answer_slot:
     show.answer(made.document.verdict)
     show.note(

@@ -1,19 +1,19 @@
 import streamlit as st
 
-from fairness_core.studies.segments import SegmentsOptions
+from fairness_core.studies.segments.options import SegmentsOptions
 from fairness_core.ui import controls, page, show, state
-from fairness_core.ui.segments import VIEWS, coverage_choice, record, run
+from fairness_core.ui.screens.segments import VIEWS, coverage_choice, record, run
 
 book = page.begin_with_book("Segments")
 coverage = coverage_choice(book)
-by = st.sidebar.multiselect(
-    "Factors",
-    controls.factor_names(book),
-    placeholder="All rating factors",
-    key=state.book_key("segments_by"),
-    help="Fewer factors mean fewer tests, so smaller gaps can be found.",
-    **controls.KEEP,
-)
+with st.sidebar:
+    by = controls.control(
+        SegmentsOptions,
+        "by",
+        state.book_key("segments_by"),
+        among=controls.factor_names(book),
+        placeholder="All rating factors",
+    )
 settings = controls.settings()
 
 if coverage == book.coverages[-1].name:

@@ -2,8 +2,9 @@ import streamlit as st
 
 from fairness_core import demo
 from fairness_core.locations import DATA
-from fairness_core.ui import page, show, state, upload
+from fairness_core.ui import page, show, state
 from fairness_core.ui.demo_book import open_demo
+from fairness_core.ui.upload import flow
 
 GUIDE = (
     ("summary", "Is it fair?", "The verdict in a sentence, and who overpays by how much money."),
@@ -33,7 +34,7 @@ with demo_card:
     with st.container(horizontal=True):
         faulty = st.button(
             "Open the demo",
-            type="secondary" if upload.is_under_way() else "primary",
+            type="secondary" if flow.is_under_way() else "primary",
             icon=":material/play_arrow:",
         )
         sound = st.button("Try the sound model")
@@ -46,7 +47,7 @@ with demo_card:
 
 with upload_card:
     show.heading("Review your own book")
-    upload.ask_files()
+    flow.ask_files()
     st.download_button(
         "Sample file (synthetic)",
         (DATA / demo.SAMPLE_FILE).read_bytes,
@@ -57,8 +58,8 @@ with upload_card:
         icon=":material/download:",
     )
 
-if upload.confirm():
+if flow.confirm():
     st.switch_page("pages/summary.py")
 
-if not upload.is_under_way():
+if not flow.is_under_way():
     show.signposts("What you can ask", GUIDE)

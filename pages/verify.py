@@ -1,7 +1,8 @@
 import streamlit as st
 
-from fairness_core.report.evidence.verification import tampering
-from fairness_core.ui import bundles, documents, page, show
+from fairness_core.evidence.verification import tampering
+from fairness_core.ui import page, show
+from fairness_core.ui.screens import bundles, documents
 
 page.begin("Open a bundle")
 st.title("Open a bundle", anchor=False)

@@ -1,21 +1,21 @@
-"""The `fairness` command. Each module in `commands` is one subcommand."""
+"""The `fairness` command: one subcommand for each study, and app, report and verify."""
 
 import argparse
 import io
 import os
-import pkgutil
 import sys
-from collections.abc import Sequence
-from importlib import import_module
-from typing import NoReturn
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple, NoReturn
 
 from fairness_core import __version__
-from fairness_core.cli import commands
+from fairness_core.cli import app, report, study, verify
+from fairness_core.cli.study import BAD_INPUT
+from fairness_core.errors import as_flag, worded
 from fairness_core.reading.exhaustion import explanation
+from fairness_core.studies.catalogue import OUTLINES
 
-BAD_INPUT = 2
 _INTERRUPTED = 130
-_FIRST = ("app", "review", "segments", "protected")
 _EXAMPLES = """\
 to begin:
   fairness app
@@ -29,9 +29,21 @@ class _Parser(argparse.ArgumentParser):
         self.exit(BAD_INPUT, f"{self.prog}: {message}\nSee: {self.prog} --help\n")
 
 
-def _command_names() -> list[str]:
-    names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
-    return [*_FIRST, *(name for name in names if name not in _FIRST)]
+class _Command(NamedTuple):
+    job: str | None
+    add_arguments: Callable[[argparse.ArgumentParser], None]
+    run: Callable[[argparse.Namespace], int]
+
+
+_COMMANDS = {
+    "app": _Command(app.__doc__, app.add_arguments, app.run),
+    **{
+        name: _Command(each.job, partial(study.add_arguments, each), partial(study.run, each))
+        for name, each in OUTLINES.items()
+    },
+    "report": _Command(report.__doc__, report.add_arguments, report.run),
+    "verify": _Command(verify.__doc__, verify.add_arguments, verify.run),
+}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -42,14 +54,13 @@ def _parser() -> argparse.ArgumentParser:
         description="Find out whether any group of policyholders pays more or less than it costs.",
     )
     parser.add_argument("--version", action="version", version=__version__)
-    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in _command_names():
-        command = import_module(f"{commands.__name__}.{name}")
-        subparser = subparsers.add_parser(
-            name, help=command.__doc__, description=command.__doc__, allow_abbrev=False
+    commands = parser.add_subparsers(
+        title="commands", metavar="COMMAND", dest="command", required=True
+    )
+    for name, each in _COMMANDS.items():
+        each.add_arguments(
+            commands.add_parser(name, help=each.job, description=each.job, allow_abbrev=False)
         )
-        command.add_arguments(subparser)
-        subparser.set_defaults(run=command.run)
     return parser
 
 
@@ -62,7 +73,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     parsed = parser.parse_args(given)
     try:
-        return int(parsed.run(parsed))
+        return _COMMANDS[parsed.command].run(parsed)
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
@@ -73,5 +84,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         message = explanation(error)
         if message is None:
             raise
-        print(f"fairness: {message}", file=sys.stderr)
+        print(f"fairness: {worded(message, as_flag)}", file=sys.stderr)
         return BAD_INPUT

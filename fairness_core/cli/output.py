@@ -7,11 +7,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from fairness_core.errors import as_flag, worded
 from fairness_core.execution import running
-from fairness_core.report.data_checks import unmatched_sentence, warning_messages
-from fairness_core.report.exhibits import TEXT_WIDTH, Exhibit, printable
-from fairness_core.report.groups import rows_sentence
-from fairness_core.studies.common import Provenance
+from fairness_core.exhibits.data_checks import unmatched_sentence, warning_messages
+from fairness_core.exhibits.group_words import rows_sentence
+from fairness_core.exhibits.sections import Section
+from fairness_core.exhibits.tables import TEXT_WIDTH, printable
+from fairness_core.reading.provenance import Provenance
 
 _CLEAR_LINE = "\r" + " " * 70 + "\r"
 
@@ -37,7 +39,7 @@ def showing_progress() -> Iterator[None]:
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in filter(None, warnings):
-        print(f"warning: {printable(warning)}", file=sys.stderr)
+        print(f"warning: {printable(worded(warning, as_flag))}", file=sys.stderr)
 
 
 def warn_about_reading(provenance: Provenance) -> None:
@@ -56,5 +58,11 @@ def print_sentences(sentences: Iterable[str]) -> None:
         print(*lines, "", sep="\n")
 
 
-def print_exhibit(exhibit: Exhibit) -> None:
-    print(exhibit.to_text(), end="\n\n")
+def print_section(section: Section, *, in_full: bool) -> None:
+    """Without its warnings, which go to standard error, or its charts."""
+    for each in section.with_details() if in_full else [section]:
+        said = [*each.opening, *each.remarks, *(each.method if in_full else ())]
+        if said or each.tables:
+            print_sentences([each.title and f"== {each.title}", *said])
+        for table in each.tables:
+            print(table.to_text(), end="\n\n")

@@ -1,1 +1,1 @@
-"""SQL over a Book: quantile groups, segments and their totals."""
+"""A Book's rows in groups. DuckDB bands and totals them, but for the deciles' hot path."""

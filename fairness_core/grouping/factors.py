@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from fairness_core.errors import InputError
+from fairness_core.errors import InputError, named
 from fairness_core.grouping.groupings import (
-    MAX_GROUPS,
     MAX_NUMERIC_LEVELS,
     MISSING,
     Grouping,
@@ -14,9 +13,11 @@ from fairness_core.grouping.groupings import (
     finite_number,
 )
 from fairness_core.grouping.quantiles import band_index, group_starts
+from fairness_core.grouping.range_labels import open_ended
 from fairness_core.reading.book import Book
 from fairness_core.reading.database import text
 from fairness_core.reading.table import Column
+from fairness_core.settings import MAX_GROUPS
 
 MAX_LEVELS = 200
 _MAX_PERIODS = 24
@@ -101,6 +102,8 @@ def _bands(book: Book, column: Column, count: int) -> Factor:
         for before, edge, after in zip(edges, edges[1:], edges[2:], strict=False)
     ]
     labels = [range_words(low, below, whole) for low, below in pairwise([None, *starts, None])]
+    spans = {at: (start, below - 1) for at, (start, below) in enumerate(pairwise(starts), 1)}
+    labels = open_ended(labels, spans if whole else {}, ends_on_top=False)
     return Factor(column.name, _numeric_grouping(column, starts, labels), True, (*starts,), whole)
 
 
@@ -116,6 +119,7 @@ def _numeric_levels(book: Book, column: Column, rare: float) -> Factor:
         alike = list(run)
         bands += [alike] if is_rare else [[level] for level in alike]
     labels = [band[0][1] if len(band) == 1 else f"{band[0][1]} to {band[-1][1]}" for band in bands]
+    labels = open_ended(labels, {at: (band[0][0], band[-1][0]) for at, band in enumerate(bands)})
     starts = [band[0][0] for band in bands[1:]]
     pooled = tuple(label for band in bands if len(band) > 1 for _, label, _ in band)
     grouping = _numeric_grouping(column, starts, labels)
@@ -195,7 +199,7 @@ def crossed(first: Factor, second: Factor) -> Grouping:
     if cells > MAX_GROUPS:
         raise InputError(
             f"{first.name!r} by {second.name!r} makes {cells:,} cells, and a map takes at most "
-            f"{MAX_GROUPS:,}. Choose a factor with fewer levels, or lower --groups."
+            f"{MAX_GROUPS:,}. Choose a factor with fewer levels, or lower {named('groups')}."
         )
     index = f"({first.index}) * {len(second.labels)} + ({second.index})"
     return Grouping(index, tuple(f"{a} × {b}" for a in first.labels for b in second.labels))

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 from fairness_core.errors import InputError
 from fairness_core.grouping.quantiles import band_index, group_starts
+from fairness_core.grouping.range_labels import open_ended
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.database import text
+from fairness_core.reading.number_arrays import Held
 from fairness_core.reading.table import Column
+from fairness_core.settings import MAX_GROUPS
 
 MISSING = "(missing)"
-MAX_GROUPS = 1000
 # A numeric column with more distinct values than this is banded rather than listed.
 MAX_NUMERIC_LEVELS = 30
 
@@ -36,12 +38,12 @@ def rate_sql(book: Book, coverage: Coverage) -> str:
     return coverage.premium if book.roles.exposure is None else f"{coverage.premium} / exposure"
 
 
-def by_rate(book: Book, coverage: Coverage, count: int) -> Grouping:
+def by_rate(book: Book, coverage: Coverage, count: int, held: Held | None = None) -> Grouping:
     """Groups of equal exposure, from the lowest premium rate to the highest."""
     rate = rate_sql(book, coverage)
 
     def compute() -> Grouping:
-        starts = group_starts(book, rate, count)
+        starts = group_starts(book, rate, count, held)
         labels = tuple(str(place + 1) for place in range(len(starts) + 1))
         return Grouping(band_index("value", starts), labels, rate, tuple(starts))
 
@@ -91,7 +93,8 @@ def _range_labels(ranges: Sequence[tuple[float, ...]]) -> list[str]:
         labels = [show(a) if a == b else f"{show(a)} to {show(b)}" for a, b in ranges]
         if len(set(labels)) == len(labels):
             break
-    return labels
+    spans = [(float(show(low)), float(show(high))) for low, high in ranges]
+    return open_ended(labels, dict(enumerate(spans)))
 
 
 def by_levels(book: Book, column: Column) -> Grouping:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairness_core.errors import InputError
+from fairness_core.errors import InputError, named
 from fairness_core.grouping.factor_rows import FactorRows, factor_rows
-from fairness_core.grouping.groupings import MAX_GROUPS, MISSING, Grouping, by_column, count_levels
+from fairness_core.grouping.groupings import MISSING, Grouping, by_column, count_levels
 from fairness_core.reading.book import Book, Coverage
+from fairness_core.settings import MAX_GROUPS
 
 MAX_PROTECTED_GROUPS = 40
 JOIN = " & "
@@ -123,7 +124,7 @@ def member_rows(
         if wrong := _unusable_probabilities(book, name):
             raise InputError(
                 f"Column {name!r} is not a probability: {wrong:,} of its values are not numbers "
-                "from 0 to 1. Divide percentages by 100, or give labels with --attribute."
+                f"from 0 to 1. Divide percentages by 100, or give labels with {named('attribute')}."
             )
         numbers[f"chance {place}"] = book.column(name).number
     if bands:

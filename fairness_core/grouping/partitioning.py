@@ -1,21 +1,20 @@
 """Turns a coverage and a grouping into the totals and residuals that the tests need."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable
+from contextlib import closing
+from itertools import starmap
 
-import numpy as np
-
-from fairness_core.errors import InputError
+from fairness_core.errors import InputError, named
 from fairness_core.execution import thread_map
+from fairness_core.grouping.accumulators import RunningTotals, Totals, Units
 from fairness_core.grouping.groupings import Grouping, by_rate, member_sql, rate_sql
-from fairness_core.grouping.tallies import Tally, Totals, Units
-from fairness_core.inference.compiled import Floats
+from fairness_core.inference.bootstrap.samples import Sample, samples_of, samples_with_whole
+from fairness_core.inference.numerics.compiled import Floats
+from fairness_core.inference.numerics.weighted_cuts import band_of
 from fairness_core.inference.partitions import OVERALL, Group, Partition
-from fairness_core.inference.samples import Sample, samples_of, samples_with_whole
-from fairness_core.inference.weighted_cuts import band_of
 from fairness_core.reading.book import Book, Coverage
-from fairness_core.reading.columns import MOST_ROWS_HELD, batches, holding
 from fairness_core.reading.database import number
+from fairness_core.reading.number_arrays import MOST_ROWS_HELD, Held, batches
 
 _WHOLE = Grouping("0", (OVERALL,))
 
@@ -32,47 +31,58 @@ def _adjusted(book: Book, coverage: Coverage, cap: float | None) -> Coverage:
     if charged <= 0 or paid < 0:
         raise InputError(
             f"Coverage {coverage.name!r} cannot be rebalanced: its premiums add up to {charged:,g} "
-            f"and its claims to {paid:,g}. Turn off --rebalance and --cap."
+            f"and its claims to {paid:,g}. Turn off {named('rebalance')} and {named('cap')}."
         )
     return Coverage(coverage.name, claims, f"({coverage.premium} * {number(paid / charged)})")
 
 
-def _batches(book: Book, query: str) -> Iterator[list[np.ndarray]]:
-    for batch in book.database.batches(query):
-        yield [column.to_numpy() for column in batch.columns]
-
-
-def _grouped_rows(
-    book: Book, amounts: Sequence[str], grouping: Grouping
-) -> Iterator[list[np.ndarray]]:
-    """Each row's group, its amounts and its value."""
-    if grouping.starts is None:
-        listed = f"member::SMALLINT, {', '.join(amounts)}, coalesce(value, 'nan')"
-        yield from _batches(book, f"SELECT {listed} FROM {member_sql(grouping, book.relation)}")
-        return
-    for *columns, values in batches(book.columns(*amounts, grouping.value)):
-        members = band_of(values, grouping.starts)
-        members.flags.writeable = False  # as DuckDB's are, so that numba compiles one version
-        yield [members, *columns, values]
-
-
-def _tally(book: Book, coverage: Coverage, grouping: Grouping) -> tuple[list[Totals], Units]:
-    """One pass gives the totals and the rows. A second sums the rows of repeated policies."""
+def _decile_totals(
+    book: Book, coverage: Coverage, grouping: Grouping, units: Units | None, held: Held | None
+) -> list[Totals]:
+    """The hot path: one pass in numba gives the totals, and the `units` if they are rows."""
     amounts = (coverage.claims, coverage.premium, book.exposure)
-    tally = Tally(len(grouping.labels), [book.bound(amount) for amount in amounts])
-    units = Units(book.rows_used)
+    totals = RunningTotals(len(grouping.labels), [book.bound(each, held) for each in amounts])
+    for claims, premium, exposure, values in batches(
+        book.columns(*amounts, grouping.value, held=held)
+    ):
+        members = band_of(values, grouping.starts or ())
+        members.flags.writeable = False  # as DuckDB's are, so that numba compiles one version
+        totals.add(members, claims, premium, exposure, values)
+        if units:
+            units.add(members, claims, premium)
+    return totals.totals()
+
+
+def _segment_totals(book: Book, coverage: Coverage, grouping: Grouping) -> list[Totals]:
+    """The groups that have rows, and last all of them together."""
+    sums = ", ".join(map(book.sum_sql, (coverage.claims, coverage.premium, book.exposure)))
+    *groups, whole = book.database.rows(
+        f"SELECT member, count(*), count_if({coverage.claims} <> 0), {sums}, "
+        "coalesce(min(value), 'nan'), coalesce(max(value), 'nan') "
+        f"FROM {member_sql(grouping, book.relation)} GROUP BY ROLLUP (member) ORDER BY 1 NULLS LAST"
+    )
+    return [*starmap(Totals, groups), Totals(-1, *whole[1:-2])]
+
+
+def _collect(
+    book: Book, coverage: Coverage, grouping: Grouping, held: Held | None
+) -> tuple[list[Totals], Units]:
+    """Each group's totals, and its independent units: rows, or the sums of a policy's rows."""
+    units, rows = Units(book.rows_used), member_sql(grouping, book.relation)
     by_policy = has_repeated_policies(book)
-    for columns in _grouped_rows(book, amounts, grouping):
-        tally.add(*columns)
+    if grouping.starts is None:
+        totals = _segment_totals(book, coverage, grouping)
+    else:
+        totals = _decile_totals(book, coverage, grouping, None if by_policy else units, held)
         if not by_policy:
-            units.add(*columns[:3])
+            return totals, units
+    query = f"SELECT member::SMALLINT, {coverage.claims}, {coverage.premium} FROM {rows}"
     if by_policy:
         sums = f"{book.sum_sql(coverage.claims)}, {book.sum_sql(coverage.premium)}"
-        rows = member_sql(grouping, book.relation)
         query = f"SELECT member::SMALLINT, {sums} FROM {rows} GROUP BY member, policy"
-        for columns in _batches(book, query):
-            units.add(*columns)
-    return tally.totals(), units
+    for batch in book.database.batches(query):
+        units.add(*(column.to_numpy() for column in batch.columns))
+    return totals, units
 
 
 def _group(label: str, totals: Totals, residuals: Sample) -> Group:
@@ -84,7 +94,7 @@ def _whole(book: Book, coverage: Coverage) -> tuple[Group, Floats]:
     """The overall row as a sample of its own, shared by every grouping of the coverage."""
 
     def compute() -> tuple[Group, Floats]:
-        totals, units = _tally(book, coverage, _WHOLE)
+        totals, units = _collect(book, coverage, _WHOLE, None)
         (residuals,), sizes = units.split()
         return _group(OVERALL, totals[0], Sample(residuals)), sizes
 
@@ -92,10 +102,15 @@ def _whole(book: Book, coverage: Coverage) -> tuple[Group, Floats]:
 
 
 def _partition(
-    book: Book, coverage: Coverage, grouping: Grouping, rebalanced: bool, cap: float | None
+    book: Book,
+    coverage: Coverage,
+    grouping: Grouping,
+    rebalanced: bool,
+    cap: float | None,
+    held: Held | None,
 ) -> Partition:
     tested = _adjusted(book, coverage, cap) if rebalanced else coverage
-    (*totals, whole), units = _tally(book, tested, grouping)
+    (*totals, whole), units = _collect(book, tested, grouping, held)
     parts, sizes = units.split()
     # A policy that spans groups ties them together, so then the groups cannot stand for the whole.
     if rebalanced or has_repeated_policies(book):
@@ -118,12 +133,13 @@ def partition(
     *,
     rebalance: bool = False,
     cap: float | None = None,
+    held: Held | None = None,
 ) -> Partition:
-    """The book keeps the partition, and with it every replicate drawn from it."""
+    """Split a coverage into groups that can be judged. The book keeps their replicates."""
     rebalanced = rebalance or cap is not None
     return book.cached(
         ("partition", coverage, grouping, rebalanced, cap),
-        lambda: _partition(book, coverage, grouping, rebalanced, cap),
+        lambda: _partition(book, coverage, grouping, rebalanced, cap, held),
         rows=book.rows_used,
     )
 
@@ -136,11 +152,11 @@ def partitions_by_rate(
 
     def split(coverage: Coverage) -> Partition:
         amounts = (coverage.claims, coverage.premium, book.exposure)
-        with holding(replace(book.columns(*amounts, rate_sql(book, coverage)), spare=spare)):
+        with closing(Held(book.columns(*amounts, rate_sql(book, coverage)), spare)) as held:
             for amount in amounts:
-                book.total(amount)  # the data checks will ask, and it costs least now
-            grouping = by_rate(book, coverage, count)
-            return partition(book, coverage, grouping, rebalance=rebalance, cap=cap)
+                book.total(amount, held)  # the data checks will ask, and it costs least now
+            grouping = by_rate(book, coverage, count, held)
+            return partition(book, coverage, grouping, rebalance=rebalance, cap=cap, held=held)
 
     return for_each_coverage(book, split)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fairness_core.errors import InputError
+from fairness_core.errors import InputError, named
 from fairness_core.grouping.groupings import Grouping, member_sql
 from fairness_core.grouping.partitioning import has_repeated_policies
 from fairness_core.inference.comparison.rows import Rows, ordered_rows
@@ -44,7 +44,8 @@ def adjusted_rows(book: Book, rows: Rows, *, rebalance: bool, cap: float | None)
         if not (premium.sum() > 0 and paid > 0):
             raise InputError(
                 f"Model {coverage.name!r} cannot be rebalanced: its premiums add up to "
-                f"{premium.sum():,g} and the claims to {paid:,g}. Turn off --rebalance and --cap."
+                f"{premium.sum():,g} and the claims to {paid:,g}. Turn off {named('rebalance')} "
+                f"and {named('cap')}."
             )
     scaled = tuple(premium * (paid / premium.sum()) for premium in rows.premiums)
     return replace(rows, claims=claims, premiums=scaled)

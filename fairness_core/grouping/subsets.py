@@ -1,8 +1,5 @@
 """A part of a book, such as its test set, that can stand wherever a Book does."""
 
-from collections.abc import Callable, Hashable
-from typing import TypeVar
-
 from fairness_core.errors import InputError
 from fairness_core.grouping.groupings import by_levels, count_levels
 from fairness_core.reading.book import Book
@@ -10,22 +7,6 @@ from fairness_core.reading.book import Book
 MAX_PARTS = 10
 # The usual names of a model's data sets, in the order in which they are used.
 _STAGES = (("train", "learn"), ("val", "dev"), ("test", "hold"))
-
-Value = TypeVar("Value")
-
-
-class Subset(Book):
-    """Shares the whole book's table and cache, and copies no row."""
-
-    def __init__(self, book: Book, condition: str) -> None:
-        vars(self).update(vars(book))
-        self._whole = book
-        self.relation = f"(SELECT * FROM {book.relation} WHERE {condition})"
-        query = f"SELECT count(*) FROM {self.relation}"
-        self.rows_used = self.cached(query, lambda: book.database.row(query)[0])
-
-    def cached(self, key: Hashable, compute: Callable[[], Value], *, rows: int = 0) -> Value:
-        return self._whole.cached((self.relation, key), compute, rows=rows)
 
 
 def _stage(label: str) -> int:
@@ -43,7 +24,7 @@ def split_book(book: Book, name: str) -> dict[str, Book]:
         )
     grouping = book.cached(("split", column), lambda: by_levels(book, column))
     parts = {
-        label: Subset(book, f"{grouping.index} = {place}")
+        label: book.where(f"{grouping.index} = {place}")
         for place, label in enumerate(grouping.labels)
     }
     return {label: parts[label] for label in sorted(parts, key=_stage) if parts[label].rows_used}

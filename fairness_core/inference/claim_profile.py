@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from fairness_core.inference.compiled import Floats
+from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.shapes import Shape, shape_of
 
 TOP_CLAIMS = 5

@@ -3,12 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fairness_core.inference.compiled import Floats
+from fairness_core.inference.numerics.compiled import Floats
+from fairness_core.settings import Correction
 
-CORRECTIONS = ("bonferroni", "holm", "bh", "none")
 
-
-def adjust(p_values: ArrayLike, correction: str) -> Floats:
+def adjust(p_values: ArrayLike, correction: Correction) -> Floats:
     """An undefined p stays NaN and still counts in the family."""
     given = np.asarray(p_values, np.float64)
     known = np.nan_to_num(given, nan=1.0)

@@ -7,16 +7,7 @@ import math
 
 import numpy as np
 
-from fairness_core.errors import InputError
-from fairness_core.inference.compiled import Floats
-
-
-def check_power(power: object) -> float:
-    if isinstance(power, bool) or not isinstance(power, int | float | np.number):
-        raise InputError(f"A Tweedie power must be a number; got {power!r}.")
-    if not (power == 0 or 1 <= float(power) <= 3):
-        raise InputError(f"A Tweedie power must be 0, or from 1 to 3; got {power!r}.")
-    return float(power)
+from fairness_core.inference.numerics.compiled import Floats
 
 
 def why_undefined(actual: Floats, predicted: Floats, power: float) -> str | None:

@@ -7,19 +7,22 @@ added up by policy, which allows for repeated policies and for rows that both gr
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Literal
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from fairness_core.inference.compiled import Floats
+from fairness_core.inference.bootstrap.resampling import replicates_of
+from fairness_core.inference.bootstrap.samples import Sample
 from fairness_core.inference.estimates import UNDEFINED, Interval, estimate_total, resamples_needed
 from fairness_core.inference.large_claims import reallocation_p
-from fairness_core.inference.resampling import replicates_of
-from fairness_core.inference.samples import Sample
-from fairness_core.inference.verdicts import ENOUGH_CLAIMS, Rule
+from fairness_core.inference.numerics.compiled import Floats
+from fairness_core.inference.verdicts import ENOUGH_CLAIMS
 from fairness_core.inference.weighted_partitions import policy_sample
+from fairness_core.settings import Rule
 
 _NOISE = 1e-9
+GapVerdict = Literal["higher", "lower", "unconfirmed", "no_evidence", "too_few_claims"]
 
 
 @dataclass(frozen=True)
@@ -150,8 +153,8 @@ class ClaimContrast:
         observed = self.means[cheaper] * base
         return reallocation_p(self.sizes, base / sum(self.bases), observed, seed) <= tail
 
-    def judge(self, tail: Fraction, rule: Rule) -> tuple[Figure, str]:
-        """A bootstrap-t interval, and higher, lower, unconfirmed, no_evidence or too_few_claims."""
+    def judge(self, tail: Fraction, rule: Rule) -> tuple[Figure, GapVerdict]:
+        """The gap with its bootstrap-t interval, and whether it is beyond luck."""
         gap = _difference(*self.means)
         if self.fewest_claims < ENOUGH_CLAIMS or math.isnan(gap):
             return Figure(gap), "too_few_claims"

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from fairness_core.inference.compiled import Floats
-from fairness_core.inference.resampling import Replicates
-from fairness_core.inference.samples import Sample
+from fairness_core.inference.bootstrap.resampling import Replicates
+from fairness_core.inference.bootstrap.samples import Sample
+from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.shapes import Shape, shape_of
 
 METHODS = ("normal", "percentile", "bootstrap_t", "bca")

@@ -3,20 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Literal
 
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError
+from fairness_core.inference.bootstrap.resampling import resample
 from fairness_core.inference.corrections import adjust
 from fairness_core.inference.estimates import Estimate, resamples_needed, tail_probability
+from fairness_core.inference.group_results import GroupResult, JudgedPartition, describe_group
 from fairness_core.inference.partitions import Group, Partition
-from fairness_core.inference.resampling import resample
-from fairness_core.inference.results import GroupResult, JudgedPartition, describe_group
-from fairness_core.inference.verdicts import (
-    MAX_RESAMPLES,
-    Rule,
-    decide,
-    has_too_few_claims,
-    missed_claims,
-)
+from fairness_core.inference.verdicts import decide, has_too_few_claims, missed_claims
+from fairness_core.settings import MAX_RESAMPLES, Rule
 
 # Up to here every group gets the replicates that the correction needs; past it, only those
 # whose verdict they could change.
@@ -24,6 +21,7 @@ _RAISE_FOR_ALL = 9_999
 _SMALL_FAMILY = 25
 
 Member = tuple[Partition, Group]
+Scope = Literal["each", "groups", "everything"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +43,8 @@ def _family(members: list[Member], rule: Rule) -> _Family:
     return _Family(members, size, tail)
 
 
-def _families(partitions: Sequence[Partition], rule: Rule, scope: str) -> list[_Family]:
-    groups = [[(partition, group) for group in partition.groups] for partition in partitions]
+def _families(partitions: Sequence[Partition], rule: Rule, scope: Scope) -> list[_Family]:
+    groups = [[(partition, group) for group in partition.tested] for partition in partitions]
     overall = [[(partition, partition.overall)] for partition in partitions]
     if scope == "each":
         parts = groups + overall
@@ -107,7 +105,8 @@ def _judge_family(
             plain_tail=tail_probability(rule.confidence),
             tail=family.tail,
             # A group has reallocation to fall back on. The whole book must outlast missed claims.
-            margin=missed_claims(partition, group, family.tail) * (group is partition.overall),
+            margin=missed_claims(partition, group, family.tail)
+            * (group is partition.overall and Change.WHOLE_BOOK_MARGIN.applies),
         )
         for index, (partition, group) in enumerate(family.members)
     }
@@ -116,14 +115,14 @@ def _judge_family(
 def _base_resamples(partitions: Sequence[Partition], rule: Rule, sparing: bool) -> int:
     """What every group gets. It ignores the scope, so that every scope reuses the replicates."""
     widest = max(resamples_needed(family.tail) for family in _families(partitions, rule, "each"))
-    spared = sparing and sum(len(each.groups) for each in partitions) > _SMALL_FAMILY
+    spared = sparing and sum(len(each.tested) for each in partitions) > _SMALL_FAMILY
     if spared or widest > _RAISE_FOR_ALL:
         return max(rule.resamples, resamples_needed(tail_probability(rule.confidence)))
     return max(rule.resamples, widest)
 
 
 def judge(
-    partitions: Sequence[Partition], rule: Rule, *, scope: str = "each", sparing: bool = False
+    partitions: Sequence[Partition], rule: Rule, *, scope: Scope = "each", sparing: bool = False
 ) -> tuple[JudgedPartition, ...]:
     """Test every group and every overall row.
 
@@ -141,9 +140,9 @@ def judge(
     return tuple(
         JudgedPartition(
             partition.name,
-            sizes[partition.groups[0]],
+            sizes[partition.tested[0]],
             results[partition.overall],
-            tuple(results[group] for group in partition.groups),
+            tuple(results[group] for group in partition.tested),
         )
         for partition in partitions
     )

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.special import bdtr, bdtrc, expit, logit
 
-from fairness_core.inference.compiled import Floats, compiled
-from fairness_core.inference.streams import STEP, stream, uniform
+from fairness_core.inference.bootstrap.streams import STEP, stream, uniform
+from fairness_core.inference.numerics.compiled import Floats, compiled
 
 _REALLOCATION = 5
 _DRAW_BUDGET = 8_000_000

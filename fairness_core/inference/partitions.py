@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from fairness_core.inference.compiled import Floats
+from fairness_core.inference.bootstrap.resampling import Replicates, replicates_of
+from fairness_core.inference.bootstrap.samples import Sample, samples_of, samples_with_whole
 from fairness_core.inference.estimates import Estimate, estimate_sum, estimate_total
 from fairness_core.inference.large_claims import reallocation_p
-from fairness_core.inference.resampling import Replicates, replicates_of
-from fairness_core.inference.samples import Sample, samples_of, samples_with_whole
+from fairness_core.inference.numerics.compiled import Floats
 
 OVERALL = "overall"
 
@@ -41,9 +41,14 @@ class Partition:
     claim_sizes: Floats  # the groups' non-zero claims, sorted
     original_claim_sizes: Floats  # the same before any cap
     rebalanced: bool = False
+    only: Group | None = None  # the one group to test, where the others are merely the rest
     _reallocations: dict[tuple[Group, int], float] = field(default_factory=dict, repr=False)
     # Each group's first estimate under the latest settings, which a second family finds sorted.
     _at_base: dict[Group, tuple[int, int, Estimate]] = field(default_factory=dict, repr=False)
+
+    @property
+    def tested(self) -> tuple[Group, ...]:
+        return self.groups if self.only is None else (self.only,)
 
     @cached_property
     def premium(self) -> float:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fairness_core.inference.compiled import Floats, Integers
+from fairness_core.inference.bootstrap.samples import Sample
+from fairness_core.inference.numerics.compiled import Floats, Integers
 from fairness_core.inference.partitions import OVERALL, Group, Partition
-from fairness_core.inference.samples import Sample
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from fairness_core.inference.compiled import Floats, Integers
-from fairness_core.inference.sorting import flip_negatives
+from fairness_core.inference.numerics.compiled import Floats, Integers
+from fairness_core.inference.numerics.sorting import flip_negatives
 
 _BINS = 48
 _BODY_POINTS = 160

@@ -3,49 +3,33 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Literal
 
-from fairness_core.errors import number_between, one_of, whole_number
-from fairness_core.inference.corrections import CORRECTIONS
 from fairness_core.inference.estimates import Estimate
 from fairness_core.inference.large_claims import claim_count_p, size_beyond_largest
 from fairness_core.inference.partitions import Group, Partition
+from fairness_core.settings import Rule
 
+Verdict = Literal["overpays", "underpays", "unconfirmed", "no_evidence", "too_few_claims"]
+Reason = Literal[
+    "interval_above_zero",
+    "one_more_large_claim",
+    "reallocation",
+    "large_claim_luck",
+    "claim_count",
+    "interval_spans_zero",
+    "lone_group",
+    "too_few_claims",
+]
 FINDINGS = ("overpays", "underpays")
 ENOUGH_CLAIMS = 10
 _MANY_CLAIMS = 100
-MAX_RESAMPLES = 1_000_000
-
-
-@dataclass(frozen=True)
-class Rule:
-    """The settings of the tests. Changing them never needs the book to be grouped again."""
-
-    confidence: float = 0.95
-    resamples: int = 1999
-    correction: str = "bonferroni"
-    tolerance: float = 0.1
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        checked = {
-            "confidence": number_between("confidence", self.confidence, 0, 1),
-            "resamples": whole_number("resamples", self.resamples, 1, MAX_RESAMPLES),
-            "correction": one_of("correction", self.correction, CORRECTIONS),
-            "tolerance": number_between("tolerance", self.tolerance, 0, 1),
-            "seed": whole_number("seed", self.seed, 0, 2**63 - 1),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
-
-    def rejects(self, p_value: float) -> bool:
-        # The margin keeps 10 x 0.01 from missing 1 - 0.9 by a rounding error.
-        return p_value <= (1 - self.confidence) * (1 + 1e-9)
 
 
 @dataclass(frozen=True)
 class Decision:
-    verdict: str
-    reason: str  # the step of the rule that decided
+    verdict: Verdict
+    reason: Reason  # the step of the rule that decided
     within_tolerance: bool
     p_reallocation: float = math.nan
 
@@ -83,7 +67,8 @@ def decide(
     tail: Fraction,
     rule: Rule,
 ) -> Decision:
-    """`tail` is the one-sided level after Bonferroni's correction."""
+    """Give a group its verdict: a gap must be beyond chance and, if the group seems to overpay,
+    beyond luck with large claims. `tail` is the one-sided level after Bonferroni's correction."""
     odd_count = _has_odd_claim_count(partition, group, tail, rule)
     if has_too_few_claims(partition, group):
         if odd_count:

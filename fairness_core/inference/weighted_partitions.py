@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fairness_core.inference.compiled import Floats
+from fairness_core.inference.bootstrap.samples import Sample
+from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.partitions import OVERALL, Group, Partition
-from fairness_core.inference.samples import Sample
 
 
 def policy_sample(values: Floats, included: np.ndarray, policy: np.ndarray, key: int) -> Sample:

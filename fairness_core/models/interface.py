@@ -6,7 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-Details = dict[str, pd.DataFrame]
+DetailTables = dict[str, pd.DataFrame]
+
+
+class Sampled(str):
+    """A note which says that a model did not learn from every row."""
 
 
 class FitError(ValueError):
@@ -69,7 +73,7 @@ class Fitted:
     `details` builds the tables that describe the model, by kind, only when they are wanted."""
 
     rate: Callable[[pd.DataFrame], np.ndarray]
-    details: Callable[[], Details] = dict
+    details: Callable[[], DetailTables] = dict
     figures: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     converged: bool = True

@@ -7,8 +7,8 @@ import numpy as np
 
 from fairness_core.inference.comparison.arrays import areas
 from fairness_core.inference.deviance import unit_deviance
+from fairness_core.models.cross_validation import FLOOR
 from fairness_core.models.interface import Experience
-from fairness_core.models.selection import FLOOR
 
 
 @dataclass(frozen=True)

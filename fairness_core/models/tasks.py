@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from fairness_core.models import catalogue
-from fairness_core.models.interface import Details, Experience, FitError, Tuning
+from fairness_core.models.interface import DetailTables, Experience, FitError, Tuning
 
 
 @cache
@@ -75,7 +75,7 @@ class Outcome:
     converged: bool = True
     figures: dict[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    details: Details = field(default_factory=dict)
+    details: DetailTables = field(default_factory=dict)
 
 
 def _capped(data: Experience, cap: float) -> Experience:

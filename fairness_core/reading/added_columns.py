@@ -1,6 +1,7 @@
 """A table with further columns of numbers: as a new table, or as a file."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -39,15 +40,18 @@ def with_columns(table: Table, added: pd.DataFrame, name: str) -> Table:
     return replace(table, name=name, database=database, columns=columns, has_added_columns=True)
 
 
-def check_destination(path: str | os.PathLike[str], source: object) -> None:
+def refuse_to_overwrite(target: Path, sources: Iterable[object]) -> None:
+    read = {Path(each).resolve() for each in sources if isinstance(each, str | os.PathLike)}
+    if target.resolve() in read:
+        raise InputError(f"The output would overwrite an input, {target}. Choose another name.")
+
+
+def check_destination(target: Path) -> None:
     """Before a long fit, not after."""
-    target = Path(path)
     if target.suffix.lower() not in SUFFIXES:
         raise InputError(f"The output's name must end in .csv or .parquet; got {target.name!r}.")
     if not target.parent.is_dir() or target.is_dir():
         raise InputError(f"{target} cannot be written. Name a file in a folder that exists.")
-    if isinstance(source, str | os.PathLike) and target.resolve() == Path(source).resolve():
-        raise InputError(f"The output would overwrite the input, {target}. Choose another name.")
 
 
 def _write(table: Table, added: pd.DataFrame, target: Any, suffix: str) -> None:

@@ -1,29 +1,26 @@
 """A Book: the usable rows of a table, with each column in its role."""
 
+import copy
 import itertools
 import threading
 import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from contextlib import ExitStack
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from os import PathLike
-from typing import Any, TypeVar, Unpack, cast
+from typing import TypeVar, cast
 
 from fairness_core.errors import InputError
+from fairness_core.options import names
 from fairness_core.reading import exclusions
-from fairness_core.reading.checks import DataChecks, Tally
-from fairness_core.reading.columns import ONE, Columns, exact_total, largest_size
 from fairness_core.reading.database import Database, exact_sum
 from fairness_core.reading.filters import filter_sql
-from fairness_core.reading.inputs import CLAIMS_FILE, InputFile
+from fairness_core.reading.fingerprints import CLAIMS_FILE, InputFile
 from fairness_core.reading.joining import Join, join_claims
-from fairness_core.reading.options import FileOptions, Names, ReadingKeywords, Roles, names
-from fairness_core.reading.plausibility import likely_mistakes
-from fairness_core.reading.sources import Source, open_table
+from fairness_core.reading.number_arrays import ONE, Columns, Held, exact_total, largest_size
+from fairness_core.reading.row_totals import non_data_totals, totals_by_reason
 from fairness_core.reading.table import Column, Table
-from fairness_core.reading.tallies import furniture_tallies, tally
+from fairness_core.settings import Roles
 
 TOTAL = "total"
 _CACHED_ROWS = 40_000_000
@@ -60,22 +57,24 @@ class Book:
     where there is an id, and what the coverages name. `left_out` has the others, each with its
     `reason` as a place in `reasons`."""
 
-    def __init__(self, table: Table, roles: Roles) -> None:
-        roles.require_whole_join()
+    def __init__(self, table: Table, roles: Roles, claims_table: Table | None = None) -> None:
+        roles.require_whole_join(has_claims_file=claims_table is not None)
         self.table, self.roles, self.database = table, roles, table.database
+        self.claims_table = claims_table
+        self._whole: Book | None = None  # of a part, which needs its relations to last
         self.relation = f"book_{next(_relation_numbers)}"
         weakref.finalize(self, _drop, self.database, self.relation).atexit = False
         self._cache: OrderedDict[Hashable, tuple[object, int]] = OrderedDict()
         self._cache_lock = threading.Lock()
         self.coverages = self._coverages()
-        amounts = [table.column(name) for name in _amounts(roles, bool(roles.claims_file))]
+        amounts = [table.column(name) for name in amount_columns(roles, bool(claims_table))]
         self.role_columns = (*amounts, *map(table.column, roles.id))
         kept = " AND ".join(filter_sql(table, r, roles.date_order) for r in roles.filter) or "true"
         exclusions.check_numbers(table, amounts, kept)
         self.join: Join | None = None
-        if roles.claims_file:
+        if claims_table:
             self.join = join_claims(
-                table, roles.claims_file, roles, self._exposure_as_given, self.relation
+                table, claims_table, roles, self._exposure_as_given, self.relation
             )
         # Text is parsed, and claims are joined, once rather than in every query.
         is_cheap = all(column.is_stored_as_number for column in amounts) and not self.join
@@ -97,10 +96,12 @@ class Book:
         )
         exposure = exclusions.finite("exposure")
         premium = premium if self.roles.prediction else "0::DOUBLE"
-        found = tally(self.database, self.left_out, self.reasons, claims, exposure, premium)
+        found = totals_by_reason(
+            self.database, self.left_out, self.reasons, claims, exposure, premium
+        )
         exclusions.refuse_if_unusable(self.table, self.roles, found)
-        self._excluded = (*furniture_tallies(self.table), *found)
-        self.rows_excluded = {each.reason: each.rows for each in self._excluded}
+        self.excluded = (*non_data_totals(self.table), *found)
+        self.rows_excluded = {each.reason: each.rows for each in self.excluded}
         self.rows_used = self.table.rows - sum(each.rows for each in found)
         self.rows_read = self.rows_used + sum(self.rows_excluded.values())
         unusable = " OR ".join(rules[each.reason] for each in found) or "false"
@@ -129,7 +130,7 @@ class Book:
         return (*parts, Coverage(TOTAL, f"({total_claims})", f"({total_premium})"))
 
     def _claims_source(self, name: str) -> str:
-        holder = self.roles.claims_file or self.table
+        holder = self.claims_table or self.table
         return name if self.roles.coverage_column else holder.column(name).sql
 
     @property
@@ -161,33 +162,29 @@ class Book:
 
     @property
     def inputs(self) -> tuple[InputFile, ...]:
-        claims = self.roles.claims_file.file if self.roles.claims_file else None
+        claims = self.claims_table.file if self.claims_table else None
         files = (self.table.file, replace(claims, role=CLAIMS_FILE) if claims else None)
         return tuple(file for file in files if file)
 
     @cached_property
     def merged_labels(self) -> dict[str, tuple[tuple[str, ...], ...]]:
         """For each column that has any: each label, then the spellings that it took in."""
-        found = {c.name: c.spelling.labels(c.sql).merged for c in self.factors if c.is_text}
+        found = {c.name: c.formats.labels(c.sql).merged for c in self.factors if c.is_text}
         return {name: merged for name, merged in found.items() if merged}
-
-    @cached_property
-    def checks(self) -> DataChecks:
-        """Money is that of all coverages together, or of the first of several rival models."""
-        whole = self.coverages[-1 if len(self.roles.claim) > 1 else 0]
-        exposure, claims, premium = map(self.total, (self.exposure, whole.claims, whole.premium))
-        return DataChecks(
-            Tally("used", self.rows_used, exposure, claims, premium),
-            self._excluded,
-            self.join.outcomes if self.join else (),
-            (*(self.join.warnings if self.join else ()), *likely_mistakes(self)),
-        )
 
     def close(self) -> None:
         """Remove every temporary copy of the book's data now."""
         self.database.close()
-        if self.roles.claims_file:
-            self.roles.claims_file.database.close()
+        if self.claims_table:
+            self.claims_table.database.close()
+
+    def where(self, condition: str) -> "Book":
+        """A part of the book, such as its test set. It shares the table and the cache."""
+        part = copy.copy(self)
+        part._whole, part.relation = self, f"(SELECT * FROM {self.relation} WHERE {condition})"
+        query = f"SELECT count(*) FROM {part.relation}"
+        part.rows_used = part.cached(query, lambda: self.database.row(query)[0])
+        return part
 
     def column(self, name: str) -> Column:
         return self.table.column(name)
@@ -199,6 +196,7 @@ class Book:
 
     def cached(self, key: Hashable, compute: Callable[[], Value], *, rows: int = 0) -> Value:
         """Remember something derived from this book. `rows` is how many values it holds."""
+        key = self.relation, key
         with self._cache_lock:
             if key in self._cache:
                 self._cache.move_to_end(key)
@@ -218,52 +216,26 @@ class Book:
         """SQL for a row's exposure, which need not be fetched where the book has none."""
         return ONE if self.roles.exposure is None else "exposure"
 
-    def columns(self, *expressions: str) -> Columns:
-        return Columns(self.database, self.relation, self.rows_used, expressions)
+    def columns(self, *expressions: str, held: Held | None = None) -> Columns:
+        return Columns(self.database, self.relation, self.rows_used, expressions, held)
 
-    def bound(self, expression: str) -> float:
+    def bound(self, expression: str, held: Held | None = None) -> float:
         """The largest size of an expression over the book."""
-        return self.cached(("bound", expression), lambda: largest_size(self.columns(expression)))
+        return self.cached(
+            ("bound", expression), lambda: largest_size(self.columns(expression, held=held))
+        )
 
     def sum_sql(self, expression: str) -> str:
         """SQL for a sum that is the same in any row order."""
         return exact_sum(expression, self.bound(expression))
 
-    def total(self, expression: str) -> float:
+    def total(self, expression: str, held: Held | None = None) -> float:
         return self.cached(
             ("total", expression),
-            lambda: exact_total(self.columns(expression), self.bound(expression)),
+            lambda: exact_total(self.columns(expression, held=held), self.bound(expression, held)),
         )
 
 
-def _amounts(roles: Roles, has_claims_file: bool) -> list[str]:
+def amount_columns(roles: Roles, has_claims_file: bool) -> list[str]:
     """The book's own columns that must hold numbers."""
     return [*(() if has_claims_file else roles.claim), *roles.prediction, *names(roles.exposure)]
-
-
-def _chosen(kind: type, keywords: dict[str, Any]) -> dict[str, Any]:
-    return {f.name: keywords[f.name] for f in fields(kind) if keywords.get(f.name) is not None}
-
-
-def read_book(
-    source: Source, *, claim: Names, prediction: Names, **keywords: Unpack[ReadingKeywords]
-) -> Book:
-    given: dict[str, Any] = dict(keywords)
-    claims_source = given.pop("claims_file", None)
-    roles = Roles(names(claim), names(prediction), **_chosen(Roles, given))
-    options = FileOptions(**_chosen(FileOptions, given))
-    amounts = [n for n in _amounts(roles, claims_source is not None) if n not in roles.id]
-    with ExitStack() as on_failure:
-        table = open_table(source, options=options, amounts=amounts)
-        on_failure.callback(table.database.close)
-        if claims_source is not None:
-            options = replace(
-                options, sheet=given.get("claims_sheet"), header_row=None, delimiter=None
-            )
-            name = None if isinstance(claims_source, str | PathLike) else "The claims frame"
-            claims = open_table(claims_source, name=name, options=options)
-            on_failure.callback(claims.database.close)
-            roles = replace(roles, claims_file=claims)
-        book = Book(table, roles)
-        on_failure.pop_all()
-    return book

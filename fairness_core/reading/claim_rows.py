@@ -1,13 +1,13 @@
 """Reads a claims file as one row a claim: its policy, its date, and its amount by coverage."""
 
 from fairness_core import wording
-from fairness_core.errors import InputError
-from fairness_core.reading import dates
+from fairness_core.errors import InputError, named
+from fairness_core.reading.cells import dates
+from fairness_core.reading.cells.column_formats import folded
 from fairness_core.reading.database import text
 from fairness_core.reading.exclusions import check_numbers, is_blank
-from fairness_core.reading.options import Roles
-from fairness_core.reading.spelling import folded
 from fairness_core.reading.table import Column, Table
+from fairness_core.settings import Roles
 
 
 def key_columns(claims: Table, roles: Roles) -> list[Column]:
@@ -16,8 +16,9 @@ def key_columns(claims: Table, roles: Roles) -> list[Column]:
             known = wording.listed([column.name for column in claims.columns], 20)
             raise InputError(
                 f"{claims.name} has no column {name!r} to join on. It has {known}. Name its policy "
-                "id with --claims-id. To match on a year, use --policy-period and "
-                "--claim-date."
+                f"id with {named('claims_id')}. To match on a year, use {named('policy_period')} "
+                "and "
+                f"{named('claim_date')}."
             )
     return [claims.column(name) for name in roles.claims_id or roles.id]
 
@@ -32,8 +33,9 @@ def _coverage_tests(claims: Table, roles: Roles, column: Column) -> list[str]:
             if folded(part) not in known:
                 listed = wording.listed([repr(label[:40]) for label in known.values()], 20)
                 raise InputError(
-                    f"No claim has {part!r} in column {column.name!r}. With --coverage-column, "
-                    f"--claim names its values, which are {listed}."
+                    f"No claim has {part!r} in column {column.name!r}. With "
+                    f"{named('coverage_column')}, "
+                    f"{named('claim')} names its values, which are {listed}."
                 )
             if folded(part) in taken:
                 raise InputError(f"{part!r} is in two coverages, so its claims would count twice.")

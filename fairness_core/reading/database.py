@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from fairness_core.errors import InputError
 from fairness_core.execution import stoppable, thread_count
-from fairness_core.inference.exact_sums import grid_scale
+from fairness_core.inference.numerics.exact_sums import grid_scale
 
 BATCH_ROWS = 100_000
 READING = "Reading the rows"

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from fairness_core import wording
-from fairness_core.errors import InputError
-from fairness_core.reading.checks import Tally
+from fairness_core.errors import InputError, named
+from fairness_core.reading.cells.numerals import MISSING_MARKS
+from fairness_core.reading.checks import RowTotals
 from fairness_core.reading.database import text
-from fairness_core.reading.numerals import MISSING_MARKS
-from fairness_core.reading.options import Roles
 from fairness_core.reading.table import Column, Table
+from fairness_core.settings import Roles
 
 # Beyond this, fourth powers overflow. No amount of money comes near it.
 _LARGEST = "1e50::DOUBLE"
@@ -92,15 +92,15 @@ def reason_sql(rules: Mapping[str, str]) -> str:
 
 
 def blank_claims_error(table: Table, count: int, line: int) -> InputError:
-    hints = "".join(f" {w.message}" for w in table.warnings if w.code == "formulas_without_values")
+    hints = "".join(f" {w.text}" for w in table.warnings if w.code == "formulas_without_values")
     return InputError(
         f"{table.name} has a blank claim in {wording.counted(count, 'row')}, first on line "
-        f"{line:,}. Say what that means: --blank-claims zero if there was no claim, or "
-        f"--blank-claims exclude if it is unknown.{hints}"
+        f"{line:,}. Say what that means: {named('blank_claims', 'zero')} if there was no claim, or "
+        f"{named('blank_claims', 'exclude')} if it is unknown.{hints}"
     )
 
 
-def refuse_if_unusable(table: Table, roles: Roles, excluded: Sequence[Tally]) -> None:
+def refuse_if_unusable(table: Table, roles: Roles, excluded: Sequence[RowTotals]) -> None:
     for each in excluded:
         if each.reason == "blank_claim" and roles.blank_claims is None:
             raise blank_claims_error(table, each.rows, each.lines[0])

@@ -61,5 +61,5 @@ def shortage_message(error: BaseException) -> str | None:
 
 
 def explanation(error: Exception) -> str | None:
-    """What a user should read about an error. None means that it is a bug of ours."""
-    return shortage_message(error) or (str(error) if isinstance(error, InputError) else None)
+    """What a user should read, once its options are worded. None means a bug of ours."""
+    return shortage_message(error) or (error.message if isinstance(error, InputError) else None)

@@ -5,10 +5,10 @@ from datetime import date
 
 from fairness_core import wording
 from fairness_core.errors import InputError
-from fairness_core.reading import numerals
+from fairness_core.reading.cells import numerals
+from fairness_core.reading.cells.column_formats import folded
+from fairness_core.reading.cells.dates import date_sql
 from fairness_core.reading.database import number, text
-from fairness_core.reading.dates import date_sql
-from fairness_core.reading.spelling import folded
 from fairness_core.reading.table import Column, Table
 
 _OPERATOR = re.compile(r"!=|<>|<=|>=|==|=|<|>")

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 
 from fairness_core import wording
-from fairness_core.errors import InputError
-from fairness_core.reading import dates
-from fairness_core.reading.checks import Caution, Tally
+from fairness_core.errors import InputError, named
+from fairness_core.reading.cells import dates
+from fairness_core.reading.checks import Caution, RowTotals
 from fairness_core.reading.claim_rows import claim_rows_sql, key_columns
 from fairness_core.reading.database import Database, exact_sum
 from fairness_core.reading.exclusions import blank_claims_error, finite, is_blank, is_infinite
-from fairness_core.reading.options import Roles
+from fairness_core.reading.row_totals import non_data_totals, totals_by_reason
 from fairness_core.reading.table import Column, Table
-from fairness_core.reading.tallies import furniture_tallies, tally
+from fairness_core.settings import Roles
 
 OUTCOMES = {
     "matched": "matched to a policy",
@@ -27,7 +27,7 @@ OUTCOMES = {
 class Join:
     rows: str  # SQL for the policy rows, with `joined_0`, ... for their claims
     claims: str  # a table with each claim's `source_line`, and in `reason` its place in OUTCOMES
-    outcomes: tuple[Tally, ...]
+    outcomes: tuple[RowTotals, ...]
     warnings: tuple[Caution, ...]
 
 
@@ -101,11 +101,11 @@ def _match(database: Database, prefix: str, is_dated: bool) -> None:
     database.rows(f"DROP TABLE {prefix}_arrived")
 
 
-def _refuse_if_unmatched(claims: Table, roles: Roles, found: list[Tally]) -> None:
+def _refuse_if_unmatched(claims: Table, roles: Roles, found: list[RowTotals]) -> None:
     if not any(each.reason == "matched" for each in found):
         causes = "; ".join(f"for {each.rows:,}, {OUTCOMES[each.reason]}" for each in found)
         raise InputError(
-            f"No claim in {claims.name} matches a policy: {causes}. Check that --id "
+            f"No claim in {claims.name} matches a policy: {causes}. Check that {named('id')} "
             f"({', '.join(roles.id)}) is written the same way in both files."
         )
 
@@ -131,7 +131,11 @@ def _shared_keys(database: Database, prefix: str, is_dated: bool) -> tuple[Cauti
     keys, rows = database.row(f"SELECT count(*), sum(n) FROM {prefix}_periods WHERE n > 1")
     if not keys:
         return ()
-    advice = "" if is_dated else " To match on period too, give --policy-period and --claim-date."
+    advice = (
+        ""
+        if is_dated
+        else f" To match on period too, give {named('policy_period')} and {named('claim_date')}."
+    )
     message = (
         f"{rows:,} policy rows share {wording.counted(keys, 'key')}. Each claim counts once, "
         f"split among the rows of its key by their exposure.{advice}"
@@ -163,7 +167,7 @@ def join_claims(policies: Table, claims: Table, roles: Roles, exposure: str, pre
     )
     if blanks and roles.blank_claims is None:
         raise blank_claims_error(claims, blanks, line)
-    found = tally(database, f"{prefix}_claims", list(OUTCOMES), finite("whole"))
+    found = totals_by_reason(database, f"{prefix}_claims", list(OUTCOMES), finite("whole"))
     _refuse_if_unmatched(claims, roles, found)
     share = "CASE WHEN n = 1 OR weights = 0 THEN 1 / n ELSE weight / weights END"
     count = len(roles.claim)
@@ -173,5 +177,5 @@ def join_claims(policies: Table, claims: Table, roles: Roles, exposure: str, pre
         f"(FROM ({_sums_sql(database, prefix, count)}) JOIN {prefix}_periods "
         "USING (key, period_start, period_end)) USING (key, period_start, period_end))"
     )
-    outcomes = (*found, *furniture_tallies(claims))
+    outcomes = (*found, *non_data_totals(claims))
     return Join(rows, f"{prefix}_claims", outcomes, _shared_keys(database, prefix, is_dated))

@@ -3,25 +3,23 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from fairness_core import wording
-from fairness_core.reading.checks import Caution
+from fairness_core.errors import named
+from fairness_core.options import names
+from fairness_core.reading.book import Book
+from fairness_core.reading.checks import Caution, DataChecks, RowTotals
 from fairness_core.reading.database import number
-from fairness_core.reading.options import names
-
-if TYPE_CHECKING:
-    from fairness_core.reading.book import Book
 
 _FAR = 2.0
 _ENOUGH_ROWS = 30
 _MOST_COUNT = 50
 
 
-def _roles_shared(book: "Book") -> Iterator[Caution]:
+def _roles_shared(book: Book) -> Iterator[Caution]:
     roles = book.roles
     given = {
-        "the claims": () if roles.claims_file else roles.claim,
+        "the claims": () if book.claims_table else roles.claim,
         "a prediction": roles.prediction,
         "the exposure": names(roles.exposure),
         "the policy id": roles.id,
@@ -36,7 +34,7 @@ def _roles_shared(book: "Book") -> Iterator[Caution]:
             yield Caution("column_in_two_roles", message)
 
 
-def _exposure_unit(book: "Book") -> Iterator[Caution]:
+def _exposure_unit(book: Book) -> Iterator[Caution]:
     longest, mean = book.bound("exposure"), book.total("exposure") / book.rows_used
     is_months = 11.5 <= longest <= 12.5 and mean > 4
     if is_months or (180 <= longest <= 1100 and mean > 60):
@@ -53,7 +51,7 @@ def _exposure_unit(book: "Book") -> Iterator[Caution]:
         )
 
 
-def _rate_or_amount(book: "Book") -> Iterator[Caution]:
+def _rate_or_amount(book: Book) -> Iterator[Caution]:
     """An amount shrinks with the row's exposure. A rate does not."""
     short = f"exposure < {number(0.6 * book.total('exposure') / book.rows_used)}"
     predictions = [f"prediction_{index}" for index in range(len(book.roles.prediction))]
@@ -76,18 +74,18 @@ def _rate_or_amount(book: "Book") -> Iterator[Caution]:
         yield Caution(
             "predictions_look_like_amounts",
             f"Predictions in {wording.listed(odd)} shrink with the exposure, as amounts do, but "
-            "were given as rates. If they are amounts, drop --prediction-is-rate.",
+            f"were given as rates. If they are amounts, drop {named('prediction_is_rate')}.",
         )
     elif odd:
         yield Caution(
             "predictions_look_like_rates",
             f"Predictions in {wording.listed(odd)} do not shrink with the exposure, so they look "
             "like yearly rates, but were given as amounts. If they are rates, add "
-            "--prediction-is-rate.",
+            f"{named('prediction_is_rate')}.",
         )
 
 
-def _balance(book: "Book") -> Iterator[Caution]:
+def _balance(book: Book) -> Iterator[Caution]:
     for coverage in book.coverages[: len(book.roles.prediction)]:
         claims, premium = book.total(coverage.claims), book.total(coverage.premium)
         if claims > 0 and not premium / _FAR <= claims <= premium * _FAR:
@@ -95,7 +93,7 @@ def _balance(book: "Book") -> Iterator[Caution]:
                 "If the claims are counts, choose the amounts instead, or add a claims file."
                 if book.bound(coverage.claims) <= _MOST_COUNT and premium > _MOST_COUNT * claims
                 else "Check that both have the same unit and period. If premiums carry loadings, "
-                "use --rebalance."
+                f"use {named('rebalance')}."
             )
             yield Caution(
                 "premium_far_from_claims",
@@ -104,7 +102,7 @@ def _balance(book: "Book") -> Iterator[Caution]:
             )
 
 
-def _merged_labels(book: "Book") -> Iterator[Caution]:
+def _merged_labels(book: Book) -> Iterator[Caution]:
     for name, merged in book.merged_labels.items():
         yield Caution(
             "labels_merged",
@@ -113,10 +111,26 @@ def _merged_labels(book: "Book") -> Iterator[Caution]:
         )
 
 
-def likely_mistakes(book: "Book") -> Iterator[Caution]:
+def likely_mistakes(book: Book) -> Iterator[Caution]:
     yield from _roles_shared(book)
     if book.roles.exposure is not None:
         yield from _exposure_unit(book)
         yield from _rate_or_amount(book)
     yield from _balance(book)
     yield from _merged_labels(book)
+
+
+def data_checks_of(book: Book) -> DataChecks:
+    """Money is that of all coverages together, or of the first of several rival models."""
+
+    def compute() -> DataChecks:
+        whole = book.coverages[-1 if len(book.roles.claim) > 1 else 0]
+        exposure, claims, premium = map(book.total, (book.exposure, whole.claims, whole.premium))
+        return DataChecks(
+            RowTotals("used", book.rows_used, exposure, claims, premium),
+            book.excluded,
+            book.join.outcomes if book.join else (),
+            (*(book.join.warnings if book.join else ()), *likely_mistakes(book)),
+        )
+
+    return book.cached("data checks", compute)

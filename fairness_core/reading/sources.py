@@ -17,17 +17,17 @@ import duckdb
 import pyarrow as pa
 
 from fairness_core.errors import InputError
-from fairness_core.reading import furniture
+from fairness_core.reading.cells.column_formats import ColumnFormats, folded
 from fairness_core.reading.database import Database
-from fairness_core.reading.delimited import load_delimited
-from fairness_core.reading.inputs import InputFile, fingerprint
-from fairness_core.reading.loading import Job, Loaded
-from fairness_core.reading.options import FileOptions
-from fairness_core.reading.spelling import Spelling, folded
+from fairness_core.reading.fingerprints import InputFile, fingerprint
+from fairness_core.reading.formats import non_data_rows
+from fairness_core.reading.formats.archives import unpack
+from fairness_core.reading.formats.columnar import load_frame, load_parquet, load_sas
+from fairness_core.reading.formats.delimited import load_delimited
+from fairness_core.reading.formats.loading import Loaded, LoadRequest
+from fairness_core.reading.formats.workbooks import load_workbook
 from fairness_core.reading.table import Column, Table
-from fairness_core.reading.typed import load_frame, load_parquet, load_sas
-from fairness_core.reading.unpacking import unpack
-from fairness_core.reading.workbooks import load_workbook
+from fairness_core.settings import FileOptions
 
 # A path, or a pandas, polars or Arrow frame.
 Source = Any
@@ -58,7 +58,9 @@ def open_table(
     database = Database()
     try:
         with tempfile.TemporaryDirectory(dir=database.folder) as scratch:
-            job = Job(database, Path(scratch), name, options or FileOptions(), tuple(amounts))
+            job = LoadRequest(
+                database, Path(scratch), name, options or FileOptions(), tuple(amounts)
+            )
             loaded, file = (
                 _load_path(Path(source), job) if is_path else (load_frame(source, job), None)
             )
@@ -78,7 +80,7 @@ def open_table(
         raise
 
 
-def _load_path(path: Path, job: Job) -> tuple[Loaded, InputFile]:
+def _load_path(path: Path, job: LoadRequest) -> tuple[Loaded, InputFile]:
     path = path.expanduser()
     if path.is_fifo():  # a pipe can be read only once
         with path.open("rb") as pipe, (job.scratch / "piped").open("wb") as copy:
@@ -113,12 +115,12 @@ def _column_names(header: Sequence[str]) -> tuple[list[str], frozenset[str]]:
     return names, frozenset(map(folded, seen))
 
 
-def _table(loaded: Loaded, job: Job) -> Table:
+def _table(loaded: Loaded, job: LoadRequest) -> Table:
     database, (names, repeated) = job.database, _column_names(loaded.header)
     described = database.rows("DESCRIBE stored")[: len(names)]
     texts = [sql for sql, kind, *_ in described if kind == "VARCHAR"]
     chosen = loaded.usual_mark if loaded.is_mark_certain else job.options.decimal
-    spelling = Spelling(database, texts, chosen, loaded.usual_mark)
+    spelling = ColumnFormats(database, texts, chosen, loaded.usual_mark)
     columns = tuple(
         Column(name, sql, kind, spelling)
         for name, (sql, kind, *_) in zip(names, described, strict=True)
@@ -129,7 +131,7 @@ def _table(loaded: Loaded, job: Job) -> Table:
         f"rowid AS source_row, {loaded.line} AS source_line FROM stored"
     )
     table = Table(job.name, database, columns, stored, None, job.options, repeated_names=repeated)
-    set_aside, rows = _set_furniture_aside(table, loaded)
+    set_aside, rows = _set_non_data_aside(table, loaded)
     if rows == 0:
         raise InputError(f"{job.name} has column names but no rows. Export it again with its data.")
     notes, warnings = tuple(loaded.notes), tuple(loaded.warnings)
@@ -138,10 +140,10 @@ def _table(loaded: Loaded, job: Job) -> Table:
     )
 
 
-def _set_furniture_aside(table: Table, loaded: Loaded) -> tuple[dict[str, list[int]], int]:
+def _set_non_data_aside(table: Table, loaded: Loaded) -> tuple[dict[str, list[int]], int]:
     """Define `raw` as the rows of data. Returns the other rows' lines, and the count of data."""
     database, blanks = table.database, 0
-    blank = furniture.blank_row_sql(table.columns)
+    blank = non_data_rows.blank_row_sql(table.columns)
     if loaded.is_page:
         (blanks,) = database.row(f"SELECT count(*) FROM lines WHERE {blank}")
     found: dict[str, list[int]] = {}
@@ -153,12 +155,12 @@ def _set_furniture_aside(table: Table, loaded: Loaded) -> tuple[dict[str, list[i
 
     define_raw()
     if loaded.is_page:
-        found["repeated_header"] = furniture.repeated_headers(table, loaded.header)
+        found["repeated_header"] = non_data_rows.repeated_headers(table, loaded.header)
         define_raw()
     end = table.rows
     if blanks:
         (end,) = database.row("SELECT coalesce(max(source_row) + 1, 0) FROM raw")
-    found |= furniture.totals_and_notes(table, end, loaded.is_page)
+    found |= non_data_rows.totals_and_notes(table, end, loaded.is_page)
     define_raw()
     set_aside = {reason: lines for reason, lines in found.items() if lines}
     return set_aside, table.rows - blanks - sum(map(len, set_aside.values()))

@@ -7,13 +7,13 @@ from functools import cached_property
 
 import pandas as pd
 
-from fairness_core.errors import InputError
-from fairness_core.reading import numerals
+from fairness_core.errors import InputError, named
+from fairness_core.reading.cells import numerals
+from fairness_core.reading.cells.column_formats import ColumnFormats, code_sql, folded
 from fairness_core.reading.checks import Caution
 from fairness_core.reading.database import Database
-from fairness_core.reading.inputs import InputFile
-from fairness_core.reading.options import FileOptions
-from fairness_core.reading.spelling import Spelling, code_sql, folded
+from fairness_core.reading.fingerprints import InputFile
+from fairness_core.settings import FileOptions
 
 _NUMERIC_TYPES = (
     "TINYINT",
@@ -33,7 +33,7 @@ class Column:
     name: str  # the user's, for display only
     sql: str  # ours, the only name that reaches a query
     type: str
-    spelling: Spelling = field(compare=False, repr=False)
+    formats: ColumnFormats = field(compare=False, repr=False)
 
     @property
     def is_stored_as_number(self) -> bool:
@@ -47,7 +47,7 @@ class Column:
     def number(self) -> str:
         """SQL for the value as a double: NULL where it is blank or no number."""
         if self.is_text:
-            return numerals.number_sql(self.sql, self.spelling.numbers(self.sql).mark)
+            return numerals.number_sql(self.sql, self.formats.numbers(self.sql).mark)
         if self.is_stored_as_number or self.type == "BOOLEAN":
             return f"{self.sql}::DOUBLE"
         return f"TRY_CAST({self.sql}::VARCHAR AS DOUBLE)"
@@ -55,7 +55,7 @@ class Column:
     @property
     def label(self) -> str:
         """SQL for the value as the user most often wrote it: NULL where it is blank."""
-        return self.spelling.labels(self.sql).sql if self.is_text else self.written
+        return self.formats.labels(self.sql).sql if self.is_text else self.written
 
     @property
     def code(self) -> str:
@@ -73,12 +73,12 @@ class Column:
         return f"nullif(trim({self.sql}::VARCHAR), '')"
 
     def require_clear_numbers(self) -> None:
-        if self.is_text and (doubt := self.spelling.numbers(self.sql).doubt):
+        if self.is_text and (doubt := self.formats.numbers(self.sql).doubt):
             line, written = doubt
             raise InputError(
                 f"Column {self.name!r} has {written!r} on line {line:,}, and nothing in the file "
                 "shows whether that mark is for decimals or thousands. Say which mark is the "
-                "decimal one: --decimal point or --decimal comma."
+                f"decimal one: {named('decimal', 'point')} or {named('decimal', 'comma')}."
             )
 
 

@@ -1,1 +1,1 @@
-"""One question each: a Book and settings in, a frozen result out."""
+"""One folder a study. docs/architecture.md says how to add one."""

@@ -5,7 +5,7 @@ from fairness_core.grouping.groupings import Grouping
 from fairness_core.grouping.partitioning import partition
 from fairness_core.inference.partitions import Partition
 from fairness_core.reading.book import Book, Coverage
-from fairness_core.studies.common import Settings
+from fairness_core.settings import Settings
 
 
 def chosen_coverage(book: Book, name: str | None, *, needs_premium: bool = True) -> Coverage:

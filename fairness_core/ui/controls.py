@@ -1,88 +1,86 @@
 """Controls that several pages share. Their values survive a change of page."""
 
+import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import streamlit as st
 
 from fairness_core import wording
+from fairness_core.options import Options
 from fairness_core.reading.book import Book
-from fairness_core.studies.common import Settings
+from fairness_core.settings import Settings
 from fairness_core.ui import state
 
 KEEP: dict[str, Any] = {"persist_state": "session"}
-_DEFAULTS = Settings()
+_LARGEST_TYPED = 2**53 - 1  # a browser's numbers are doubles
 
 
-def turn_on_rebalancing() -> None:
-    st.session_state[state.book_key("rebalance")] = True
+def set_for_book(option: str, value: Any) -> None:
+    st.session_state[state.book_key(option)] = value
 
 
-def set_cap(amount: float) -> None:
-    st.session_state[state.book_key("cap")] = amount
+def control(options: type[Options], name: str, key: str, **more: Any) -> Any:
+    """An option's control, with its declared label, help, default and bounds.
+
+    `among` gives the values to choose from. A share is typed as a percentage.
+    """
+    declared = options.declared()[name]
+    label, default, kind = declared.label, declared.default, declared.kind
+    among, shared = (
+        more.pop("among", kind.choices or None),
+        {"key": key, "help": declared.help, **KEEP},
+    )
+    default, more = more.pop("default", default), shared | more
+    if kind.form == "switch":
+        return st.toggle(label, default, **more)
+    if kind.form == "repeated":
+        return tuple(st.multiselect(label, among, default, **more))
+    if among is not None:
+        return st.selectbox(
+            label, among, None if default is None else [*among].index(default), **more
+        )
+    low, high = kind.bounds
+    if kind.parse is int:
+        return st.number_input(label, int(low), int(min(high, _LARGEST_TYPED)), default, **more)
+    if kind.metavar != "SHARE":
+        top = None if math.isinf(high) else high - 0.01
+        return st.number_input(label, float(low or 0.01), top, default, **more)
+    ends = more.pop("percent", (100 * low + 1, 100 * high - 1))
+    start = None if default is None else float(round(100 * default, 9))
+    typed = st.number_input(
+        f"{label} (%)", float(ends[0]), float(ends[1]), start, 1.0, "%g", **more
+    )
+    return None if typed is None else typed / 100
 
 
 def settings() -> Settings:
     """The shared settings, in the sidebar."""
+    chosen: dict[str, Any] = {}
+
+    def ask(name: str, *, for_book: bool = False, **more: Any) -> None:
+        chosen[name] = control(Settings, name, state.book_key(name) if for_book else name, **more)
+
     with st.sidebar:
-        confidence = st.selectbox(
-            "Confidence",
-            (0.8, 0.9, 0.95, 0.99),
-            index=2,
-            format_func=wording.level,
-            key="confidence",
-            help="At 95%, a fair model is wrongly flagged in at most one review in twenty.",
-            **KEEP,
-        )
-        rebalance = st.toggle(
-            "Rebalance premiums",
-            key=state.book_key("rebalance"),
-            help="Scale premiums to the claims' total. Use it when they carry expenses or profit.",
-            **KEEP,
-        )
+        ask("confidence", among=(0.8, 0.9, 0.95, 0.99), format_func=wording.level)
+        ask("rebalance", for_book=True)
         with st.expander("More settings"):
-            correction = st.selectbox(
-                "Correction",
-                wording.CORRECTION_WORDS,
-                format_func=wording.CORRECTION_WORDS.__getitem__,
-                key="correction",
-                help="Testing many groups gives chance many tries. A correction allows for that.",
-                **KEEP,
-            )
-            groups = st.number_input("Groups", 1, 100, _DEFAULTS.groups, key="groups", **KEEP)
-            cap = st.number_input(
-                "Cap on a row's claims",
-                min_value=0.01,
-                value=None,
-                step=1000.0,
-                placeholder="No cap",
-                key=state.book_key("cap"),
-                help="Premiums are then rebalanced to the capped total.",
-                **KEEP,
-            )
-            tolerance = st.number_input(
-                "Tolerance (%)",
-                1,
-                99,
-                round(100 * _DEFAULTS.tolerance),
-                key="tolerance",
-                help="The gap between claims and premium that you would accept.",
-                **KEEP,
-            )
-            resamples = st.number_input(
-                "Resamples", 99, 99_999, _DEFAULTS.resamples, 1000, key="resamples", **KEEP
-            )
-            seed = st.number_input("Seed", 0, 2**31, _DEFAULTS.seed, key="seed", **KEEP)
-    return Settings(
-        confidence=confidence,
-        resamples=resamples,
-        correction=correction,
-        tolerance=tolerance / 100,
-        seed=seed,
-        groups=groups,
-        rebalance=rebalance,
-        cap=cap,
-    )
+            ask("correction", format_func=wording.CORRECTION_WORDS.__getitem__)
+            ask("groups")
+            ask("cap", for_book=True, step=1000.0, placeholder="No cap")
+            ask("tolerance")
+            ask("resamples", step=1000)
+            ask("seed")
+    return Settings(**chosen)
+
+
+def group_by(book: Book, options: type[Options]) -> str | None:
+    with st.sidebar:
+        names = factor_names(book)
+        return cast(
+            str | None,
+            control(options, "by", state.book_key("by"), among=names, placeholder="Premium rate"),
+        )
 
 
 def coverage(names: Sequence[str], first: str) -> int:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fairness_core import demo
 from fairness_core.locations import DATA
 from fairness_core.reading.book import Book
-from fairness_core.reading.options import Roles
 from fairness_core.reading.sources import open_table
+from fairness_core.settings import Roles
 from fairness_core.ui import state
 
 

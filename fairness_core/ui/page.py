@@ -11,11 +11,14 @@ import streamlit as st
 from fairness_core.execution import running
 from fairness_core.reading.book import Book
 from fairness_core.reading.exhaustion import explanation
-from fairness_core.ui import access, jobs, sessions, show, state, warm_up
+from fairness_core.settings import Settings
+from fairness_core.studies.interface import Chosen, Found, Study
+from fairness_core.ui import show, state
 from fairness_core.ui.demo_book import open_demo
-from fairness_core.ui.offline import forbid_address_lookups
+from fairness_core.ui.server import access, jobs, sessions, warm_up
+from fairness_core.ui.server.offline import forbid_address_lookups
 
-Result = TypeVar("Result")
+Outcome = TypeVar("Outcome")
 
 _QUIET_SECONDS = 0.4
 _HEAVY_ROWS = 1_000_000
@@ -120,10 +123,23 @@ def working(*, heavy: bool = False) -> Iterator[jobs.Job]:
             bar.empty()
 
 
-def run_study(study: str, book: Book, key: Hashable, compute: Callable[[], Result]) -> Result:
+def result_of(
+    study: Study[Chosen, Found],
+    book: Book,
+    settings: Settings,
+    options: Chosen,
+    *,
+    for_report: bool = True,
+) -> Found:
+    """Run a study. Unless it is only what one tab needs, the report will hold it."""
+    name = study.name if for_report else f"{study.name} tab"
+    return run_study(name, book, (settings, options), lambda: study.run(book, settings, options))
+
+
+def run_study(study: str, book: Book, key: Hashable, compute: Callable[[], Outcome]) -> Outcome:
     """`key` must hold every setting that the result depends on. A kept result never queues."""
 
-    def in_turn() -> Result:
+    def in_turn() -> Outcome:
         if book.rows_used >= _HEAVY_ROWS and study not in state.latest_results():
             job.take_turn()
         return job.run(compute)

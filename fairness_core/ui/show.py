@@ -1,19 +1,24 @@
 """Draws sentences, charts and tables. Users' text is escaped here and in `tables` alone."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from html import escape
+from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 from streamlit.errors import StreamlitPageNotFoundError
 
 from fairness_core import wording
+from fairness_core.errors import worded
+from fairness_core.evidence.options import keyword_groups as report_keywords
+from fairness_core.exhibits.sections import Answer
+from fairness_core.exhibits.tables import Exhibit
 from fairness_core.reading.book import Book
-from fairness_core.report.exhibits import Answer, Exhibit
 from fairness_core.ui import tables
 
+_CHOICE_WORDS = {"dmy": "Day first", "mdy": "Month first", "zero": "No claim", "exclude": "Unknown"}
 _WORD_JOINER = "\u2060"
 
 
@@ -22,6 +27,13 @@ def markdown_text(words: str) -> str:
     # Links and emoji are found after escapes are removed, so their patterns must be broken.
     unlinked = re.sub(r"(:(?=\S)|@|www(?=\.))", rf"\1{_WORD_JOINER}", " ".join(words.split()))
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
+
+
+def _as_control(option: str, value: str | None) -> str:
+    groups = report_keywords().values()
+    label = next((group[option].label for group in groups if option in group), "")
+    words = f"“{label or option.replace('_', ' ')}”"
+    return words if value is None else f"{words}: {_CHOICE_WORDS.get(value, value)}"
 
 
 def answer(shown: Answer) -> None:
@@ -48,11 +60,11 @@ def heading(words: str) -> None:
 
 def warning(words: str) -> None:
     if words:
-        st.warning(markdown_text(words), icon=":material/warning:")
+        st.warning(markdown_text(worded(words, _as_control)), icon=":material/warning:")
 
 
 def error(words: str) -> None:
-    st.error(markdown_text(words), icon=":material/error:")
+    st.error(markdown_text(worded(words, _as_control)), icon=":material/error:")
 
 
 def book_line(book: Book, *, synthetic: bool) -> None:
@@ -108,3 +120,14 @@ def signposts(title: str, ways: Sequence[tuple[str, str, str]]) -> None:
 def method(paragraphs: Iterable[str]) -> None:
     with st.expander("How this is worked out"):
         sentences(paragraphs)
+
+
+def caption(title: str) -> None:
+    if title.strip():
+        st.markdown(f"**{markdown_text(title)}**")
+
+
+def download(label: str, content: Callable[[], Any], file_name: str) -> None:
+    """A CSV file, made only when it is asked for."""
+    icon = ":material/download:"
+    st.download_button(label, content, file_name, "text/csv", on_click="ignore", icon=icon)

@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from fairness_core import wording
-from fairness_core.charts import theme
-from fairness_core.report.exhibits import TEXT, Exhibit
+from fairness_core.exhibits.charts import theme
+from fairness_core.exhibits.tables import TEXT, Exhibit
 
 _MOST_PLAIN_ROWS = 25
 _LONG_LABEL = 24

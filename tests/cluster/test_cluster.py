@@ -10,7 +10,7 @@ from distributed import Client, LocalCluster
 
 from fairness_core import InputError, cluster, fit, review, trust
 from fairness_core.execution import parallel_map, running
-from fairness_core.inference import resampling
+from fairness_core.inference.bootstrap import resampling
 from tests.browser.driver import free_port
 from tests.support import fair_book, fairness
 

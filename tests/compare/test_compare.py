@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from fairness_core import InputError, compare
-from fairness_core.report import compare as words
-from fairness_core.report.compare_sections import sections
+from fairness_core.studies.compare import words
+from fairness_core.studies.compare.sections import sections
 from tests.compare.books import compared, rival_book
 from tests.support import fairness
 
@@ -66,7 +66,7 @@ def test_a_split_is_judged_on_its_test_set(book):
     assert [part.label for part in result.splits] == ["train", "validation", "test"]
     for key in ("models", "pairs", "deciles", "dislocation"):
         assert result.to_dict()[key] == alone.to_dict()[key]
-    assert len(result.table()) == 6 and len(sections(result)[0].exhibits) == 3
+    assert len(result.table()) == 6 and len(sections(result)[0].tables) == 3
     assert compared(book, split="part", holdout="train").rows_judged == sum(book.part == "train")
 
 
@@ -84,7 +84,7 @@ def test_an_undefined_deviance_says_why_and_leaves_the_rest(book, column, value,
     result = compared(book)
     assert result.to_dict()["models"][0]["deviance"]["1.5"] is None
     assert result.recommendation.power == 0 and result.recommendation.order[0] == "good"
-    assert reason in sections(result)[0].exhibits[0].note
+    assert reason in sections(result)[0].tables[0].note
 
 
 @pytest.mark.parametrize(
@@ -137,9 +137,9 @@ def test_the_command_equals_the_library_and_its_settings_reproduce_it(book, tmp_
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"models": ["good"]}, "Repeat --prediction"),
+        ({"models": ["good"]}, "Repeat `prediction`"),
         ({"power": 0.5}, "0, or from 1 to 3"),
-        ({"holdout": "test"}, "Add --split"),
+        ({"holdout": "test"}, "Add `split`"),
         ({"split": "part", "holdout": "exam"}, "train, validation, test"),
         ({"split": "policy"}, "at most 10"),
     ],
@@ -151,8 +151,8 @@ def test_bad_input_is_refused(book, keywords, message):
 
 def test_charts_stay_small():
     result = compared(rival_book(30_000), ("rough", "good", "tariff"), by="zone")
-    sizes = [len(chart.figure.to_json()) for each in sections(result) for chart in each.charts]
-    assert len(sizes) == 17 and max(sizes) < 100_000
+    sizes = [len(figure.to_json()) for figure in result.charts().values()]
+    assert len(sizes) == 18 and max(sizes) < 100_000
 
 
 def test_heavy_claims_bring_a_warning_until_they_are_capped(book):

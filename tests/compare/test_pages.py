@@ -1,6 +1,6 @@
 import pytest
 
-from fairness_core.reading.book import read_book
+from fairness_core.reading.files import read_book
 from tests.compare.books import rival_book
 from tests.support import page_app, page_text
 

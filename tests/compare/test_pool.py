@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from fairness_core import InputError, pool
-from fairness_core.report.pool_sections import sections
+from fairness_core.studies.pool.sections import sections
 from tests.compare.books import pooled, rival_book
 from tests.support import fairness
 

@@ -1,17 +1,18 @@
 import io
 
 from fairness_core import verify
-from fairness_core.reading.book import read_book
-from fairness_core.report.evidence.bundle import open_bundle
-from fairness_core.report.evidence.document import Details
-from fairness_core.report.evidence.entries import Entry
-from fairness_core.report.evidence.filing import Report, ReportOptions
-from fairness_core.report.evidence.registry import STUDIES
-from fairness_core.studies.common import Settings
-from fairness_core.studies.fit import fit_book
+from fairness_core.evidence.bundle import open_bundle
+from fairness_core.evidence.entries import Entry
+from fairness_core.evidence.options import Details, ReportOptions
+from fairness_core.evidence.report import Report
+from fairness_core.reading.files import read_book
+from fairness_core.settings import Settings
+from fairness_core.studies.catalogue import study_named
+from fairness_core.studies.fit.analysis import fit_book
 from fairness_core.studies.fit.books import book_with_premiums
 from fairness_core.studies.fit.options import FitOptions
-from fairness_core.studies.review import ReviewOptions, review_book
+from fairness_core.studies.review.analysis import review_book
+from fairness_core.studies.review.options import ReviewOptions
 from tests.evidence.bundles import ROLES, edited
 from tests.support import ROOT, page_app, page_text
 
@@ -49,9 +50,9 @@ def test_an_altered_bundle_is_marked_and_its_markup_stays_text(bundle):
 def test_premiums_added_in_the_dashboard_are_said_not_to_be_in_the_file(book_file):
     book = read_book(book_file, **ROLES)
     fit = fit_book(book, Settings(), FitOptions(("zone",), ("constant",)))
-    review = review_book(book_with_premiums(book, fit, "constant"), Settings(), ReviewOptions())
-    entry = Entry.of(STUDIES["review"], review, None, 10)
-    made = Report([entry], ReportOptions(robustness=False), Details())
+    book, options = book_with_premiums(book, fit, "constant"), ReportOptions(robustness=False)
+    review = review_book(book, Settings(), ReviewOptions())
+    made = Report([Entry.of(study_named("review"), book, review, options)], options, Details())
     assert b"the file alone cannot reproduce" in made.to_bytes("html")
     result = verify(io.BytesIO(made.to_bytes("zip")), book_file)
     assert not result.matches and "the file alone cannot reproduce" in result.notes[0]

@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 import fairness_core
 from fairness_core import InputError
-from fairness_core.report.evidence.privacy.ranges import open_ended
-from fairness_core.report.evidence.privacy.screen import Screen
-from fairness_core.report.evidence.privacy.segments import screened
+from fairness_core.earlier.versions import under
+from fairness_core.grouping.range_labels import public_labels
+from fairness_core.studies.privacy import Screen
+from fairness_core.studies.segments.privacy import screened
 from fairness_core.studies.segments.search import Condition
 from tests.evidence.bundles import ROLES, faulty_book, leaves, members, table_of, workbook
 
@@ -97,7 +98,8 @@ def test_a_pool_whose_totals_contradict_a_finding_does_not_carry_it():
 
 
 def test_a_hidden_segment_does_not_name_a_small_level():
-    condition = Condition("zone", "zone is east or Hut", ("east", "Hut"), None, None, False)
+    pieces = ("zone is ", "east", " or ", "Hut", "")
+    condition = Condition("zone", "zone is east or Hut", ("east", "Hut"), None, None, False, pieces)
     study = fairness_core.segments(faulty_book(), **ROLES, by="zone", search=True)
     rule = replace(study.discovered[0], conditions=(condition,))
     rule = replace(rule, group=replace(rule.group, label=condition.words))
@@ -116,7 +118,7 @@ def test_a_study_with_nothing_left_to_show_is_withheld():
 
 
 def test_a_book_below_the_minimum_is_refused():
-    with pytest.raises(InputError, match="lower --min-size"):
+    with pytest.raises(InputError, match="lower `min_size`"):
         fairness_core.report(faulty_book(9), **ROLES, robustness=False)
 
 
@@ -148,8 +150,22 @@ def test_no_margin_of_a_two_way_table_isolates_a_small_cell(counts):
         (["10 to 19", "5 to 9"], ["10 to 19", "5 to 9"]),
     ],
 )
-def test_ranges_lose_their_extremes(labels, shown):
-    assert open_ended(labels) == shown
+def test_the_first_release_read_ranges_out_of_any_label(labels, shown):
+    with under(1):
+        assert public_labels(labels) == shown
+    assert public_labels(labels) == labels
+
+
+def test_our_own_ranges_lose_their_extremes():
+    book = faulty_book(1000).assign(
+        floors=lambda b: np.where(b.index < 3, 20 + b.index, b.index % 3)
+    )
+    made = fairness_core.report(
+        book, **ROLES, review_by="age", by="floors", groups=2, min_size=1, robustness=False
+    )
+    groups = made.table().groupby("where")["label"].agg(list)
+    assert [x.strip("0123456789 ") for x in groups["Review: y"][1:]] == ["up to", "and over"]
+    assert groups["Segments: floors"] == ["0", "1", "2", "20 and over"]
 
 
 def test_the_correction_of_a_suppressed_hidden_segment_does_not_name_it():

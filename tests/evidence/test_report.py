@@ -9,15 +9,16 @@ import pytest
 
 import fairness_core
 from fairness_core import InputError
-from fairness_core.report.evidence.document import Chapter, Details, Drawing, Part
-from fairness_core.report.evidence.figures import inert_figure
-from fairness_core.report.evidence.html import to_html
-from fairness_core.report.exhibits import TEXT, exhibit
+from fairness_core.evidence.document import Chapter, Drawing, Part
+from fairness_core.evidence.forms.html import to_html
+from fairness_core.evidence.forms.inert_charts import inert_figure
+from fairness_core.evidence.options import Details
+from fairness_core.exhibits.tables import TEXT, exhibit
 from tests.evidence.bundles import FLAGS, ROLES, faulty_book, table_of, workbook
 from tests.support import ROOT, fair_book, fairness
 
 
-@pytest.mark.parametrize("first", ["pass", "import fairness_core.report.exhibits"])
+@pytest.mark.parametrize("first", ["pass", "import fairness_core.evidence.report"])
 def test_report_is_a_function_whatever_was_imported_before(first):
     code = f"{first}\nfrom fairness_core import report\nassert callable(report)"
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
@@ -124,8 +125,8 @@ def test_without_a_working_browser_the_pdf_points_to_the_html(made, tmp_path, mo
         (("--output", "a.html"), "needs --claim and --prediction"),
         ((*FLAGS, "--output", "absent/a.zip"), "a folder that exists"),
         ((*FLAGS, "--output", "a.zip", "--factor", "zone"), "Add --attribute or --model"),
-        ((*FLAGS, "--output", "a.zip", "--min-size", 0), "min_size must be"),
-        (("--settings-from", "a.zip", "--output", "a.zip"), "is an input of this report"),
+        ((*FLAGS, "--output", "a.zip", "--min-size", 0), "--min-size must be"),
+        (("--settings-from", "a.zip", "--output", "a.zip"), "would overwrite an input"),
     ],
 )
 def test_bad_usage_names_the_cure(book_file, tmp_path, monkeypatch, flags, words):
@@ -162,7 +163,11 @@ def test_next_quarter_reuses_the_settings_and_shows_what_changed(bundle, tmp_pat
 
 
 def test_a_report_keeps_every_kind_of_trace_that_our_charts_draw():
-    source = "".join(path.read_text() for path in (ROOT / "fairness_core/charts").glob("*.py"))
+    source = "".join(
+        path.read_text()
+        for path in (ROOT / "fairness_core").rglob("*.py")
+        if "chart" in str(path.relative_to(ROOT))
+    )
     kinds = set(re.findall(r"\.add_(\w+)\(", source)) - {"hline", "vline", "annotation"}
     spec = {"data": [{"type": kind} for kind in kinds], "layout": {}}
     assert "icicle" in kinds and inert_figure(spec)["data"] == spec["data"]

@@ -2,16 +2,17 @@ import numpy as np
 import pandas as pd
 
 import fairness_core
-from fairness_core.reading.book import read_book
-from fairness_core.studies.common import Settings
-from fairness_core.studies.review import ReviewOptions, review_book
-from fairness_core.studies.robustness import of_review
+from fairness_core.reading.files import read_book
+from fairness_core.settings import Settings
+from fairness_core.studies.review.analysis import review_book
+from fairness_core.studies.review.findings import reruns
+from fairness_core.studies.review.options import ReviewOptions
 from tests.evidence.bundles import ROLES, faulty_book, table_of
 
 
 def tried(frame, **settings):
     book = read_book(frame, claim="y", prediction="p")
-    return of_review(book, review_book(book, Settings(**settings), ReviewOptions()))
+    return reruns(book, review_book(book, Settings(**settings), ReviewOptions()))
 
 
 def steady_book(rows=4000):

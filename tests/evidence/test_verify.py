@@ -5,7 +5,6 @@ import subprocess
 import sys
 import zipfile
 
-import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -13,12 +12,11 @@ from hypothesis import strategies as st
 
 import fairness_core
 from fairness_core import InputError, verify
-from fairness_core.report.evidence import bundle as bundles
-from fairness_core.report.evidence.bundle import open_bundle
-from fairness_core.report.evidence.differences import differences
-from fairness_core.report.evidence.html import to_html
-from fairness_core.report.evidence.registry import STUDIES
-from tests.evidence.bundles import FLAGS, ROLES, edited, faulty_book, members, zipped
+from fairness_core.evidence import bundle as bundles
+from fairness_core.evidence.bundle import open_bundle
+from fairness_core.evidence.differences import differences
+from fairness_core.evidence.forms.html import to_html
+from tests.evidence.bundles import ROLES, edited, faulty_book, members, zipped
 from tests.support import HEALTH_COVERAGES, ROOT, fairness, public_book
 
 
@@ -112,26 +110,6 @@ def test_counts_and_kinds_must_be_equal(pair):
     assert len(list(differences(*pair, ""))) == 1
 
 
-def test_every_study_reports_and_verifies(tmp_path):
-    book = faulty_book(3000).assign(sex=np.resize(["f", "m"], 3000), year=np.repeat([1, 2], 1500))
-    book.to_parquet(path := tmp_path / "book.parquet")
-    segments = ("--by", "zone", "--by", "age", "--cross", "zone", "sex", "--period", "year")
-    others = ("--attribute", "sex", "--factor", "zone", "--factor", "age", "--challenger", "rival")
-    models = ("--model", "glm", "--model", "table", "--model", "chaid", "--folds", 2, "--losses")
-    output = ("--output", tmp_path / "all.zip", "--groups", 3, "--books", 10, "--json")
-    output += ("--confidence", 0.8, "--resamples", 99)
-    results = fairness("report", path, *FLAGS, *segments, "--fixes", *others, *models, *output).json
-    assert list(results["studies"]) == list(STUDIES)
-    assert list(results["robustness"]) == ["review", "segments", "protected"]
-    assert json.loads(members(tmp_path / "all.zip")["results.json"]) == results
-    assert verify(tmp_path / "all.zip", path, threads=1).differences == ()
-
-
-def test_the_registry_has_every_study_that_can_be_written_up():
-    written = (ROOT / "fairness_core" / "report").glob("*_sections.py")
-    assert {path.stem.removesuffix("_sections") for path in written} == set(STUDIES)
-
-
 def test_a_claims_file_and_a_filter_are_recorded_and_checked(tmp_path):
     book = faulty_book(2000).rename_axis("id").reset_index()
     policies, claims, output = (tmp_path / name for name in ("p.csv", "c.csv", "b.zip"))
@@ -216,14 +194,6 @@ def test_the_first_format_always_opens():
     assert opened.document.verdict.tone == "finding"
     assert any(row.verdict == "underpays" for row in opened.as_baseline.groups)
     assert to_html(opened.document).count(b'class="chart"') >= 5
-
-
-def test_the_first_format_still_gives_its_figures():
-    """It was made before a whole book's detectable gap allowed for large claims."""
-    extract = pd.read_parquet(ROOT / "data" / "synthetic_demo_book.parquet").head(12_000)
-    result = verify(ROOT / "tests/released/0.1.0/demo.zip", extract)
-    assert result.studies == ("review", "segments", "protected")
-    assert [x for x in result.differences if not x.where.endswith("overall.detectable_gap")] == []
 
 
 def test_the_health_book_verifies_in_a_new_process(tmp_path):

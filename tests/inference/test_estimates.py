@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
+from fairness_core.inference.bootstrap.resampling import Replicates, replicates_of
+from fairness_core.inference.bootstrap.samples import Sample
 from fairness_core.inference.corrections import adjust
 from fairness_core.inference.estimates import (
     METHODS,
@@ -17,8 +19,6 @@ from fairness_core.inference.estimates import (
     resamples_needed,
     tail_probability,
 )
-from fairness_core.inference.resampling import Replicates, replicates_of
-from fairness_core.inference.samples import Sample
 
 SKEWED = np.random.default_rng(0).lognormal(0, 1.3, 600) - 2
 TAIL = tail_probability(0.9)

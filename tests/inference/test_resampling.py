@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from fairness_core.execution import running
-from fairness_core.inference import kernel
-from fairness_core.inference.resampling import replicates_of, resample
-from fairness_core.inference.samples import Sample
+from fairness_core.inference.bootstrap import kernel
+from fairness_core.inference.bootstrap.resampling import replicates_of, resample
+from fairness_core.inference.bootstrap.samples import Sample
 from tests.support import ROOT
 
 
@@ -119,7 +119,7 @@ assert together == [run(seed) for seed in range(6)]
 
 
 def test_a_function_still_compiles_where_it_cannot_be_cached():
-    from fairness_core.inference.compiled import compiled
+    from fairness_core.inference.numerics.compiled import compiled
 
     namespace = {}
     exec("def double(x): return 2 * x", namespace)  # numba finds no folder for such a function

@@ -3,21 +3,21 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fairness_core.inference.ordering import sorting_order
-from fairness_core.inference.samples import Sample, samples_with_whole
-from fairness_core.inference.sorting import sort_in_place
+from fairness_core.inference.bootstrap.samples import Sample, samples_with_whole
+from fairness_core.inference.numerics.argsort import sorting_order
+from fairness_core.inference.numerics.sorting import radix_sort
 
 
 @given(st.integers(0, 10**6), st.sampled_from([0, 1e-12, 1e-5, 1, 1e30]), st.sampled_from([0, -7]))
 def test_the_radix_sort_agrees_with_numpy(seed, spread, centre):
     rng = np.random.default_rng(seed)
     values = rng.choice(centre + spread * rng.standard_cauchy(4000), 5000)
-    assert np.array_equal(sort_in_place(values.copy()), np.sort(values))
+    assert np.array_equal(radix_sort(values.copy()), np.sort(values))
 
 
 def test_a_long_array_is_sorted_on_more_bits():
     values = 100 + np.random.default_rng(0).normal(0, 1e-3, 1_000_000)
-    assert np.array_equal(sort_in_place(values.copy()), np.sort(values))
+    assert np.array_equal(radix_sort(values.copy()), np.sort(values))
 
 
 def test_strata_together_have_the_moments_and_shape_of_the_whole():

@@ -10,7 +10,7 @@ from scipy import stats
 from fairness_core.inference.families import judge
 from fairness_core.inference.large_claims import claim_count_p, reallocation_p, size_beyond_largest
 from fairness_core.inference.partitions import partition_of
-from fairness_core.inference.verdicts import Rule
+from fairness_core.settings import Rule
 
 RULE = Rule(confidence=0.9, resamples=999)
 

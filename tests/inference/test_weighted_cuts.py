@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fairness_core.inference.weighted_cuts import band_of, equal_weight_starts
+from fairness_core.inference.numerics.weighted_cuts import band_of, equal_weight_starts
 
 
 def starts_by_the_rule(values, weights, count):

@@ -1,4 +1,4 @@
-from fairness_core.reading.book import read_book
+from fairness_core.reading.files import read_book
 from tests.models.books import known_book
 from tests.support import page_app, page_text
 

@@ -13,12 +13,13 @@ from fairness_core import InputError
 from fairness_core.execution import running
 from fairness_core.models import catalogue, tasks, validation
 from fairness_core.models.interface import Fitted, Tuning
-from fairness_core.reading.book import read_book
-from fairness_core.report.fit_sections import sections
-from fairness_core.studies.common import Settings
-from fairness_core.studies.fit import fit, fit_book
+from fairness_core.reading.files import read_book
+from fairness_core.settings import Settings
+from fairness_core.studies.fit.analysis import fit_book
 from fairness_core.studies.fit.books import book_with_premiums
 from fairness_core.studies.fit.options import FitOptions
+from fairness_core.studies.fit.sections import sections
+from fairness_core.studies.fit.study import fit
 from tests.models.books import FACTORS, ROLES, experience, known_book
 from tests.support import fairness
 
@@ -65,7 +66,11 @@ def test_changing_held_out_claims_changes_none_of_their_premiums(frame, fitted):
 
 
 def test_every_model_is_written_up(fitted):
-    written = {section.title.removeprefix("Challenger: "): section for section in sections(fitted)}
+    written = {
+        section.title.removeprefix("Challenger: "): section
+        for section in sections(fitted)[0].with_details()
+        if each.answer
+    }
     assert len(written) == 1 + len(catalogue.MODELS)
     for name, title in {
         "stepwise": "Stepwise path",
@@ -77,7 +82,7 @@ def test_every_model_is_written_up(fitted):
         "gam": "Effect of age",
     }.items():
         assert title in [chart.title for chart in written[name].charts]
-    assert all(each.to_text() for section in written.values() for each in section.exhibits)
+    assert all(each.to_text() for section in written.values() for each in section.tables)
 
 
 def test_settings_reproduce_the_result_in_any_row_order_and_thread_count(frame):
@@ -232,14 +237,14 @@ def test_claims_from_a_second_file_flow_too(frame):
         ({"model": "frequency-severity"}, "number of claims"),
         ({"factor": ["y"]}, "describes the claims"),
         ({"factor": ["zoen"]}, "Did you mean 'zone'"),
-        ({"validation": "sequential"}, "--year"),
+        ({"validation": "sequential"}, "`year`"),
         ({"validation": "sequential", "year": "zone"}, "not a number"),
         ({"count": "noise", "factor": "age"}, "is negative"),
         ({"base": "zone=moon"}, "no level 'moon'"),
         ({"profile": ["age=200"]}, "from 18 to 79"),
         ({"profile": ["height=2"]}, "FACTOR=VALUE"),
         ({"prediction": ["p", "noise"]}, "its own prediction column"),
-        ({"power": 2}, "below 2"),
+        ({"power": 2}, "between 1 and 2"),
         ({"id": "zone"}, "3 policies cannot fill"),
         ({"output": "premiums.xlsx"}, ".csv or .parquet"),
     ],
@@ -265,5 +270,5 @@ def test_a_factor_whose_decimal_mark_is_in_doubt_is_not_guessed(frame, tmp_path,
     book = frame[["y", "p", "zone"]].round().astype({"y": int, "p": int})
     book["value"] = np.resize(["950", "1.200", "2.500"], len(book))
     book.to_csv(path := tmp_path / "book.csv", sep=";", index=False)
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="`decimal"):
         study(path, claim="y", prediction="p", factor="value", **keywords)

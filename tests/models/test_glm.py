@@ -6,7 +6,7 @@ from fairness_core.grouping.factor_rows import factor_rows
 from fairness_core.models.challengers.glm import glm
 from fairness_core.models.encoding import OTHER, Encoder
 from fairness_core.models.interface import Experience, Tuning
-from fairness_core.reading.book import read_book
+from fairness_core.reading.files import read_book
 from tests.support import fair_book
 
 

@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 from fairness_core import InputError
-from fairness_core.models.losses.counts import CountLaw, Tally, chi_square, ratios
-from fairness_core.models.losses.sizes import aggregate_moments, fit_sizes
-from fairness_core.report.losses_sections import sections
-from fairness_core.studies.losses import losses
+from fairness_core.studies.losses.counts import CountLaw, CountTable, chi_square, ratios
+from fairness_core.studies.losses.sections import sections
+from fairness_core.studies.losses.sizes import aggregate_moments, fit_sizes
+from fairness_core.studies.losses.study import losses
 from tests.models.books import known_book
 from tests.support import fairness
 
@@ -22,7 +22,7 @@ PAYMENTS = np.repeat([*TRUCKS, 19, 22, 26, 29], [*TRUCKS.values(), 1, 1, 1, 1])
 
 def test_the_published_aggregate_and_a_likelier_fit():
     assert (len(PAYMENTS), PAYMENTS.sum()) == (20_424, 11_590)
-    tally = Tally.of(PAYMENTS, np.ones(len(PAYMENTS)))
+    tally = CountTable.of(PAYMENTS, np.ones(len(PAYMENTS)))
     published = CountLaw(0.21142 * 2.59855, 0.21142, 15087 / 20424)
     size = stats.lognorm(0.9052144, scale=math.exp(5.759892)).stats()
     assert size[0] == pytest.approx(477.99, abs=0.005)
@@ -60,7 +60,7 @@ def test_chances_add_up_to_one_and_give_the_moments(law):
     chances = np.exp([law.log_chance(k, exposure) for k in counts]).mean(axis=1)
     mean = chances @ counts
     assert chances.sum() == pytest.approx(1)
-    assert law.moments(Tally.of(np.zeros(2), exposure)) == pytest.approx(
+    assert law.moments(CountTable.of(np.zeros(2), exposure)) == pytest.approx(
         (mean, chances @ (counts - mean) ** 2)
     )
 

@@ -1,6 +1,9 @@
 """Data flows one way: each part imports only from the parts above it."""
 
 import ast
+import graphlib
+import subprocess
+import sys
 
 import pytest
 
@@ -10,15 +13,19 @@ LAYERS = [
     "errors",
     "locations",
     "wording",
+    "strict_json",
+    "earlier",
+    "options",
+    "settings",
     "cluster",
     "execution",
     "inference",
     "reading",
     "grouping",
     "models",
+    "exhibits",
     "studies",
-    "charts",
-    "report",
+    "evidence",
     "demo",
     "ui",
     "cli",
@@ -58,7 +65,7 @@ def test_no_part_imports_from_one_below():
     [
         ("streamlit", {"ui"}),
         ("duckdb", {"reading", "grouping"}),
-        ("plotly", {"charts", "report", "ui"}),
+        ("plotly", {"exhibits", "studies", "evidence", "ui"}),
     ],
 )
 def test_a_library_stays_in_its_part(library, allowed):
@@ -78,3 +85,28 @@ def test_every_page_starts_with_the_set_up_call(path):
         if isinstance(node, ast.Expr | ast.Assign) and isinstance(node.value, ast.Call)
     ]
     assert calls[0] in ("page.begin", "page.begin_with_book")
+
+
+def module_of(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+def test_no_modules_import_each_other():
+    """The list of studies names the interface for its annotation alone."""
+    known = set(map(module_of, SOURCES)) - {"fairness_core.studies.catalogue"}
+    graph = {
+        module_of(path): {
+            name if name in known else name.rpartition(".")[0] for name in imported_names(path)
+        }
+        & known - {module_of(path)}
+        for path in SOURCES
+    }
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(SOURCES)
+
+
+def test_help_waits_for_no_numba():
+    script = (
+        "import sys, fairness_core, fairness_core.cli as cli; cli.main([]); dir(fairness_core); "
+        "sys.exit(bool({'numba', 'pandas', 'duckdb'} & sys.modules.keys()))"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0

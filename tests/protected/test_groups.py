@@ -14,8 +14,8 @@ from statsmodels.stats.meta_analysis import effectsize_smd
 
 from fairness_core import InputError, protected, review
 from fairness_core.inference.disparities import Pair
-from fairness_core.reading.book import read_book
-from fairness_core.report.protected_sections import sections
+from fairness_core.reading.files import read_book
+from fairness_core.studies.protected.sections import sections
 from tests.protected.books import proxy_book, study
 from tests.support import fairness, page_app, page_text, public_book
 

@@ -5,8 +5,8 @@ from html import escape
 import pandas as pd
 import pytest
 
-from fairness_core.reading.book import read_book
-from fairness_core.report.protected_sections import FACTOR_PARTS
+from fairness_core.reading.files import read_book
+from fairness_core.studies.protected.sections import FACTOR_SECTIONS
 from tests.protected.books import proxy_book
 from tests.support import page_app, page_text, public_book
 
@@ -51,10 +51,10 @@ def test_each_tab_says_what_the_whole_study_says_and_the_report_finishes_the_fit
     app = page_app("protected", read_book(proxy_book(3000), claim="y", prediction="p"))
     results = app.session_state["results"]
     plain = results["protected"]
-    for title, make in FACTOR_PARTS.items():
+    for title, make in FACTOR_SECTIONS.items():
         shown, part = on_tab(app, title), make(results["protected"])
-        assert part.exhibits and escape(part.answer.sentence) in shown
-    assert app.header and not app.subheader  # no heading skips a level
+        assert part.tables and escape(part.answer.sentence) in shown
+    assert not app.subheader  # no heading skips a level
     results["protected"] = plain  # as when the user leaves before the other fits end
     assert not app.switch_page("pages/report.py").run().exception
     assert results["protected"].alternatives

@@ -10,12 +10,12 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from sklearn.metrics import roc_auc_score
 
-from fairness_core.models.proxies.measures import (
+from fairness_core.studies.protected.proxies.measures import (
     discrimination_free,
     proxy_discrimination,
     unfairness,
 )
-from fairness_core.models.proxies.strength import auc
+from fairness_core.studies.protected.proxies.strength import auc
 from tests.protected.books import proxy_book, study
 
 # Women and men who smoke, then women and men who do not.

@@ -1,6 +1,7 @@
 """Small books, written as text, and what became of them."""
 
-from fairness_core.reading.book import read_book
+from fairness_core.reading.files import read_book
+from fairness_core.reading.plausibility import data_checks_of
 
 
 def saved(folder, content, name="book.csv"):
@@ -23,4 +24,4 @@ def labels(book, name):
 
 
 def codes(book):
-    return {each.code for each in (*book.table.warnings, *book.checks.warnings)}
+    return {each.code for each in (*book.table.warnings, *data_checks_of(book).warnings)}

@@ -122,5 +122,5 @@ def test_any_form_gives_the_clean_result(tmp_path, seed):
 @pytest.mark.parametrize("delimiter", ";\t|")
 @pytest.mark.parametrize("mark", ".,")
 def test_a_truly_ambiguous_form_gets_a_message(tmp_path, delimiter, mark):
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="`decimal"):
         read(saved(tmp_path, f"y{delimiter}p\n0{delimiter}950\n12{mark}500{delimiter}1{mark}100\n"))

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from fairness_core import InputError, review
-from fairness_core.report.left_out import excluded_rows_csv
+from fairness_core.exhibits.left_out import excluded_rows_csv
 from tests.reading.books import codes, read, saved, values
 from tests.support import fair_book, fairness, page_app, page_text
 

@@ -7,6 +7,7 @@ import pytest
 
 from fairness_core import InputError, review
 from fairness_core.reading.book import Book
+from fairness_core.reading.plausibility import data_checks_of
 from tests.reading.books import codes, read, saved, values
 from tests.support import fairness, public_book
 
@@ -17,7 +18,7 @@ def joined(tmp_path, policies, claims, claim="paid", **keywords):
 
 
 def outcomes(book):
-    return {each.reason: (each.rows, each.claims) for each in book.checks.claims_file}
+    return {each.reason: (each.rows, each.claims) for each in data_checks_of(book).claims_file}
 
 
 def test_claims_are_summed_and_those_with_no_policy_reported(tmp_path):
@@ -68,7 +69,7 @@ def test_dates_that_read_both_ways_need_an_order(tmp_path):
     policies = "id,p,a,b\nA,1,2024-01-01,2024-01-31\nA,1,2024-02-01,2024-02-29\n"
     claims = "id,paid,day\nA,9,01/02/2024\nA,5,05/05/2024\nA,3,\n"
     keywords = {"policy_period": "a", "policy_end": "b", "claim_date": "day"}
-    with pytest.raises(InputError, match="--date-order"):
+    with pytest.raises(InputError, match="`date_order"):
         joined(tmp_path, policies, claims, **keywords)
     assert values(joined(tmp_path, policies, claims, date_order="mdy", **keywords)) == [9, 0]
     book = joined(tmp_path, policies, claims, date_order="dmy", **keywords)
@@ -88,7 +89,7 @@ def test_a_coverage_column_is_mapped_to_premium_columns(tmp_path):
 
 def test_a_blank_amount_is_asked_about(tmp_path):
     files = ("id,p\nA,1\nB,1\n", "id,paid\nA,5\nA,\nB,2\n")
-    with pytest.raises(InputError, match=r"claims\.csv.*line 3.*--blank-claims"):
+    with pytest.raises(InputError, match=r"claims\.csv.*line 3.*`blank_claims"):
         joined(tmp_path, *files)
     assert values(joined(tmp_path, *files, blank_claims="zero")) == [5, 2]
     assert joined(tmp_path, *files, blank_claims="exclude").rows_excluded == {"blank_claim": 1}
@@ -102,9 +103,9 @@ def test_files_that_share_no_id_are_refused(tmp_path):
 def test_other_predictions_give_the_same_book(tmp_path):
     policies = "id,p,q,s\nA,1,5,test\nB,2,6,train\n"
     book = joined(tmp_path, policies, "id,paid\nA,3\nB,4\n", filter="s=test")
-    other = Book(book.table, replace(book.roles, prediction=("q",)))
+    other = Book(book.table, replace(book.roles, prediction=("q",)), book.claims_table)
     assert values(other, "(claims_0, premium_0)") == [(3, 5)]
-    assert other.checks.excluded[0].claims == 4
+    assert data_checks_of(other).excluded[0].claims == 4
 
 
 def test_french_motor_joins_to_its_control_totals():

@@ -14,7 +14,8 @@ import pyreadstat
 import pytest
 
 from fairness_core import InputError, review
-from fairness_core.reading import limits
+from fairness_core.reading.formats import limits
+from fairness_core.reading.plausibility import data_checks_of
 from tests.reading.books import codes, labels, read, saved, values
 from tests.reading.xlsb import write_xlsb
 from tests.support import fair_book
@@ -51,7 +52,10 @@ def test_a_worked_sheet_gives_the_clean_table(tmp_path):
     assert values(book)[:4] == [0, 5.125, 0, 1200]
     assert values(book, "exposure")[:4] == [0.125, 0.5, 1, 1]
     assert (book.rows_read, book.rows_used) == (11, 9)
-    assert {t.reason: t.lines for t in book.checks.excluded} == {"totals_row": (13,), "note": (15,)}
+    assert {t.reason: t.lines for t in data_checks_of(book).excluded} == {
+        "totals_row": (13,),
+        "note": (15,),
+    }
 
 
 def test_real_numbers_keep_their_value_beside_text_with_decimal_commas(tmp_path):
@@ -61,7 +65,7 @@ def test_real_numbers_keep_their_value_beside_text_with_decimal_commas(tmp_path)
 
 def test_several_tables_need_a_choice_of_sheet(tmp_path):
     path = workbook(tmp_path, A=[["y", "p"], [1, 1], [2, 2]], B=[["y", "p"], [3, 1], [4, 2]])
-    with pytest.raises(InputError, match=r"'A' and 'B'.*--sheet"):
+    with pytest.raises(InputError, match=r"'A' and 'B'.*`sheet"):
         read(path)
     assert values(read(path, sheet="b")) == [3, 4]
 
@@ -121,7 +125,7 @@ def test_an_archive_of_two_files_needs_a_choice(tmp_path):
         archive.writestr("policies.csv", "id,p\n1,5\n2,6\n")
         archive.writestr("claims.csv", "id,y\n2,7\n")
         archive.writestr("__MACOSX/._claims.csv", "junk")
-    with pytest.raises(InputError, match="--sheet"):
+    with pytest.raises(InputError, match="`sheet"):
         read(path)
     book = read(path, id="id", sheet="policies.csv", claims_file=path, claims_sheet="claims.csv")
     assert values(book) == [0, 7]

@@ -3,6 +3,7 @@
 import pytest
 
 from fairness_core import InputError
+from fairness_core.reading.plausibility import data_checks_of
 from tests.reading.books import codes, labels, read, saved, values
 
 
@@ -37,7 +38,7 @@ def test_what_is_no_number_stops_the_run_and_names_its_line(tmp_path, written):
 
 def test_a_mark_that_reads_both_ways_is_settled_by_the_file_or_the_user(tmp_path):
     path = saved(tmp_path, "y;p\n1.234;5\n0;7\n")
-    with pytest.raises(InputError, match=r"'1\.234' on line 2.*--decimal"):
+    with pytest.raises(InputError, match=r"'1\.234' on line 2.*`decimal"):
         read(path)
     assert values(read(path, decimal="comma")) == [1234, 0]
     assert values(read(path, decimal=".")) == [1.234, 0]
@@ -104,7 +105,7 @@ def test_awkward_column_names(tmp_path):
 
 def test_line_numbers_are_the_files_own(tmp_path):
     book = read(saved(tmp_path, 'Title\n\ny,p,z\n1,1,"two\nlines"\n\n1,,a\n2,2,b\n'))
-    assert [(each.reason, each.lines) for each in book.checks.excluded] == [
+    assert [(each.reason, each.lines) for each in data_checks_of(book).excluded] == [
         ("missing_prediction", (7,))
     ]
 

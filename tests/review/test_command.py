@@ -1,8 +1,8 @@
 import pytest
 
 from fairness_core import demo, review
+from fairness_core.exhibits.tables import TEXT, exhibit
 from fairness_core.locations import DATA
-from fairness_core.report.exhibits import TEXT, exhibit
 from tests.support import HEALTH_COVERAGES, fair_book, fairness, public_book
 
 ROLES = ("--claim", "y", "--prediction", "p")

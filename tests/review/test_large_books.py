@@ -5,10 +5,11 @@ import pytest
 
 from fairness_core import InputError, review
 from fairness_core.execution import running
-from fairness_core.reading import columns, typed
-from fairness_core.reading.book import read_book
+from fairness_core.reading import number_arrays
 from fairness_core.reading.database import Database
-from fairness_core.studies.review import review_book
+from fairness_core.reading.files import read_book
+from fairness_core.reading.formats import columnar
+from fairness_core.studies.review.analysis import review_book
 from tests.support import fair_book
 
 ROLES = {"claim": "y", "prediction": "p", "exposure": "e"}
@@ -19,7 +20,7 @@ def test_a_file_left_on_disk_gives_the_same_review(tmp_path, monkeypatch):
     book.loc[[7, 3000], "p"] = np.nan, np.inf
     book.to_parquet(tmp_path / "book.parquet", row_group_size=1000)
     in_memory = review(tmp_path / "book.parquet", **ROLES, by="zone").to_dict()
-    monkeypatch.setattr(typed, "_VALUES_IN_MEMORY", 10)
+    monkeypatch.setattr(columnar, "_VALUES_IN_MEMORY", 10)
     assert review(tmp_path / "book.parquet", **ROLES, by="zone").to_dict() == in_memory
     assert in_memory["rows_used"] == 3998
 
@@ -33,7 +34,7 @@ def test_damage_inside_a_file_left_on_disk_is_found_at_once(tmp_path, monkeypatc
     fair_book().to_parquet(path)
     content = path.read_bytes()
     path.write_bytes(content[:4] + bytes(500) + content[504:])
-    monkeypatch.setattr(typed, "_VALUES_IN_MEMORY", 10)
+    monkeypatch.setattr(columnar, "_VALUES_IN_MEMORY", 10)
     with pytest.raises(InputError, match="damaged"):
         read_book(path, **ROLES)
 
@@ -43,7 +44,7 @@ def test_rows_streamed_again_give_the_same_review_as_rows_held(monkeypatch, role
     book = fair_book(230_000)  # several batches
     book.loc[[7, 150_000], "p"] = np.nan
     held = review(book, **roles, resamples=199).to_dict()
-    monkeypatch.setattr(columns, "MOST_ROWS_HELD", 10)
+    monkeypatch.setattr(number_arrays, "MOST_ROWS_HELD", 10)
     assert review(book, **roles, resamples=199).to_dict() == held
 
 
@@ -69,7 +70,7 @@ def test_a_book_that_spills_to_disk_gives_the_same_review(tmp_path, monkeypatch)
 
 
 def test_a_file_left_on_disk_that_changes_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(typed, "_VALUES_IN_MEMORY", 10)
+    monkeypatch.setattr(columnar, "_VALUES_IN_MEMORY", 10)
     fair_book().to_parquet(path := tmp_path / "book.parquet")
     opened = read_book(path, **ROLES)
     fair_book(3000).to_parquet(path)
@@ -79,8 +80,8 @@ def test_a_file_left_on_disk_that_changes_is_refused(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("nans", [0, 1])
 def test_a_file_left_on_disk_is_not_judged_by_its_statistics(tmp_path, monkeypatch, nans):
-    monkeypatch.setattr(columns, "MOST_ROWS_HELD", 10)
-    monkeypatch.setattr(typed, "_VALUES_IN_MEMORY", 10)
+    monkeypatch.setattr(number_arrays, "MOST_ROWS_HELD", 10)
+    monkeypatch.setattr(columnar, "_VALUES_IN_MEMORY", 10)
     book = fair_book()
     book.loc[range(nans), "p"] = np.nan
     table = pa.table({name: book[name].to_numpy() for name in "ype"})

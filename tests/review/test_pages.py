@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fairness_core.charts.distributions import qq_plot
+from fairness_core.exhibits.charts.distributions import qq_plot
+from fairness_core.exhibits.tables import TEXT, exhibit
 from fairness_core.inference.claim_profile import profile_claims
 from fairness_core.inference.shapes import shape_of
-from fairness_core.reading.book import read_book
-from fairness_core.report.exhibits import TEXT, exhibit
+from fairness_core.reading.files import read_book
 from fairness_core.ui import tables
 from tests.support import fair_book, page_app, page_text
 

@@ -10,14 +10,15 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from fairness_core import InputError, demo, review
-from fairness_core.inference import resampling
+from fairness_core.inference.bootstrap import resampling
 from fairness_core.inference.families import judge
 from fairness_core.inference.partitions import partition_of
 from fairness_core.locations import DATA
-from fairness_core.reading.book import read_book
-from fairness_core.report.review_sections import sections
-from fairness_core.studies.common import Settings
-from fairness_core.studies.review import ReviewOptions, review_book
+from fairness_core.reading.files import read_book
+from fairness_core.settings import Settings
+from fairness_core.studies.review.analysis import review_book
+from fairness_core.studies.review.options import ReviewOptions
+from fairness_core.studies.review.sections import sections
 from tests.support import fair_book
 
 

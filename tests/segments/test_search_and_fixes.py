@@ -9,13 +9,12 @@ from sklearn.metrics import mean_poisson_deviance
 
 from benchmarks.segments_search import rows_of, simulated_book
 from fairness_core import InputError, segments, trust
-from fairness_core.inference.fair_books import FairBooks
 from fairness_core.inference.policy_rows import PolicyRows
-from fairness_core.inference.repricing import credibility, deviance_saved
-from fairness_core.inference.verdicts import Rule
-from fairness_core.report.trust_sections import sections
-from fairness_core.studies.common import Settings
+from fairness_core.settings import Rule, Settings
 from fairness_core.studies.segments.headline import _stands
+from fairness_core.studies.segments.repricing import credibility, deviance_saved
+from fairness_core.studies.trust.fair_books import FairBooks
+from fairness_core.studies.trust.sections import sections
 from tests.support import fair_book, fairness
 
 COLUMNS = {"claim": "y", "prediction": "p", "exposure": "e"}
@@ -72,7 +71,7 @@ def test_correction_factors_restore_the_true_premium_row_by_row(tmp_path):
     assert written["premium_credibility"].sum() == pytest.approx(book["y"].sum())
     new_rates = (written["premium_isotonic"] / book["e"])[np.argsort(book["p"] / book["e"])]
     assert np.diff(new_rates).min() > -1e-9
-    with pytest.raises(InputError, match="needs --fixes"):
+    with pytest.raises(InputError, match="needs `fixes"):
         segments(book, **COLUMNS, output=tmp_path / "fixed.csv")
 
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from fairness_core import InputError, segments
 from fairness_core.grouping.factors import roundest
-from fairness_core.reading.book import read_book
-from fairness_core.report.segments_sections import sections
+from fairness_core.reading.files import read_book
+from fairness_core.studies.segments.sections import sections
 from tests.support import fair_book, fairness, page_app, public_book
 
 COLUMNS = {"claim": "y", "prediction": "p", "exposure": "e"}

@@ -8,8 +8,8 @@ from streamlit import config
 from streamlit.runtime.secrets import Secrets
 from streamlit.testing.v1 import AppTest
 
-from fairness_core.reading.book import read_book
-from fairness_core.ui import hosting
+from fairness_core.reading.files import read_book
+from fairness_core.ui.server import hosting
 from tests.server.sign_in_file import write_sign_in
 from tests.support import ROOT, fair_book, page_text
 

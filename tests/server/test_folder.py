@@ -3,7 +3,7 @@ import os
 import pytest
 
 from fairness_core.errors import InputError
-from fairness_core.ui.folder import Folder
+from fairness_core.ui.upload.folder import Folder
 
 
 @pytest.fixture

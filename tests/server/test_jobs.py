@@ -1,7 +1,7 @@
 import pytest
 
-from fairness_core.ui import jobs
-from fairness_core.ui.jobs import Queue, job_in
+from fairness_core.ui.server import jobs
+from fairness_core.ui.server.jobs import Queue, job_in
 
 
 @pytest.fixture

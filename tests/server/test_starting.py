@@ -6,7 +6,7 @@ import tomllib
 
 import pytest
 
-from fairness_core.ui import hosting, server
+from fairness_core.ui.server import hosting, launch
 from tests.server.sign_in_file import SECRET, write_sign_in
 from tests.support import ROOT, fairness
 
@@ -14,7 +14,7 @@ from tests.support import ROOT, fairness
 @pytest.fixture(autouse=True)
 def launches(monkeypatch):
     planned = []
-    monkeypatch.setattr(server, "serve", lambda launch: planned.append(launch) or sys.exit(0))
+    monkeypatch.setattr(launch, "serve", lambda launch: planned.append(launch) or sys.exit(0))
     return planned
 
 
@@ -105,7 +105,7 @@ LOOKUPS = """
 from streamlit import config, net_util
 from streamlit.web import bootstrap
 from streamlit.web.server.server_util import is_url_from_allowed_origins
-from fairness_core.ui.offline import forbid_address_lookups
+from fairness_core.ui.server.offline import forbid_address_lookups
 
 calls = []
 net_util.get_external_ip = net_util.get_internal_ip = lambda: calls.append(1)

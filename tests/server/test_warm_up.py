@@ -8,7 +8,7 @@ import gc
 from numba.core.dispatcher import Dispatcher
 from fairness_core import compare, demo, review
 from fairness_core.locations import DATA
-from fairness_core.ui import warm_up
+from fairness_core.ui.server import warm_up
 
 def loaded():
     return sum(len(each.signatures) for each in gc.get_objects() if isinstance(each, Dispatcher))

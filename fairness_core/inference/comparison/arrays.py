@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fairness_core.inference.comparison.curve_tests import expectation_dependence
 from fairness_core.inference.comparison.rows import ordered_rows
-from fairness_core.inference.compiled import Integers
+from fairness_core.inference.numerics.compiled import Integers
 
 
 class Areas(NamedTuple):

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from fairness_core.inference.comparison.ranking import Ranking
 from fairness_core.inference.comparison.rows import Rows
-from fairness_core.inference.compiled import Floats, Integers
+from fairness_core.inference.numerics.compiled import Floats, Integers
 
 GRID = np.arange(1, 100) / 100
 _DRAWS_AT_ONCE = 10_000

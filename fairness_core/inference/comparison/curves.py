@@ -8,7 +8,7 @@ import numpy as np
 from fairness_core.inference.comparison.curve_tests import concentration
 from fairness_core.inference.comparison.ranking import Ranking, rank, running_total
 from fairness_core.inference.comparison.rows import Rows
-from fairness_core.inference.compiled import Floats
+from fairness_core.inference.numerics.compiled import Floats
 
 SHARES = np.linspace(0, 1, 201)
 _THRESHOLDS = 120

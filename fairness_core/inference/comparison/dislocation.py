@@ -10,7 +10,7 @@ import numpy as np
 from fairness_core.inference.comparison.curves import usual_range
 from fairness_core.inference.comparison.ranking import Ranking, rank, relativity
 from fairness_core.inference.comparison.rows import Rows, add_by
-from fairness_core.inference.compiled import Floats, Integers
+from fairness_core.inference.numerics.compiled import Floats, Integers
 
 STEPS = (0.02, 0.1, 0.25, 0.5)
 NOTICEABLE = 0.1

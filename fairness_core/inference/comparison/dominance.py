@@ -6,7 +6,7 @@ import numpy as np
 
 from fairness_core.inference.comparison.ranking import Ranking
 from fairness_core.inference.comparison.rows import Rows
-from fairness_core.inference.compiled import Floats
+from fairness_core.inference.numerics.compiled import Floats
 
 POWERS = tuple(1 + step / 4 for step in range(9))
 _LAPLACE_POINTS = np.geomspace(0.05, 20, 12)

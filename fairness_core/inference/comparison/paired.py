@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from fairness_core.inference.comparison.ranking import rank, relativity
 from fairness_core.inference.comparison.rows import Rows
-from fairness_core.inference.comparison.scores import Figure, estimates, mean_figure
+from fairness_core.inference.comparison.scores import Statistic, estimates, mean_figure
 from fairness_core.inference.deviance import unit_deviance
 from fairness_core.inference.estimates import Interval, resamples_needed, tail_probability
-from fairness_core.inference.verdicts import MAX_RESAMPLES, Rule
+from fairness_core.settings import MAX_RESAMPLES, Rule
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class OrderedGini:
     se: float
 
 
-def _difference(rows: Rows, first: int, second: int, power: float) -> Figure:
+def _difference(rows: Rows, first: int, second: int, power: float) -> Statistic:
     one, other = rows.rate(first), rows.rate(second)
     if power == 0:
         losses = (other - one) * (2 * rows.actual - one - other)

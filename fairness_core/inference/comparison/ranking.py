@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from fairness_core.inference.compiled import Floats, Integers, compiled
-from fairness_core.inference.ordering import sorting_order
-from fairness_core.inference.sorting import TIE_BITS, flip_negatives
+from fairness_core.inference.numerics.argsort import sorting_order
+from fairness_core.inference.numerics.compiled import Floats, Integers, compiled
+from fairness_core.inference.numerics.sorting import TIE_BITS, flip_negatives
 
 _NOISE = 2.0**-TIE_BITS
 _NO_BASE = 1e30

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fairness_core.inference.bootstrap.streams import STEP, random_word
 from fairness_core.inference.comparison.ranking import Ranking, rank
-from fairness_core.inference.compiled import Floats, Integers, compiled
-from fairness_core.inference.ordering import sorting_order
-from fairness_core.inference.streams import STEP, random_word
+from fairness_core.inference.numerics.argsort import sorting_order
+from fairness_core.inference.numerics.compiled import Floats, Integers, compiled
 
 
 @dataclass(frozen=True, eq=False)

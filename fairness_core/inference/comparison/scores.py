@@ -7,9 +7,11 @@ from functools import partial
 
 import numpy as np
 
+from fairness_core.inference.bootstrap.lanes import LANES
+from fairness_core.inference.bootstrap.resampling import replicates_of, resample
+from fairness_core.inference.bootstrap.samples import Sample
 from fairness_core.inference.comparison.ranking import Ranking, dot
 from fairness_core.inference.comparison.rows import Rows, add_by
-from fairness_core.inference.compiled import Floats, Integers
 from fairness_core.inference.deviance import unit_deviance, why_undefined
 from fairness_core.inference.estimates import (
     UNDEFINED,
@@ -18,16 +20,14 @@ from fairness_core.inference.estimates import (
     estimate_total,
     tail_probability,
 )
-from fairness_core.inference.lanes import LANES
-from fairness_core.inference.resampling import replicates_of, resample
-from fairness_core.inference.samples import Sample
-from fairness_core.inference.verdicts import Rule
+from fairness_core.inference.numerics.compiled import Floats, Integers
+from fairness_core.settings import Rule
 
 _CRITERION_DRAWS = 2000
 
 
 @dataclass(frozen=True, eq=False)
-class Figure:
+class Statistic:
     """`terms` gives each row's influence on the value, and is called only for an interval."""
 
     value: float
@@ -36,56 +36,56 @@ class Figure:
     optimism: Callable[[], float] = float  # how much fitting on the same rows adds to the value
 
 
-NO_FIGURE = Figure(math.nan, partial(np.zeros, 0))
+NO_FIGURE = Statistic(math.nan, partial(np.zeros, 0))
 
 
-def ratio_figure(amounts: Floats, base: Floats, floor: float = -math.inf) -> Figure:
+def ratio_figure(amounts: Floats, base: Floats, floor: float = -math.inf) -> Statistic:
     whole = float(base.sum())
     if not whole > 0:
         return NO_FIGURE
     value = float(amounts.sum()) / whole
-    return Figure(value, lambda: (amounts - value * base) / whole, floor)
+    return Statistic(value, lambda: (amounts - value * base) / whole, floor)
 
 
-def mean_figure(rows: Rows, losses: Floats, floor: float = 0.0) -> Figure:
+def mean_figure(rows: Rows, losses: Floats, floor: float = 0.0) -> Statistic:
     return ratio_figure(losses * rows.exposure, rows.exposure, floor)
 
 
-def _loss_figure(rows: Rows, losses: Callable[[], Floats]) -> Figure:
+def _loss_figure(rows: Rows, losses: Callable[[], Floats]) -> Statistic:
     """The losses are worked out again for an interval, which is cheaper than holding them all."""
     value = dot(losses(), rows.exposure) / rows.total_exposure
-    return Figure(value, lambda: mean_figure(rows, losses()).terms(), 0.0)
+    return Statistic(value, lambda: mean_figure(rows, losses()).terms(), 0.0)
 
 
-def deviance_figure(rows: Rows, rate: Floats, power: float) -> Figure:
+def deviance_figure(rows: Rows, rate: Floats, power: float) -> Statistic:
     if why_undefined(rows.actual, rate, power):
         return NO_FIGURE
     return _loss_figure(rows, partial(unit_deviance, rows.actual, rate, power))
 
 
-def ranking_figures(rows: Rows, model: int, ranking: Ranking) -> dict[str, Figure]:
+def ranking_figures(rows: Rows, model: int, ranking: Ranking) -> dict[str, Statistic]:
     claims, premium = rows.claims, rows.premiums[model]
     gini, spread = ranking.gini(ranking.add(claims)), ranking.gini(ranking.add(premium))
     terms = partial(ranking.gini_terms, claims)
     return {
-        "gini": Figure(gini, terms),
-        "abc": Figure((spread - gini) / 2, lambda: (ranking.gini_terms(premium) - terms()) / 2),
+        "gini": Statistic(gini, terms),
+        "abc": Statistic((spread - gini) / 2, lambda: (ranking.gini_terms(premium) - terms()) / 2),
     }
 
 
-def split_figures(rows: Rows, rate: Floats, ranking: Ranking) -> dict[str, Figure]:
+def split_figures(rows: Rows, rate: Floats, ranking: Ranking) -> dict[str, Statistic]:
     """Squared error = miscalibration - discrimination + uncertainty."""
     fitted, starts = ranking.isotonic(rows.claims)
     claims = ranking.add(rows.claims)
 
-    def gain_over(by_level: Floats | float, by_row: Floats | float) -> Figure:
+    def gain_over(by_level: Floats | float, by_row: Floats | float) -> Statistic:
         # The difference of two squares, without squaring a large claim.
         def terms() -> Floats:
             best = fitted[ranking.level]
             return mean_figure(rows, (best - by_row) * (2 * rows.actual - best - by_row)).terms()
 
         gains = dot(fitted - by_level, 2 * claims - ranking.weights * (fitted + by_level))
-        return Figure(max(gains / rows.total_exposure, 0.0), terms, 0.0, optimism)
+        return Statistic(max(gains / rows.total_exposure, 0.0), terms, 0.0, optimism)
 
     def optimism() -> float:
         step = np.repeat(np.arange(len(starts) - 1), np.diff(starts))[ranking.level]
@@ -126,7 +126,9 @@ def criterion_noise(rows: Rows, model: int, group: Integers, rule: Rule) -> tupl
     return float(variances.sum()), Interval(max(size - radius, 0.0) ** 2, (size + radius) ** 2)
 
 
-def estimates(rows: Rows, figures: Sequence[Figure], resamples: int, seed: int) -> list[Estimate]:
+def estimates(
+    rows: Rows, figures: Sequence[Statistic], resamples: int, seed: int
+) -> list[Estimate]:
     """Bootstraps policies, for as many figures at a time as the kernel has lanes."""
     found = []
     for start in range(0, len(figures), LANES):
@@ -140,7 +142,7 @@ def estimates(rows: Rows, figures: Sequence[Figure], resamples: int, seed: int) 
     return found
 
 
-def intervals(rows: Rows, figures: Mapping[str, Figure], rule: Rule) -> dict[str, Interval]:
+def intervals(rows: Rows, figures: Mapping[str, Statistic], rule: Rule) -> dict[str, Interval]:
     """Bootstrap-t intervals, not corrected for their number."""
     known = {name: figure for name, figure in figures.items() if math.isfinite(figure.value)}
     found = dict.fromkeys(figures, UNDEFINED)

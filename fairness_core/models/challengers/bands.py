@@ -1,11 +1,13 @@
 """Every factor as a few classes, for the models that average within classes."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from fairness_core.grouping.groupings import MISSING
+from fairness_core.grouping.range_labels import Label, public, public_range
 from fairness_core.models.encoding import Categorical, Encoder, Numeric
 from fairness_core.models.interface import Experience
 
@@ -45,11 +47,14 @@ class Bands:
         """Of one class, or of several that were merged. Merged ranges are adjacent."""
         if isinstance(self.factor, Categorical):
             return ", ".join(self.factor.levels[code] for code in sorted(codes))
-        parts = [MISSING] if len(self.lows) in codes else []
-        if known := [code for code in codes if code < len(self.lows)]:
-            ends = (self.lows[min(known)], self.highs[max(known)])
-            parts.insert(0, " to ".join(dict.fromkeys(map(_written, ends))))
-        return ", ".join(parts)
+        if not (known := [code for code in codes if code < len(self.lows)]):
+            return MISSING
+        blank = f", {MISSING}" * (len(self.lows) in codes)
+        low, high = self.lows[min(known)], self.highs[max(known)]
+        words = " to ".join(dict.fromkeys(map(_written, (low, high))))
+        ends = {"first": min(known) == 0, "last": max(known) == len(self.lows) - 1}
+        shown = public_range(low, high, **ends) if low < high else words
+        return Label.of(words + blank, shown + blank)
 
 
 def _bands(factor: Numeric | Categorical, data: Experience, count: int) -> Bands:
@@ -72,3 +77,15 @@ def learn_bands(data: Experience, count: int) -> list[Bands]:
 
 def exposure_per_claim(data: Experience) -> float:
     return float(data.exposure.sum() / max(np.count_nonzero(data.claims), 1))
+
+
+def conditions(*parts: tuple[Bands, Sequence[int]]) -> str:
+    """Such as "age: 18 to 25; area: city"."""
+    labels = [(bands.name, bands.label(*codes)) for bands, codes in parts]
+    words, shown = ("; ".join(f"{name}: {form(x)}" for name, x in labels) for form in (str, public))
+    return Label.of(words, shown)
+
+
+def label_column(labels: Iterable[str]) -> pd.Series:
+    """pandas' own type for text would drop the labels' public forms."""
+    return pd.Series(list(labels), dtype=object)

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fairness_core.models.cross_validation import DEFAULT_POWER, inner_split, learning_curve
 from fairness_core.models.encoding import Categorical, Encoder, side_by_side
-from fairness_core.models.interface import Details, Experience, Fitted, Tuning
+from fairness_core.models.interface import DetailTables, Experience, Fitted, Tuning
 from fairness_core.models.regression import Payments, balancing_factor
-from fairness_core.models.selection import DEFAULT_POWER, inner_split, learning_curve
 
 DEFAULT_DEPTH = 2
 MAX_TREES = 2000
@@ -84,7 +84,7 @@ def gbm(data: Experience, tuning: Tuning) -> Fitted:
     def shape(frame: pd.DataFrame) -> np.ndarray:
         return np.asarray(booster.predict(tree_inputs(encoder, frame), num_threads=1))
 
-    def details() -> Details:
+    def details() -> DetailTables:
         gains = booster.feature_importance("gain")
         importance = pd.DataFrame(
             {"factor": list(data.factors), "share": gains / (gains.sum() or 1)}

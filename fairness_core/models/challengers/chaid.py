@@ -8,11 +8,17 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from fairness_core.models.challengers.bands import Bands, exposure_per_claim, learn_bands
+from fairness_core.models.challengers.bands import (
+    Bands,
+    conditions,
+    exposure_per_claim,
+    label_column,
+    learn_bands,
+)
 from fairness_core.models.challengers.linear import ridge
+from fairness_core.models.cross_validation import cross_validate, curve
 from fairness_core.models.encoding import Encoder
-from fairness_core.models.interface import Details, Experience, Fitted, Tuning
-from fairness_core.models.selection import cross_validate, curve
+from fairness_core.models.interface import DetailTables, Experience, Fitted, Tuning
 
 SIGNIFICANCE = 0.05
 _BANDS = 10
@@ -54,7 +60,8 @@ class Node:
                 visit(child, place)
 
         visit(self, -1)
-        return pd.DataFrame(rows, columns=["node", "parent", "rule", "exposure", "rate", "p"])
+        found = pd.DataFrame(rows, columns=["node", "parent", "rule", "exposure", "rate", "p"])
+        return found.assign(rule=label_column(row[2] for row in rows))
 
 
 def merge_classes(
@@ -117,7 +124,7 @@ def grow(data: Experience, depth: int) -> Node:
         node.branch_of = _branches(bands, groups, np.bincount(codes[rows], exposure))
         for place, group in enumerate(groups):
             inside = rows[node.branch_of[codes[rows]] == place]
-            label = f"{bands.name}: {bands.label(*group)}"
+            label = conditions((bands, group))
             node.children.append(build(label, inside, levels_left - 1))
         return node
 
@@ -194,7 +201,7 @@ def chaid_linear(data: Experience, tuning: Tuning) -> Fitted:
     depth, penalty = grid[int(np.argmin(losses))]
     tree = grow(data, depth)
 
-    def details() -> Details:
+    def details() -> DetailTables:
         at_depth = losses.reshape(len(depths), -1)[depths.index(depth)]
         chosen = _LEAF_PENALTIES.index(penalty)
         tuned = curve("penalty", _LEAF_PENALTIES, at_depth, chosen)

@@ -7,8 +7,16 @@ import numpy as np
 import pandas as pd
 
 from fairness_core.models.challengers.tweedie import full_spread
+from fairness_core.models.cross_validation import cross_validate, curve, sample
 from fairness_core.models.encoding import Encoder, Numeric, Term
-from fairness_core.models.interface import Details, Experience, FitError, Fitted, Tuning
+from fairness_core.models.interface import (
+    DetailTables,
+    Experience,
+    FitError,
+    Fitted,
+    Sampled,
+    Tuning,
+)
 from fairness_core.models.regression import (
     Payments,
     coefficient_table,
@@ -16,7 +24,6 @@ from fairness_core.models.regression import (
     trial_fit,
     with_ones,
 )
-from fairness_core.models.selection import cross_validate, curve, sample
 
 VARIANCE_KEPT = 0.9
 NIPALS_ROWS = 10_000
@@ -191,7 +198,7 @@ def _fitted(
     scores = found.scores(coding.matrix(data.factors))[:, :rank]
     fit = regress(scores, paid.rate, data.exposure, power)
 
-    def details() -> Details:
+    def details() -> DetailTables:
         to_terms = np.zeros((len(terms) + 1, len(fit.kept) + 1))
         to_terms[0, 0], to_terms[1:, 1:] = 1, found.scores(np.eye(len(terms)))[:, fit.kept]
         covariance = to_terms @ fit.covariance(scores, paid.rate, data.exposure) @ to_terms.T
@@ -232,6 +239,7 @@ def pcr(data: Experience, tuning: Tuning) -> Fitted:
     if np.isnan(coding.matrix(data.factors)).any():
         where = f", on a sample of {NIPALS_ROWS:,} rows" if len(data) > NIPALS_ROWS else ""
         notes = (f"Some values are missing, so the components come from NIPALS{where}.",)
+        notes = (Sampled(notes[0]),) if where else notes
 
     def losses() -> np.ndarray:
         return _losses(data, tuning.seed, extract, power)

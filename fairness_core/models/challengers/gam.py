@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fairness_core.models.cross_validation import DEFAULT_POWER, cross_validate, curve
 from fairness_core.models.encoding import Encoder, Numeric
-from fairness_core.models.interface import Details, Experience, Fitted, Tuning
+from fairness_core.models.interface import DetailTables, Experience, Fitted, Tuning
 from fairness_core.models.regression import (
     Payments,
     Regression,
@@ -17,7 +18,6 @@ from fairness_core.models.regression import (
     regress,
     with_ones,
 )
-from fairness_core.models.selection import DEFAULT_POWER, cross_validate, curve
 
 PENALTIES = (10.0, 1.0, 0.1, 0.01, 1e-3, 1e-4)
 _KNOTS = 7
@@ -91,7 +91,7 @@ class _Design:
 
 def _details(
     design: _Design, data: Experience, fit: Regression, penalty: np.ndarray, level: float
-) -> Details:
+) -> DetailTables:
     """Standard errors are Bayesian, with the penalty as the prior."""
     matrix, rate = design.matrix(data.factors), Payments.of(data).rate
     unit = np.average(rate, weights=data.exposure)

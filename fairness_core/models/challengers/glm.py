@@ -1,7 +1,7 @@
 """The multiplicative tariff: a GLM with a log link."""
 
 from fairness_core.models.encoding import Encoder
-from fairness_core.models.interface import Details, Experience, Fitted, Tuning
+from fairness_core.models.interface import DetailTables, Experience, Fitted, Tuning
 from fairness_core.models.regression import Payments, regress
 
 
@@ -11,7 +11,7 @@ def glm(data: Experience, tuning: Tuning) -> Fitted:
     matrix, terms = encoder.matrix(data.factors), encoder.terms()
     fit = regress(matrix, paid.rate, data.exposure, 1.0)
 
-    def details() -> Details:
+    def details() -> DetailTables:
         return {"coefficients": fit.table(terms, fit.covariance(matrix, paid.rate, data.exposure))}
 
     return Fitted(

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from fairness_core import wording
+from fairness_core.models.cross_validation import cross_validate, curve, sample
 from fairness_core.models.encoding import Encoder
-from fairness_core.models.interface import Details, Experience, Fitted, Tuning
+from fairness_core.models.interface import DetailTables, Experience, Fitted, Sampled, Tuning
 from fairness_core.models.regression import coefficient_table, with_ones
-from fairness_core.models.selection import cross_validate, curve, sample
 
 # Weight decay, per unit of exposure.
 PENALTIES = (1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0)
@@ -50,7 +50,7 @@ def linear(data: Experience, tuning: Tuning) -> Fitted:
     matrix = encoder.matrix(data.factors)
     fit = ridge(matrix, data.rate, data.exposure, PENALTIES[best])
 
-    def details() -> Details:
+    def details() -> DetailTables:
         residuals = data.rate - fit.predict(matrix)
         covariance = _ridge_covariance(matrix, residuals, data.exposure, PENALTIES[best])
         estimates = np.append(fit.intercept_, fit.coef_)
@@ -85,7 +85,9 @@ def svm(data: Experience, tuning: Tuning) -> Fitted:
     ]
     if len(rows) < len(data):
         notes.append(
-            f"Trained on a sample of {len(rows):,} rows, as its cost grows with their square."
+            Sampled(
+                f"Trained on a sample of {len(rows):,} rows, as its cost grows with their square."
+            )
         )
 
     def rate(frame: pd.DataFrame) -> np.ndarray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairness_core.models.selection import mean_loss
+from fairness_core.models.cross_validation import mean_loss
 
 HIDDEN_UNITS = 16
 MAX_PASSES = 200

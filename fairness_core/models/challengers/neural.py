@@ -8,10 +8,15 @@ import pandas as pd
 
 from fairness_core.models.challengers import network
 from fairness_core.models.challengers.network import Examples, Trained
+from fairness_core.models.cross_validation import (
+    DEFAULT_POWER,
+    inner_split,
+    learning_curve,
+    mean_loss,
+)
 from fairness_core.models.encoding import Encoder
-from fairness_core.models.interface import Details, Experience, Fitted, Tuning
+from fairness_core.models.interface import DetailTables, Experience, Fitted, Tuning
 from fairness_core.models.regression import Payments, balancing_factor
-from fairness_core.models.selection import DEFAULT_POWER, inner_split, learning_curve, mean_loss
 
 LARGE_CLAIM_QUANTILE = 0.9
 _EXPERT_CLAIMS = 200  # with fewer, an expert is its class's mean
@@ -146,7 +151,7 @@ def mixture(data: Experience, tuning: Tuning) -> Fitted:
         sizes = np.column_stack([expert(matrix) for expert, _ in experts])
         return (levels * shape(matrix) * sizes).sum(axis=1)
 
-    def details() -> Details:
+    def details() -> DetailTables:
         shown = {"zero": data.claims == 0} | classes
         rows = [(n, int(r.sum()), data.claims[r].mean()) for n, r in shown.items() if r.any()]
         found = {"classes": pd.DataFrame(rows, columns=["class", "rows", "mean_claim"])}

@@ -6,11 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fairness_core.models.challengers.bands import Bands, exposure_per_claim, learn_bands
+from fairness_core.models.challengers.bands import (
+    Bands,
+    conditions,
+    exposure_per_claim,
+    label_column,
+    learn_bands,
+)
+from fairness_core.models.cross_validation import cross_validate, curve
 from fairness_core.models.encoding import Encoder
-from fairness_core.models.interface import Details, Experience, Fitted, Tuning
+from fairness_core.models.interface import DetailTables, Experience, Fitted, Tuning
 from fairness_core.models.regression import Payments, balancing_factor
-from fairness_core.models.selection import cross_validate, curve
 
 TABLE_FACTORS = 3
 _TABLE_BANDS, _GREEDY_BANDS = 5, 8
@@ -75,11 +81,12 @@ def _cells(steps: list[_Step], data: Experience, rate: np.ndarray) -> pd.DataFra
         {"exposure": "sum", "rate": "first"}
     )
     labels = [
-        "; ".join(f"{b.name}: {b.label(c)}" for b, c in zip(bands, np.ravel(key), strict=True))
+        conditions(*((b, [c]) for b, c in zip(bands, np.ravel(key), strict=True)))
         for key in cells.index
     ]
-    cells.insert(0, "cell", labels)
-    return cells.reset_index(drop=True)
+    cells = cells.reset_index(drop=True)
+    cells.insert(0, "cell", label_column(labels))
+    return cells
 
 
 def _relativities(steps: list[_Step], data: Experience) -> pd.DataFrame:
@@ -90,7 +97,8 @@ def _relativities(steps: list[_Step], data: Experience) -> pd.DataFrame:
         for code, exposure in enumerate(np.bincount(bands.codes(data.factors), data.exposure))
         if exposure
     ]
-    return pd.DataFrame(rows, columns=["factor", "level", "exposure", "relativity"])
+    found = pd.DataFrame(rows, columns=["factor", "level", "exposure", "relativity"])
+    return found.assign(level=label_column(row[1] for row in rows))
 
 
 def _fit(data: Experience, tuning: Tuning, most: int, *, crossed: bool) -> Fitted:
@@ -108,7 +116,7 @@ def _fit(data: Experience, tuning: Tuning, most: int, *, crossed: bool) -> Fitte
 
     base = balancing_factor(data, relativity(data.factors))
 
-    def details() -> Details:
+    def details() -> DetailTables:
         found = {"cross_validation": curve("factors", range(most + 1), losses, size)}
         if steps and crossed:
             return {"cells": _cells(steps, data, base * relativity(data.factors))} | found

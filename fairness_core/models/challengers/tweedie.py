@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from fairness_core.models.cross_validation import DEFAULT_POWER
 from fairness_core.models.encoding import Encoder, independent_columns
-from fairness_core.models.interface import Details, Experience, FitError, Fitted, Tuning
+from fairness_core.models.interface import DetailTables, Experience, FitError, Fitted, Tuning
 from fairness_core.models.regression import INTERCEPT, Payments, regress, trial_fit, with_ones
-from fairness_core.models.selection import DEFAULT_POWER
 
 POWERS = (1.1, 1.9)
 _ROUNDS = 10
@@ -97,7 +97,7 @@ def _aic(spread: Spread, coefficients: int, tuning: Tuning) -> float:
 
 
 def _fitted(
-    data: Experience, tuning: Tuning, encoder: Encoder, spread: Spread, more: Details
+    data: Experience, tuning: Tuning, encoder: Encoder, spread: Spread, more: DetailTables
 ) -> Fitted:
     paid, matrix, terms = Payments.of(data), encoder.matrix(data.factors), encoder.terms()
     fit = regress(matrix, paid.rate, data.exposure, spread.power)
@@ -105,7 +105,7 @@ def _fitted(
     if tuning.power is None and min(abs(spread.power - end) for end in POWERS) < 1e-4:
         notes += (f"The power is at the edge of the range searched, {POWERS[0]} to {POWERS[1]}.",)
 
-    def details() -> Details:
+    def details() -> DetailTables:
         covariance = fit.covariance(matrix, paid.rate, data.exposure)
         return more | {"coefficients": fit.table(terms, covariance)}
 

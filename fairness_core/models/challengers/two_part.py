@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fairness_core.models.encoding import Categorical, Encoder, independent_columns
-from fairness_core.models.interface import Details, Experience, FitError, Fitted, Tuning
+from fairness_core.models.interface import DetailTables, Experience, FitError, Fitted, Tuning
 from fairness_core.models.regression import (
     Payments,
     aliased_notes,
@@ -49,7 +49,7 @@ def _two_part(data: Experience, tuning: Tuning, severity: Severity, count: np.nd
         _Claims(rows, coding, coding.matrix(rows.factors), rows.claims / weight, weight)
     )
 
-    def details() -> Details:
+    def details() -> DetailTables:
         table = often.table(terms, often.covariance(matrix, frequency, data.exposure))
         return {"frequency": table} | sizes.details()
 
@@ -109,7 +109,7 @@ def _by_class(claims: _Claims) -> Fitted:
 
     components = claims.rows.components
     if components is None:
-        raise FitError("It needs the parts of each claim. Name their columns with --component.")
+        raise FitError("It needs the parts of each claim. Name their columns.")
     present, classes = np.unique(payment_classes(claims.size, components), return_inverse=True)
     means = np.bincount(classes, claims.size) / np.bincount(classes)
     names = [[*components, MIXED][place] for place in present]
@@ -152,7 +152,7 @@ def payment_class(data: Experience, tuning: Tuning) -> Fitted:
 def frequency_severity(data: Experience, tuning: Tuning) -> Fitted:
     """A Poisson GLM of the claims that cost something, and a gamma GLM of their mean size."""
     if data.count is None:
-        raise FitError("It needs the number of claims. Name its column with --count.")
+        raise FitError("It needs the number of claims. Name its column.")
     count = np.where(data.claims > 0, np.where(data.count > 0, data.count, 1.0), 0.0)
     fitted = _two_part(data, tuning, _log_link(2), count)
     if not (changed := int((count != np.nan_to_num(data.count)).sum())):

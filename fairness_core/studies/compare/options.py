@@ -1,25 +1,92 @@
 """The choices of a comparison of models."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
+from typing import Any
 
-from fairness_core.errors import InputError
-from fairness_core.inference.deviance import check_power
+from fairness_core.errors import InputError, named
+from fairness_core.options import (
+    COLUMN,
+    FILE,
+    Kind,
+    Option,
+    Options,
+    names,
+    option,
+    words,
+)
+from fairness_core.studies.outline import Outline
+
+
+def _power(name: str, power: Any) -> float:
+    if (
+        isinstance(power, bool)
+        or not isinstance(power, Real)
+        or not (power == 0 or 1 <= float(power) <= 3)
+    ):
+        raise InputError(
+            f"{named(name)} must be a Tweedie power: 0, or from 1 to 3; got {power!r}."
+        )
+    return float(power)
 
 
 @dataclass(frozen=True)
-class CompareOptions:
-    by: str | None = None
-    split: str | None = None
-    holdout: str | None = None
-    power: float | None = None
+class CompareOptions(Options):
+    by: str | None = option(
+        None, COLUMN, "Segments, for dislocation and the fairness criterion.", "Segment by"
+    )
+    split: str | None = option(
+        None, COLUMN, "The column that says train, validation or test.", "Split by"
+    )
+    holdout: str | None = option(
+        None,
+        words("VALUE"),
+        "The part that the tests use; otherwise test, or validation.",
+        "Judge on",
+    )
+    power: float | None = option(
+        None,
+        Kind(_power, float, "P", float),
+        "Tweedie power of the deciding score, or 0 for squared error; otherwise 1 for counts and "
+        "1.5 for amounts.",
+        "Deciding score",
+    )
 
     def __post_init__(self) -> None:
-        for name in ("by", "split"):
-            if not isinstance(value := getattr(self, name), str | None):
-                raise InputError(f"{name} must be one column's name; got {value!r}.")
-        if self.holdout is not None:
-            if self.split is None:
-                raise InputError("--holdout names a value of the split column. Add --split COL.")
-            object.__setattr__(self, "holdout", str(self.holdout))
-        if self.power is not None:
-            object.__setattr__(self, "power", check_power(self.power))
+        super().__post_init__()
+        if self.holdout is not None and self.split is None:
+            raise InputError(
+                f"{named('holdout')} names a value of the split column. Add {named('split')}."
+            )
+
+
+def challenged_pair(keywords: Mapping[str, Any]) -> tuple[str, str]:
+    """In a report, models are compared on one coverage: its claims and its prediction."""
+    current = dict(zip(names(keywords["claim"]), names(keywords["prediction"]), strict=False))
+    claim = next(iter(current), None) if len(current) == 1 else keywords.get("coverage")
+    if claim not in current:
+        raise InputError(
+            f"Say which coverage {named('challenger')} prices: {named('coverage')} with one of "
+            f"{', '.join(current)}."
+        )
+    return claim, current[claim]
+
+
+def _in_report(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    claim, current = challenged_pair(keywords)
+    return {"claim": claim, "prediction": [current, *names(keywords["challenger"])]}
+
+
+OUTLINE = Outline(
+    "compare",
+    "Model comparison",
+    "Score rival models on the same rows, test their differences and show what a switch does.",
+    CompareOptions,
+    "Comparison",
+    asked_by=("challenger",),
+    renamed_in_report={"by": "compare_by"},
+    in_report=_in_report,
+    prediction_help="Each model's premium, the current model first.",
+    outputs={"affected": Option(FILE, "A CSV file for the policies that a switch moves most.")},
+)

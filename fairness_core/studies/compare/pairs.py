@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from fairness_core.inference.comparison.paired import (
 from fairness_core.inference.comparison.ranking import Ranking
 from fairness_core.inference.comparison.rows import Rows
 from fairness_core.inference.corrections import adjust
-from fairness_core.inference.verdicts import ENOUGH_CLAIMS, Rule
+from fairness_core.inference.verdicts import ENOUGH_CLAIMS
+from fairness_core.settings import Rule
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Pair:
 
 @dataclass(frozen=True)
 class Recommendation:
-    verdict: str  # best, cannot_tell, no_difference or too_few_claims
+    verdict: Literal["best", "cannot_tell", "no_difference", "too_few_claims"]
     power: float  # of the deviance that decides; 0 is squared error
     order: tuple[str, ...]  # from the lowest deviance
     contenders: tuple[str, ...]  # the leader, and those that it does not clearly beat
@@ -167,7 +169,7 @@ def recommend(
     contenders = tuple(name for name in order if name not in beaten)
     if all(pair.identical for pair in pairs):
         return Recommendation("no_difference", power, order, contenders, None)
-    verdict = "best" if len(contenders) == 1 else "cannot_tell"
+    verdict: Literal["best", "cannot_tell"] = "best" if len(contenders) == 1 else "cannot_tell"
     worst = {name: worst_gini(pairs, name) for name in order}
     known = [name for name in order if math.isfinite(worst[name])]
     return Recommendation(

@@ -1,45 +1,39 @@
 """What a comparison of models found."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
 from fairness_core.inference.claim_profile import ClaimProfile
 from fairness_core.inference.comparison.curves import Curves
 from fairness_core.inference.comparison.dislocation import Dislocation
-from fairness_core.inference.results import JudgedPartition
-from fairness_core.studies.common import Provenance, Settings
+from fairness_core.inference.group_results import JudgedPartition
+from fairness_core.strict_json import CHART_ONLY
 from fairness_core.studies.compare.options import CompareOptions
-from fairness_core.studies.compare.pairs import (
-    AdjustedTest,
-    Pair,
-    Recommendation,
-)
+from fairness_core.studies.compare.pairs import AdjustedTest, Pair, Recommendation
 from fairness_core.studies.compare.scoreboard import ModelScore
-from fairness_core.studies.results import CHART_ONLY, every_field
+from fairness_core.studies.result import Result
 
 
 @dataclass(frozen=True)
-class Split:
+class ScoredPart:
     label: str
     n: int
     models: tuple[ModelScore, ...]
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, repr=False)
+class Comparison(Result):
     """All but `splits` rests on the `judged_on` part of the book, or on all of it where that is
     None. The first model is the current one."""
 
-    provenance: Provenance
-    settings: Settings
+    study_name = "compare"
     options: CompareOptions
     judged_on: str | None
     rows_judged: int
     recommendation: Recommendation
     models: tuple[ModelScore, ...]
-    splits: tuple[Split, ...]
+    splits: tuple[ScoredPart, ...]
     pairs: tuple[Pair, ...]
     auto_calibration: dict[str, AdjustedTest]
     deciles: tuple[JudgedPartition, ...]
@@ -62,6 +56,3 @@ class Comparison:
         return pd.DataFrame(
             [{"split": part.label} | each.to_row() for part in self.splits for each in part.models]
         )
-
-    def to_dict(self) -> dict[str, Any]:
-        return every_field(self)

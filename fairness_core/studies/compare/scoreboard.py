@@ -9,7 +9,7 @@ from fairness_core.inference.comparison.ranking import Ranking
 from fairness_core.inference.comparison.rows import Rows
 from fairness_core.inference.deviance import why_undefined
 from fairness_core.inference.estimates import Interval
-from fairness_core.studies.common import Settings
+from fairness_core.settings import Settings
 
 POWERS = (1.0, 1.5, 2.0)
 
@@ -50,7 +50,7 @@ class ModelScore:
 
 def model_figures(
     rows: Rows, model: int, ranking: Ranking, powers: Sequence[float]
-) -> dict[str, scores.Figure]:
+) -> dict[str, scores.Statistic]:
     rate = rows.rate(model)
     return {
         "mse": scores.deviance_figure(rows, rate, 0),

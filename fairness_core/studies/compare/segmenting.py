@@ -9,7 +9,7 @@ from fairness_core.inference.comparison import scores
 from fairness_core.inference.comparison.dislocation import dislocation
 from fairness_core.inference.comparison.rows import Rows
 from fairness_core.reading.book import Book
-from fairness_core.studies.common import Settings
+from fairness_core.settings import Settings
 from fairness_core.studies.compare.results import Comparison
 from fairness_core.studies.compare.scoreboard import ModelScore
 

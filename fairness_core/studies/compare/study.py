@@ -1,182 +1,36 @@
-"""Rival models: which is more precise, which is fairer, and what a switch would do."""
+"""The study as the front ends see it, and its public function."""
 
-from dataclasses import replace
-from typing import Unpack
+from typing import Any
 
-import numpy as np
-
-from fairness_core.errors import InputError
-from fairness_core.execution import report_progress
-from fairness_core.grouping.groupings import by_rate
-from fairness_core.grouping.rivals import adjusted_rows, most_affected, rival_rows
-from fairness_core.grouping.subsets import holdout_label, split_book
-from fairness_core.inference.claim_profile import TOP_CLAIMS, ClaimProfile, profile_claims
-from fairness_core.inference.comparison.curves import model_curves, murphy_thresholds
-from fairness_core.inference.comparison.dislocation import dislocation
-from fairness_core.inference.comparison.ranking import Ranking
-from fairness_core.inference.comparison.rows import Rows
-from fairness_core.inference.deviance import why_undefined
-from fairness_core.inference.families import judge
-from fairness_core.inference.results import JudgedPartition
-from fairness_core.reading.book import Book
-from fairness_core.reading.options import Names
 from fairness_core.reading.sources import Source
-from fairness_core.studies.common import Keywords, Provenance, Settings, opened
-from fairness_core.studies.compare.options import CompareOptions
-from fairness_core.studies.compare.pairs import (
-    judge_calibration,
-    judge_pairs,
-    recommend,
+from fairness_core.studies.compare import privacy, sections, words
+from fairness_core.studies.compare.analysis import compare_book
+from fairness_core.studies.compare.options import OUTLINE, CompareOptions
+from fairness_core.studies.compare.results import Comparison
+from fairness_core.studies.compare.tables import write_affected
+from fairness_core.studies.interface import RowsFile, Study, with_keywords
+
+STUDY: Study[CompareOptions, Comparison] = Study(
+    outline=OUTLINE,
+    result=Comparison,
+    method=words.METHOD,
+    run=compare_book,
+    sections=sections.sections,
+    screened=privacy.screened,
+    published=privacy.PUBLISHED,
+    outputs={"affected": RowsFile(lambda path, options: None, write_affected)},
 )
-from fairness_core.studies.compare.results import Comparison, Split
-from fairness_core.studies.compare.scoreboard import POWERS, ModelScore, score_model
-from fairness_core.studies.compare.segmenting import with_segments
-from fairness_core.studies.coverages import split_by
-
-MAX_MODELS = 20
-_LARGEST_COUNT = 50
-# Half the review's threshold: false alarms here come from books that were spared their largest
-# claims, and so look lighter than they are.
-_HEAVY_SHARE = 0.05
 
 
-def check_one_claim(book: Book) -> None:
-    if len(book.roles.claim) != 1:
-        raise InputError(
-            f"Models are compared on one claims column; got {len(book.roles.claim)}. "
-            "Give --claim once, and take the coverages one at a time."
-        )
-
-
-def _model_names(book: Book) -> list[str]:
-    check_one_claim(book)
-    given = book.roles.prediction
-    if not 2 <= len(given) <= MAX_MODELS:
-        raise InputError(
-            f"A comparison needs from 2 to {MAX_MODELS} models; got {len(given)}. "
-            "Repeat --prediction for each, the current model first."
-        )
-    return [
-        f"{name} ({place + 1})" if name in given[:place] else name
-        for place, name in enumerate(given)
-    ]
-
-
-def usual_power(rows: Rows) -> float:
-    """Poisson for claim counts, and Tweedie 1.5 for amounts."""
-    counts = rows.claims.max() <= _LARGEST_COUNT and (rows.claims == rows.claims.round()).all()
-    return 1.0 if counts else 1.5
-
-
-def _deciding_power(rows: Rows, wanted: float | None) -> float:
-    """Squared error, where some model's deviance does not exist."""
-    power = usual_power(rows) if wanted is None else wanted
-    undefined = any(why_undefined(rows.claims, premium, power) for premium in rows.premiums)
-    return 0.0 if undefined else power
-
-
-def _scored(
-    book: Book, names: list[str], settings: Settings, options: CompareOptions
-) -> tuple[Rows, list[Ranking], tuple[ModelScore, ...]]:
-    original = rival_rows(book)
-    rows = adjusted_rows(book, original, rebalance=settings.rebalance, cap=settings.cap)
-    powers = sorted({*POWERS, options.power or POWERS[0]})
-    rankings, models = [], []
-    for model, name in enumerate(names):
-        report_progress(f"Scoring {name}", model / len(names))
-        rankings.append(ranking := rows.ranking(model))
-        models.append(
-            score_model(name, original, rows, model, ranking, powers=powers, settings=settings)
-        )
-    return rows, rankings, tuple(models)
-
-
-def _deciles(book: Book, settings: Settings) -> tuple[JudgedPartition, ...]:
-    partitions = [
-        split_by(book, coverage, by_rate(book, coverage, settings.groups), settings)
-        for coverage in book.coverages
-    ]
-    return judge(partitions, settings)
-
-
-def claim_profile(rows: Rows) -> ClaimProfile:
-    claims = rows.per_policy(rows.claims)
-    profile = profile_claims(np.sort(claims[claims != 0]), len(claims))
-    even_share = TOP_CLAIMS / max(1, int(np.count_nonzero(claims > 0)))
-    return replace(profile, dominated=bool(profile.top_share >= max(_HEAVY_SHARE, 3 * even_share)))
-
-
-def _unsegmented(book: Book, settings: Settings, options: CompareOptions) -> Comparison:
-    names = _model_names(book)
-    parts = {} if options.split is None else split_book(book, options.split)
-    holdout = holdout_label(parts, options.holdout)
-    judged = book if holdout is None else parts[holdout]
-    rows, rankings, models = _scored(judged, names, settings, options)
-    splits = tuple(
-        Split(
-            label,
-            part.rows_used,
-            models if part is judged else _scored(part, names, settings, options)[2],
-        )
-        for label, part in parts.items()
-    )
-    power = _deciding_power(rows, options.power)
-    calibration = judge_calibration(rows, rankings, settings)
-    pairs = judge_pairs(rows, names, rankings, calibration, power, settings)
-    moves = {
-        model: found
-        for model in range(1, len(names))
-        if (found := dislocation(rows, model, names, settings.groups, ()))
-    }
-    thresholds = murphy_thresholds(rankings)
-    return Comparison(
-        Provenance.of(book),
-        settings,
-        options,
-        holdout,
-        judged.rows_used,
-        recommend(rows, {model.name: model.score(power) for model in models}, pairs, power),
-        models,
-        splits,
-        pairs,
-        dict(zip(names, calibration, strict=True)),
-        _deciles(judged, settings),
-        tuple(moves.values()),
-        claim_profile(rows),
-        {name: model_curves(rows, i, rankings[i], thresholds) for i, name in enumerate(names)},
-        {names[model]: most_affected(judged, model) for model in moves},
-    )
-
-
-def compare_book(book: Book, settings: Settings, options: CompareOptions) -> Comparison:
-    """Segments change no test, so trying another column resamples nothing."""
-    if options.by is not None:
-        book.column(options.by)  # a misspelt name should not wait for the resampling
-    whole = replace(options, by=None)
-    result = book.cached(
-        ("comparison", settings, whole), lambda: _unsegmented(book, settings, whole)
-    )
-    return result if options.by is None else with_segments(book, result, options.by)
-
-
-def compare(
-    data: Source,
-    *,
-    claim: Names,
-    prediction: Names,
-    by: str | None = None,
-    split: str | None = None,
-    holdout: str | None = None,
-    power: float | None = None,
-    **keywords: Unpack[Keywords],
-) -> Comparison:
+@with_keywords(OUTLINE.keyword_groups())
+def compare(data: Source, **keywords: Any) -> Comparison:
     """Score two or more models on the same rows, and test their differences.
 
-    `prediction` lists the models, the current one first. `split` is a column that says train,
-    validation or test, and `holdout` the value to judge on. `by` gives the segments for
-    dislocation and the fairness criterion. `power` is that of the deviance that decides. The
-    other keywords are the flags of `fairness compare`. Bad input raises `InputError`.
+    Example
+    -------
+    >>> from fairness_core import compare, sample_book
+    >>> models = ["premium", "true_cost"]
+    >>> compare(sample_book(), claim="claims", prediction=models).recommendation.order
+    ('true_cost', 'premium')
     """
-    options = CompareOptions(by, split, holdout, power)
-    with opened(data, claim, prediction, keywords) as (book, settings):
-        return compare_book(book, settings, options)
+    return STUDY.from_keywords(data, keywords)

@@ -4,8 +4,8 @@ import pandas as pd
 
 from fairness_core.reading.added_columns import with_columns
 from fairness_core.reading.book import Book
-from fairness_core.reading.options import Roles
 from fairness_core.reading.table import Table
+from fairness_core.settings import Roles
 from fairness_core.studies.coverages import chosen_coverage
 from fairness_core.studies.fit.results import Fit, column_name
 
@@ -17,7 +17,7 @@ def premium_column(book: Book, fit: Fit, model: str) -> str:
 
 def claims_column(book: Book, fit: Fit) -> str:
     """The book's own where it has one. A total, or claims from another file, get a new one."""
-    is_own = book.roles.claims_file is None
+    is_own = book.claims_table is None
     if is_own and len(book.roles.claim) == 1:
         return book.roles.claim[0]
     return fit.coverage if is_own and fit.coverage in book.roles.claim else f"{fit.coverage} claims"
@@ -55,4 +55,5 @@ def book_with_premiums(book: Book, fit: Fit, reviewed: str | None = None) -> Boo
             roles.filter,
             date_order=roles.date_order,
         )
-    return Book(table_with_premiums(book, fit), roles)
+    claims = book.claims_table if reviewed is None else None
+    return Book(table_with_premiums(book, fit), roles, claims)

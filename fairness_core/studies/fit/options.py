@@ -1,20 +1,36 @@
 """What to fit, and how to validate it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from numbers import Real
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
-from fairness_core.errors import InputError, number_between, one_of, whole_number
+from fairness_core.errors import InputError, named, number_between, one_of
 from fairness_core.models.catalogue import MODELS
-from fairness_core.reading.options import names
+from fairness_core.options import (
+    COLUMN,
+    DISTINCT_COLUMNS,
+    FILE,
+    SHARE,
+    Kind,
+    Option,
+    Options,
+    between,
+    choice,
+    names,
+    option,
+    whole,
+    words,
+)
+from fairness_core.studies.outline import COVERAGE_HELP, Outline
 
 ALL = "all"
-VALIDATIONS = ("k-fold", "holdout", "repeated", "sequential")
-GATES = ("learned", "constant")
+Validation = Literal["k-fold", "holdout", "repeated", "sequential"]
+Gate = Literal["learned", "constant"]
 _NEEDS = {
-    "count": "a column with the number of claims (--count)",
-    "component": "a column for each of the parts of a claim (--component)",
+    "count": f"a column with the number of claims ({named('count')})",
+    "component": f"a column for each of the parts of a claim ({named('component')})",
 }
+
 
 # FACTOR=VALUE, once or in a list, or a mapping of the same.
 Assignments = str | Iterable[str] | Mapping[str, object] | None
@@ -26,47 +42,85 @@ def assigned(given: Assignments) -> tuple[str, ...]:
     return names(given)
 
 
+def _profiles(_: str, given: Any) -> tuple[tuple[str, ...], ...]:
+    return tuple(map(assigned, [given] if isinstance(given, str | dict) else given or ()))
+
+
+_ASSIGNED = Kind(lambda _, given: assigned(given), dict | list[str], "COL=LEVEL", form="repeated")
+
+
 @dataclass(frozen=True)
-class FitOptions:
-    factor: tuple[str, ...]
-    model: tuple[str, ...]
-    coverage: str | None = None
-    count: str | None = None
-    component: tuple[str, ...] = ()
-    categorical: tuple[str, ...] = ()
-    base: tuple[str, ...] = ()
-    profile: tuple[tuple[str, ...], ...] = ()
-    validation: str = "k-fold"
-    folds: int = 5
-    repeats: int = 10
-    test_share: float = 0.25
-    year: str | None = None
-    power: float | None = None
-    depth: int | None = None
-    rank: int | None = None
-    gate: str = "learned"
+class FitOptions(Options):
+    factor: tuple[str, ...] = option(
+        (),
+        DISTINCT_COLUMNS,
+        "Rating factors: only what is known when a policy is priced.",
+        "Factors",
+        required=True,
+    )
+    model: tuple[str, ...] = option(
+        (),
+        replace(DISTINCT_COLUMNS, metavar="NAME"),
+        f"all, or any of: {', '.join(MODELS)}.",
+        "Models",
+        required=True,
+    )
+    coverage: str | None = option(None, words("NAME"), COVERAGE_HELP, "Coverage")
+    count: str | None = option(
+        None, COLUMN, "The number of claims, for frequency-severity.", "Number of claims"
+    )
+    component: tuple[str, ...] = option(
+        (), DISTINCT_COLUMNS, "The parts of a claim, for payment-class.", "Parts of a claim"
+    )
+    categorical: tuple[str, ...] = option(
+        (), DISTINCT_COLUMNS, "Factors whose numbers are codes.", "Numbers that are codes"
+    )
+    base: tuple[str, ...] = option(
+        (), _ASSIGNED, "A factor's base level; otherwise the most exposed.", "Base levels"
+    )
+    profile: tuple[tuple[str, ...], ...] = option(
+        (),
+        Kind(_profiles, list[dict], "COL=VALUE", form="rows"),
+        "Rows of the tariff table.",
+        "Tariff profiles",
+    )
+    validation: Validation = option(
+        "k-fold", choice(Validation), "How rows are held out.", "Validation"
+    )
+    folds: int = option(5, whole(2, 20), "For k-fold validation.", "Folds")
+    repeats: int = option(10, whole(1, 100), "For repeated validation.", "Splits")
+    test_share: float = option(0.25, SHARE, "For holdout and repeated validation.", "Test share")
+    year: str | None = option(None, COLUMN, "For sequential validation.", "Year")
+    power: float | None = option(
+        None,
+        between(1, 2, "P", also=1),
+        "Tweedie power; 1 for counts, otherwise 1.5.",
+        "Tweedie power",
+    )
+    depth: int | None = option(
+        None, whole(1, 10), "Of the trees in gbm, chaid and chaid-linear.", "Tree depth"
+    )
+    rank: int | None = option(
+        None, whole(1, 500), "How many components pcr and pls keep.", "Components"
+    )
+    gate: Gate = option("learned", choice(Gate), "Of the mixture.", "Mixture's gate")
 
     def __post_init__(self) -> None:
-        for name in ("factor", "model", "component", "categorical"):
-            self._set(name, tuple(dict.fromkeys(names(getattr(self, name)))))
+        super().__post_init__()
         self._check_columns()
         self._check_models()
-        self._check_validation()
-
-    def _set(self, name: str, value: object) -> None:
-        object.__setattr__(self, name, value)
-
-    def _check_columns(self) -> None:
-        if not self.factor:
-            raise InputError("No factor was chosen. Name each with --factor.")
-        if strays := [name for name in self.categorical if name not in self.factor]:
-            raise InputError(f"{strays[0]!r} is marked categorical but is no factor. Add --factor.")
-        for assignments in (self.base, *self.profile):
-            self.by_factor(assignments)
+        if (self.validation == "sequential") != (self.year is not None):
+            raise InputError(
+                f"{named('validation', 'sequential')} and {named('year')} go together. Give both."
+            )
+        if self.validation == "holdout":
+            number_between("test_share", self.test_share, 0, 0.5)
 
     def _check_models(self) -> None:
         if not self.model:
-            raise InputError(f"No model was chosen. Name each with --model: {', '.join(MODELS)}.")
+            raise InputError(
+                f"No model was chosen. Name each with {named('model')}: {', '.join(MODELS)}."
+            )
         lacking = {
             n for n, entry in MODELS.items() if entry.needs and not getattr(self, entry.needs)
         }
@@ -74,24 +128,17 @@ class FitOptions:
             if one_of("model", name, (*MODELS, ALL)) in lacking:
                 raise InputError(f"The model {name} needs {_NEEDS[MODELS[name].needs]}.")
         if ALL in self.model:
-            self._set("model", tuple(name for name in MODELS if name not in lacking))
-        if self.power is not None:
-            if not isinstance(self.power, Real) or not 1 <= float(self.power) < 2:
-                raise InputError(f"power must be at least 1 and below 2; got {self.power!r}.")
-            self._set("power", float(self.power))
-        for name, most in (("depth", 10), ("rank", 500)):
-            if getattr(self, name) is not None:
-                self._set(name, whole_number(name, getattr(self, name), 1, most))
-        one_of("gate", self.gate, GATES)
+            object.__setattr__(self, "model", tuple(name for name in MODELS if name not in lacking))
 
-    def _check_validation(self) -> None:
-        one_of("validation", self.validation, VALIDATIONS)
-        if (self.validation == "sequential") != (self.year is not None):
-            raise InputError("--validation sequential and --year COL go together. Give both.")
-        self._set("folds", whole_number("folds", self.folds, 2, 20))
-        self._set("repeats", whole_number("repeats", self.repeats, 1, 100))
-        most = 0.5 if self.validation == "holdout" else 1
-        self._set("test_share", number_between("test_share", self.test_share, 0, most))
+    def _check_columns(self) -> None:
+        if not self.factor:
+            raise InputError(f"No factor was chosen. Name each with {named('factor')}.")
+        if strays := [name for name in self.categorical if name not in self.factor]:
+            raise InputError(
+                f"{strays[0]!r} is marked categorical but is no factor. Add {named('factor')}."
+            )
+        for assignments in (self.base, *self.profile):
+            self.by_factor(assignments)
 
     def by_factor(self, assignments: Iterable[str]) -> dict[str, str]:
         """A factor's name may itself hold an equals sign, so the longest that fits is taken."""
@@ -106,3 +153,18 @@ class FitOptions:
             name = max(fitting, key=len)
             found[name] = each[len(name) + 1 :].strip()
         return found
+
+
+OUTLINE = Outline(
+    "fit",
+    "Challenger models",
+    "Fit challenger pricing models, and score them on rows that they did not see.",
+    FitOptions,
+    "Fit",
+    asked_by=("model",),
+    prediction_help="The current premiums to measure against; otherwise one rate for all.",
+    needs_prediction=False,
+    outputs={
+        "output": Option(FILE, "A .csv or .parquet file for the input with fit_NAME columns.")
+    },
+)

@@ -2,17 +2,19 @@
 
 import math
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from fairness_core.models.interface import Details
+from fairness_core.models.cross_validation import DEFAULT_POWER
+from fairness_core.models.interface import DetailTables
 from fairness_core.models.scores import Score
-from fairness_core.models.selection import DEFAULT_POWER
-from fairness_core.studies.common import Provenance, Settings, plain
+from fairness_core.strict_json import CHART_ONLY, plain
 from fairness_core.studies.fit.options import FitOptions
-from fairness_core.studies.results import CHART_ONLY
+from fairness_core.studies.result import Result
+
+GainVerdict = Literal["better", "worse", "no_evidence"]
 
 
 def column_name(model: str) -> str:
@@ -22,42 +24,41 @@ def column_name(model: str) -> str:
 @dataclass(frozen=True)
 class Gain:
     """The share of the reference's deviance that a challenger saves. The interval is widened for
-    the number of challengers, and the verdict is better, worse or no_evidence."""
+    the number of challengers."""
 
     share: float
     standard_error: float
     interval: tuple[float, float]
-    verdict: str
+    verdict: GainVerdict
 
 
 @dataclass(frozen=True, eq=False)
 class Challenger:
     """Scores come from held-out rows. `figures`, `notes`, `details` and `tariff` describe one more
-    fit, to every row. `status` is fitted, not_converged or failed."""
+    fit, to every row."""
 
     name: str
-    status: str
+    status: Literal["fitted", "not_converged", "failed"]
     notes: tuple[str, ...]
     score: Score | None = None
     gain: Gain | None = None
     split_deviances: dict[str, float] = field(default_factory=dict)
     figures: dict[str, float] = field(default_factory=dict)
     tariff: tuple[float, ...] = ()
-    details: Details = field(default_factory=dict, metadata=CHART_ONLY)
+    details: DetailTables = field(default_factory=dict, metadata=CHART_ONLY)
     premium: np.ndarray | None = field(default=None, metadata=CHART_ONLY, repr=False)
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Result):
     """`reference` is current, for the book's own premiums, or else constant."""
 
-    provenance: Provenance
-    settings: Settings
+    study_name = "fit"
     options: FitOptions
     coverage: str
     rows_scored: int
     negative_claims: int
-    reference: str
+    reference: Literal["current", "constant"]
     reference_score: Score
     best: str | None
     models: tuple[Challenger, ...]
@@ -65,6 +66,10 @@ class Fit:
     profiles: tuple[str, ...]
     source_row: np.ndarray = field(repr=False)
     input_rows: int = field(repr=False)
+
+    @property
+    def has_failed(self) -> bool:
+        return not self.ranked
 
     @property
     def power(self) -> float:
@@ -83,8 +88,8 @@ class Fit:
         """A row for each model, with its held-out scores."""
         return pd.DataFrame(
             {"model": each.name, "status": each.status}
+            | ({"verdict": each.gain.verdict, "gain": each.gain.share} if each.gain else {})
             | (asdict(each.score) if each.score else {})
-            | ({"gain": each.gain.share, "verdict": each.gain.verdict} if each.gain else {})
             for each in self.models
         )
 

@@ -12,10 +12,10 @@ from fairness_core.grouping.groupings import finite_number
 from fairness_core.models import validation
 from fairness_core.models.interface import Experience
 from fairness_core.models.validation import Split
+from fairness_core.options import names
 from fairness_core.reading.book import Book
 from fairness_core.reading.exclusions import check_numbers
-from fairness_core.reading.options import names
-from fairness_core.studies.columns import count_sql, require_clear_factors
+from fairness_core.studies.column_checks import count_sql, require_clear_factors
 from fairness_core.studies.coverages import chosen_coverage
 from fairness_core.studies.fit.options import FitOptions
 

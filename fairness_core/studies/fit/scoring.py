@@ -8,9 +8,9 @@ import numpy as np
 from fairness_core.models import scores
 from fairness_core.models.tasks import Outcome
 from fairness_core.models.validation import Split
-from fairness_core.studies.common import Settings
+from fairness_core.settings import Settings
 from fairness_core.studies.coverages import is_rebalanced
-from fairness_core.studies.fit.results import Challenger, Gain
+from fairness_core.studies.fit.results import Challenger, Gain, GainVerdict
 from fairness_core.studies.fit.rows import FitRows
 
 VALIDATION = "validation"
@@ -52,7 +52,7 @@ class Judge:
         if abs(share) < 1e-9:  # the same premiums, but for rounding
             share = error = 0.0
         low, high = share - self.reach * error, share + self.reach * error
-        verdict = "better" if low > 0 else "worse" if high < 0 else "no_evidence"
+        verdict: GainVerdict = "better" if low > 0 else "worse" if high < 0 else "no_evidence"
         return Gain(share, error, (low, high), verdict)
 
     def _by_split(self, held_out: list[Outcome]) -> dict[str, float]:

@@ -10,16 +10,13 @@ import numpy as np
 
 from fairness_core.execution import report_progress
 from fairness_core.grouping.membership import member_rows
+from fairness_core.grouping.range_labels import Label
 from fairness_core.inference.disparities import Figure, Measure, standard_error, weighted_mean
 from fairness_core.inference.estimates import Interval, tail_probability
 from fairness_core.models import scores
 from fairness_core.models.interface import Experience, FitError
-from fairness_core.models.proxies.control import controlled_gaps
-from fairness_core.models.proxies.measures import proxy_discrimination, unfairness
-from fairness_core.models.proxies.prices import alternative_prices
-from fairness_core.models.proxies.strength import Strength, proxy_strengths
 from fairness_core.models.tasks import steady
-from fairness_core.studies.common import Settings
+from fairness_core.settings import Settings
 from fairness_core.studies.protected.groups import (
     FEWEST_POLICIES,
     GroupedBook,
@@ -29,6 +26,10 @@ from fairness_core.studies.protected.groups import (
     comparison_tail,
 )
 from fairness_core.studies.protected.options import ProtectedOptions
+from fairness_core.studies.protected.proxies.control import controlled_gaps
+from fairness_core.studies.protected.proxies.measures import proxy_discrimination, unfairness
+from fairness_core.studies.protected.proxies.prices import alternative_prices
+from fairness_core.studies.protected.proxies.strength import Strength, proxy_strengths
 
 Value = TypeVar("Value")
 
@@ -135,10 +136,11 @@ class FactorStudy:
             if place == reference or min(group.policies, base.policies) < FEWEST_POLICIES:
                 continue
             if not controls or place not in controls:
-                self.notes.append(
-                    f"{group.label} has no gap after control: the factors give its members or the "
-                    "reference's away, or one of the two pays nothing."
+                why = (
+                    "has no gap after control: the factors give its members or the reference's "
+                    "away, or one of the two pays nothing."
                 )
+                self.notes.append(Label.of(f"{group.label} {why}", f"One group {why}"))
                 continue
             after = controls[place].remaining.figure(tail)
             drivers = {name: math.exp(part) for name, part in controls[place].drivers.items()}

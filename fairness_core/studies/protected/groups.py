@@ -3,16 +3,18 @@
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Literal
 
 import numpy as np
 
-from fairness_core.errors import InputError
+from fairness_core.errors import InputError, named
 from fairness_core.grouping.factor_rows import FactorRows
 from fairness_core.grouping.groupings import MISSING, Grouping, by_rate
 from fairness_core.grouping.membership import JOIN, Membership, by_attributes, crossed, member_rows
 from fairness_core.inference.disparities import (
     ClaimContrast,
     Figure,
+    GapVerdict,
     Pair,
     favourable_rows,
     weighted_mean,
@@ -21,12 +23,14 @@ from fairness_core.inference.estimates import tail_probability
 from fairness_core.inference.partitions import Partition
 from fairness_core.inference.weighted_partitions import weighted_partition
 from fairness_core.reading.book import Book, Coverage
-from fairness_core.studies.common import Settings
+from fairness_core.settings import Settings
 from fairness_core.studies.coverages import chosen_coverage, is_rebalanced, split_by
 from fairness_core.studies.protected.options import ProtectedOptions
 
 FEWEST_POLICIES = 30
 UNKNOWN = Figure()
+PriceVerdict = Literal["higher", "lower", "no_evidence", "too_small"]
+_SIDES: dict[int, PriceVerdict] = {1: "higher", -1: "lower", 0: "no_evidence"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ class GroupProfile:
 
 @dataclass(frozen=True)
 class Price:
-    verdict: str  # higher, lower, no_evidence or too_small
+    verdict: PriceVerdict
     difference: Figure = UNKNOWN
     ratio: Figure = UNKNOWN
     adverse_impact_ratio: Figure = UNKNOWN
@@ -59,13 +63,13 @@ class Price:
 
 @dataclass(frozen=True)
 class ClaimGap:
-    verdict: str  # higher, lower, unconfirmed, no_evidence or too_few_claims
+    verdict: GapVerdict
     difference: Figure
     ratio: float
 
 
 @dataclass(frozen=True)
-class Comparison:
+class GroupComparison:
     """A group against the reference. `risk` compares claims per unit of exposure."""
 
     label: str
@@ -104,8 +108,9 @@ class GroupedBook:
     def premium(self) -> np.ndarray:
         return self.rows.numbers["premium"]
 
-    def band_label(self, group: str, band: str) -> str:
-        return f"{group}{JOIN}band {band}"
+
+def band_label(group: str, band: str) -> str:
+    return f"{group}{JOIN}band {band}"
 
 
 def capped(claims: np.ndarray, cap: float | None) -> np.ndarray:
@@ -174,7 +179,7 @@ def _price(
     difference, ratio = pair.difference(premium).figure(tail), pair.ratio(premium).figure(tail)
     impact = pair.ratio(favoured * pair.exposure).figure(tail)
     return Price(
-        {1: "higher", -1: "lower", 0: "no_evidence"}[difference.side(0)],
+        _SIDES[difference.side(0)],
         difference,
         ratio,
         impact,
@@ -191,7 +196,7 @@ def compare(
     places: tuple[int, int],
     settings: Settings,
     options: ProtectedOptions,
-) -> Comparison:
+) -> GroupComparison:
     """`places` are the group's and the reference's."""
     rows, own = data.rows, groups[places[0]]
     weights, reference = map(data.members.weights, places)
@@ -212,27 +217,27 @@ def compare(
         price = _price(pair, data.premium, favourable(data, options.favourable)[1], tail, options)
     scale = claims.sum() / data.premium.sum() if is_rebalanced(settings) else 1.0
     risk, value = claim_gap("risk", rows.exposure), claim_gap("value", scale * data.premium)
-    return Comparison(own.label, own.n, price, risk, value)
+    return GroupComparison(own.label, own.n, price, risk, value)
 
 
 def partitions(data: GroupedBook, settings: Settings, *, weighted: bool) -> list[Partition]:
     """The groups, and the groups within each price band."""
     book, rebalance, cap = data.book, settings.rebalance, settings.cap
     if not weighted:
-        named = replace(data.bands, labels=tuple(f"band {x}" for x in data.bands.labels))
+        bands = replace(data.bands, labels=tuple(f"band {x}" for x in data.bands.labels))
         return [
             split_by(book, data.coverage, grouping, settings)
-            for grouping in (data.grouping, crossed([data.grouping, named]))
+            for grouping in (data.grouping, crossed([data.grouping, bands]))
         ]
     rows, members = data.rows, data.members
     if is_rebalanced(settings) and (data.premium.sum() <= 0 or capped(rows.claims, cap).sum() < 0):
         raise InputError(
             f"Coverage {data.coverage.name!r} cannot be rebalanced: its premiums or its claims do "
-            "not add up to a positive amount. Turn off --rebalance and --cap."
+            f"not add up to a positive amount. Turn off {named('rebalance')} and {named('cap')}."
         )
     whole = ((label, members.weights(group)) for group, label in enumerate(members.labels))
     banded = (
-        (data.band_label(label, band), members.weights(group) * (rows.numbers["band"] == place))
+        (band_label(label, band), members.weights(group) * (rows.numbers["band"] == place))
         for group, label in enumerate(members.labels)
         for place, band in enumerate(data.bands.labels)
     )

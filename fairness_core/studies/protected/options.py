@@ -2,40 +2,59 @@
 
 from dataclasses import dataclass
 
-from fairness_core.errors import InputError, number_between, whole_number
-from fairness_core.reading.options import names
-
-MAX_BANDS = 20
+from fairness_core.errors import InputError, named
+from fairness_core.options import COLUMNS, SHARE, SWITCH, Options, option, whole, words
+from fairness_core.studies.outline import COVERAGE_HELP, Outline
 
 
 @dataclass(frozen=True)
-class ProtectedOptions:
-    attribute: tuple[str, ...] = ()
-    probability: tuple[str, ...] = ()
-    reference: str | None = None
-    factor: tuple[str, ...] = ()
-    coverage: str | None = None
-    bands: int = 5
-    favourable: float = 0.5
-    impact_threshold: float = 0.8
-    gap_threshold: float = 0.05
-    interactions: bool = False
+class ProtectedOptions(Options):
+    attribute: tuple[str, ...] = option(
+        (), COLUMNS, "The groups' labels. Several give their intersections.", "Attribute"
+    )
+    probability: tuple[str, ...] = option(
+        (),
+        COLUMNS,
+        "Each policy's chance, from 0 to 1, of being in a group.",
+        "Membership probabilities",
+    )
+    reference: str | None = option(
+        None, words("VALUE"), "The group to compare with; otherwise the largest.", "Reference group"
+    )
+    factor: tuple[str, ...] = option(
+        (), COLUMNS, "The factors to control for, and to test as proxies.", "Rating factors"
+    )
+    coverage: str | None = option(None, words("NAME"), COVERAGE_HELP, "Coverage")
+    bands: int = option(5, whole(1, 20), "Price bands of equal exposure.", "Price bands")
+    favourable: float = option(
+        0.5,
+        SHARE,
+        "The cheapest share of the book, whose price counts as favourable.",
+        "Favourable prices",
+    )
+    impact_threshold: float = option(
+        0.8,
+        SHARE,
+        "Mark a ratio under this. Four fifths is a convention from employment law.",
+        "Adverse impact ratio",
+    )
+    gap_threshold: float = option(
+        0.05, SHARE, "Mark a clear premium gap of at least this.", "Premium gap"
+    )
+    interactions: bool = option(
+        False,
+        SWITCH,
+        "Let each factor's effect on cost differ by group. It needs more claims.",
+        "Factor effects differ by group",
+    )
 
     def __post_init__(self) -> None:
-        checked: dict[str, object] = {
-            name: names(getattr(self, name)) for name in ("attribute", "probability", "factor")
-        }
-        for name in ("favourable", "impact_threshold", "gap_threshold"):
-            checked[name] = number_between(name, getattr(self, name), 0, 1)
-        checked["bands"] = whole_number("bands", self.bands, 1, MAX_BANDS)
-        checked["reference"] = None if self.reference is None else str(self.reference)
-        checked["interactions"] = bool(self.interactions)
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        super().__post_init__()
         if not self.columns:
             raise InputError(
-                "No protected attribute was chosen. Name a column of labels with --attribute, or "
-                "a column of membership probabilities with --probability."
+                "No protected attribute was chosen. Name a column of labels with "
+                f"{named('attribute')}, or "
+                f"a column of membership probabilities with {named('probability')}."
             )
         if len(set(self.columns)) < len(self.columns):
             raise InputError("An attribute is named twice. Name each once.")
@@ -43,3 +62,14 @@ class ProtectedOptions:
     @property
     def columns(self) -> tuple[str, ...]:
         return (*self.attribute, *self.probability)
+
+
+OUTLINE = Outline(
+    "protected",
+    "Protected groups",
+    "Compare protected groups on price, risk and mispricing, and look for proxies.",
+    ProtectedOptions,
+    "Protected",
+    asked_by=("attribute", "probability"),
+    has_findings=True,
+)

@@ -1,17 +1,16 @@
 """What the protected-groups study found."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
 from fairness_core.inference.claim_profile import ClaimProfile
-from fairness_core.inference.results import GroupResult, JudgedPartition
-from fairness_core.studies.common import Provenance, Settings, plain
+from fairness_core.inference.group_results import GroupResult, JudgedPartition
+from fairness_core.strict_json import CHART_ONLY, plain
 from fairness_core.studies.protected import groups as parts
 from fairness_core.studies.protected.factors import Alternative, ControlledGap, Proxy
 from fairness_core.studies.protected.options import ProtectedOptions
-from fairness_core.studies.results import CHART_ONLY, every_field
+from fairness_core.studies.result import Result
 
 
 @dataclass(frozen=True)
@@ -23,16 +22,17 @@ class PriceBand:
     groups: tuple[GroupResult, ...]
 
 
-@dataclass(frozen=True)
-class Protected:
-    provenance: Provenance
-    settings: Settings
+@dataclass(frozen=True, repr=False)
+class Protected(Result):
+    """Each group's price, risk and mispricing and, with factors, what lies behind them."""
+
+    study_name = "protected"
     options: ProtectedOptions
     coverage: str
     reference: str
     favourable_rate: float
     groups: tuple[parts.GroupProfile, ...]
-    comparisons: tuple[parts.Comparison, ...]
+    comparisons: tuple[parts.GroupComparison, ...]
     mispricing: JudgedPartition
     price_bands: tuple[PriceBand, ...]
     factors: tuple[str, ...]
@@ -48,14 +48,14 @@ class Protected:
         return any(group.is_finding for group in self.mispricing.groups)
 
     def table(self) -> pd.DataFrame:
-        """A row for each group: its profile, its comparison with the reference, its verdict."""
+        """A row for each group: its verdict, its profile, its comparison with the reference."""
         compared = {each.label: plain(each) for each in self.comparisons}
         return pd.json_normalize(
             [
-                plain(group) | compared.get(group.label, {}) | {"mispricing": judged.to_row()}
+                {"label": group.label, "verdict": judged.verdict, "gap": judged.gap}
+                | plain(group)
+                | compared.get(group.label, {})
+                | {"mispricing": judged.to_row()}
                 for group, judged in zip(self.groups, self.mispricing.groups, strict=True)
             ]
         )
-
-    def to_dict(self) -> dict[str, Any]:
-        return every_field(self)

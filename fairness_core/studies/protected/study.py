@@ -1,115 +1,40 @@
-"""Protected groups: who pays more, who costs more, who is mispriced, and through which proxies."""
+"""The study as the front ends see it, and its public function."""
 
-from typing import Unpack
+from typing import Any
 
-from fairness_core.execution import report_progress
-from fairness_core.grouping.membership import looks_like_probability
-from fairness_core.inference.claim_profile import profile_claims
-from fairness_core.inference.families import judge
-from fairness_core.inference.results import JudgedPartition
-from fairness_core.reading.book import Book
-from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
-from fairness_core.studies.columns import require_clear_factors
-from fairness_core.studies.common import Keywords, Provenance, Settings, opened
-from fairness_core.studies.protected import groups as parts
-from fairness_core.studies.protected.columns import usable_factors
-from fairness_core.studies.protected.factors import FactorStudy
-from fairness_core.studies.protected.options import ProtectedOptions
-from fairness_core.studies.protected.results import PriceBand, Protected
+from fairness_core.studies.interface import Study, with_keywords
+from fairness_core.studies.protected import findings, privacy, proxy_words, sections, words
+from fairness_core.studies.protected.analysis import protected_book
+from fairness_core.studies.protected.options import OUTLINE
+from fairness_core.studies.protected.results import Protected
+
+STUDY = Study(
+    outline=OUTLINE,
+    result=Protected,
+    method=(*words.METHOD, *proxy_words.METHOD),
+    run=protected_book,
+    sections=sections.sections,
+    screened=privacy.screened,
+    published=privacy.PUBLISHED,
+    findings=findings.findings,
+    reruns=findings.reruns,
+    standings=findings.standings,
+)
 
 
-def _price_bands(data: parts.GroupedBook, cells: JudgedPartition) -> tuple[PriceBand, ...]:
-    judged = {cell.label: cell for cell in cells.groups}
-    bands = []
-    for band in data.bands.labels:
-        found = {
-            label: judged[data.band_label(label, band)]
-            for label in data.members.labels
-            if data.band_label(label, band) in judged
-        }
-        bands.append(PriceBand(band, tuple(found), tuple(found.values())))
-    return tuple(bands)
-
-
-def protected_book(book: Book, settings: Settings, options: ProtectedOptions) -> Protected:
-    book.roles.require_pairs()
-    factors, notes = usable_factors(book, options)
-    require_clear_factors(book, factors)
-    notes += [
-        f"{name} is read as labels, but its values lie between 0 and 1. If they are chances of "
-        "belonging to a group, give it as a probability instead."
-        for name in options.attribute
-        if looks_like_probability(book, name)
-    ]
-    data = parts.GroupedBook.of(book, settings, options)
-    rate, favoured = parts.favourable(data, options.favourable)
-    groups = parts.profiles(data, settings.cap, favoured)
-    reference = parts.reference_place(groups, options.reference)
-    partitions = parts.partitions(data, settings, weighted=bool(options.probability))
-    # Judged apart, so that the number of bands cannot change a whole group's figures.
-    mispricing, cells = (judge([each], settings)[0] for each in partitions)
-    comparisons = []
-    for place in range(len(groups)):
-        report_progress("Comparing groups", place / len(groups))
-        if place != reference:
-            comparisons.append(parts.compare(data, groups, (place, reference), settings, options))
-    study = FactorStudy(data, groups, factors, settings, options) if factors else None
-    return Protected(
-        Provenance.of(book),
-        settings,
-        options,
-        data.coverage.name,
-        groups[reference].label,
-        rate,
-        tuple(groups),
-        tuple(comparisons),
-        mispricing,
-        _price_bands(data, cells),
-        factors,
-        study.controlled(reference) if study else (),
-        study.proxies() if study else (),
-        study.alternatives() if study else (),
-        (*notes, *(study.notes if study else ())),
-        profile_claims(partitions[0].original_claim_sizes, mispricing.overall.policies),
-    )
-
-
-def protected(
-    data: Source,
-    *,
-    claim: Names,
-    prediction: Names,
-    attribute: Names = None,
-    probability: Names = None,
-    reference: str | None = None,
-    factor: Names = None,
-    coverage: str | None = None,
-    bands: int = ProtectedOptions.bands,
-    favourable: float = ProtectedOptions.favourable,
-    impact_threshold: float = ProtectedOptions.impact_threshold,
-    gap_threshold: float = ProtectedOptions.gap_threshold,
-    interactions: bool = False,
-    **keywords: Unpack[Keywords],
-) -> Protected:
+@with_keywords(OUTLINE.keyword_groups())
+def protected(data: Source, **keywords: Any) -> Protected:
     """Compare protected groups with a reference group on price, risk and mispricing.
 
-    `attribute` names columns of labels and `probability` columns of membership probabilities;
-    the groups are their intersection. With rating factors in `factor`, the result also holds the
-    gap after control, the proxies and the discrimination-free price. The other keywords are the
-    flags of `fairness protected`. Bad input raises `InputError`.
+    With rating factors, the result also holds the gap after control, the proxies and the
+    discrimination-free price.
+
+    Example
+    -------
+    >>> from fairness_core import protected, sample_book
+    >>> result = protected(sample_book(), claim="claims", prediction="premium", attribute="gender")
+    >>> result.reference, result.comparisons[0].price.verdict
+    ('male', 'lower')
     """
-    options = ProtectedOptions(
-        names(attribute),
-        names(probability),
-        reference,
-        names(factor),
-        coverage,
-        bands,
-        favourable,
-        impact_threshold,
-        gap_threshold,
-        interactions,
-    )
-    with opened(data, claim, prediction, keywords) as (book, settings):
-        return protected_book(book, settings, options)
+    return STUDY.from_keywords(data, keywords)

@@ -7,13 +7,13 @@ from typing import Any
 
 from fairness_core.errors import InputError
 from fairness_core.execution import report_progress
-from fairness_core.grouping import screening
+from fairness_core.grouping import usable_factors
 from fairness_core.grouping.factors import Factor, cell_totals, factor_of
+from fairness_core.inference.group_results import GroupResult
 from fairness_core.inference.partitions import Partition
-from fairness_core.inference.results import GroupResult
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.database import number
-from fairness_core.studies.common import Settings
+from fairness_core.settings import Settings
 
 _MAP_BANDS = 6
 
@@ -80,10 +80,10 @@ class Drift:
 
 
 def _screened(book: Book, coverage: Coverage, name: str, bands: int) -> Factor | Skipped:
-    if reason := screening.why_unusable(book, book.column(name)):
+    if reason := usable_factors.why_unusable(book, book.column(name)):
         return Skipped(name, reason)
-    factor = factor_of(book, name, bands, screening.rare_exposure(book, coverage))
-    reason = screening.why_unsplit(book, factor)
+    factor = factor_of(book, name, bands, usable_factors.rare_exposure(book, coverage))
+    reason = usable_factors.why_unsplit(book, factor)
     return Skipped(name, reason) if reason else factor
 
 
@@ -102,7 +102,7 @@ def screen_factors(
     columns = list(dict.fromkeys(map(book.column, names))) or book.factors
     for done, column in enumerate(columns):
         report_progress(f"Banding {column.name}", done / len(columns))
-        if not names and (reason := screening.why_not_by_default(book, coverage, column)):
+        if not names and (reason := usable_factors.why_not_by_default(book, coverage, column)):
             found.append(Skipped(column.name, reason))
         else:
             found.append(_screened(book, coverage, column.name, bands))
@@ -146,7 +146,7 @@ def map_factors(
     bands = min(settings.groups, _MAP_BANDS)
     for name in names:
         required_factor(book, coverage, name, bands)
-    rare = screening.rare_exposure(book, coverage)
+    rare = usable_factors.rare_exposure(book, coverage)
     first, second = (factor_of(book, name, bands, rare, 2 * _MAP_BANDS) for name in names)
     return first, second
 

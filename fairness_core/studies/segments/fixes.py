@@ -3,38 +3,40 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 from scipy.special import ndtri, rel_entr
 
 from fairness_core.execution import report_progress
 from fairness_core.grouping.factors import Factor
-from fairness_core.inference.compiled import Floats
 from fairness_core.inference.estimates import Interval
 from fairness_core.inference.families import judge
+from fairness_core.inference.group_results import GroupResult
+from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.policy_rows import PolicyRows
-from fairness_core.inference.repricing import (
+from fairness_core.settings import Settings
+from fairness_core.strict_json import CHART_ONLY
+from fairness_core.studies.coverages import is_rebalanced
+from fairness_core.studies.segments.repricing import (
     Knot,
     credibility,
     deviance_saved,
     isotonic_knots,
     recalibrated,
 )
-from fairness_core.inference.results import GroupResult
-from fairness_core.inference.rule_search import Split, Splits, members
-from fairness_core.studies.common import Settings
-from fairness_core.studies.coverages import is_rebalanced
-from fairness_core.studies.results import CHART_ONLY
+from fairness_core.studies.segments.rule_search import Clause, Clauses, members
 from fairness_core.studies.segments.search import HiddenSegment, judge_proposal, propose
 
 HIDDEN = "(hidden segment)"
 BALANCE = "(off-balance)"
 METHODS = ("credibility", "isotonic")
 _FIX_SPLIT = 2
+FixOutcome = Literal["better", "worse", "unclear", "unchanged"]
 
 
 @dataclass(frozen=True)
-class Correction:
+class Multiplier:
     """`premium` already carries the corrections listed before this one's factor."""
 
     factor: str
@@ -45,15 +47,15 @@ class Correction:
     actual_to_expected: float
     credibility: float
     multiplier: float
-    splits: Splits = field(compare=False, repr=False, metadata=CHART_ONLY)
+    splits: Clauses = field(compare=False, repr=False, metadata=CHART_ONLY)
 
 
 @dataclass(frozen=True)
 class Trial:
-    """A fix on policies that it never saw. `outcome` is better, worse, unclear or unchanged."""
+    """A fix on policies that it never saw."""
 
     method: str
-    outcome: str
+    outcome: FixOutcome
     deviance_saved: float  # as a share of the current premium's Poisson deviance
     deviance_saved_interval: Interval
     premium_change: float  # of the total, as a share
@@ -66,14 +68,14 @@ class Fixes:
     included, on each half of the policies, and score it on the other."""
 
     premium_scale: float  # the rebalancing that comes before either fix
-    corrections: tuple[Correction, ...]
+    corrections: tuple[Multiplier, ...]
     recalibration: tuple[Knot, ...]
     misallocated: dict[str, float]  # by factor, under the current premium
     trials: tuple[Trial, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class FactorSet:
     """The rows' codes hold the `searched` factors first, then the `reviewed` ones."""
 
     searched: Sequence[Factor]
@@ -89,18 +91,18 @@ class Layout:
 
 def _corrections(
     rows: PolicyRows,
-    layout: Layout,
+    layout: FactorSet,
     tables: Sequence[Sequence[GroupResult]],
     hidden: Sequence[HiddenSegment],
-) -> tuple[Correction, ...]:
+) -> tuple[Multiplier, ...]:
     """The surest fault is mended first and the next sees the result, so none is mended twice."""
-    steps: list[tuple[float, str, np.ndarray, int, list[tuple[int, str, Splits]]]] = []
+    steps: list[tuple[float, str, np.ndarray, int, list[tuple[int, str, Clauses]]]] = []
     for (place, factor), groups in zip(layout.places(), tables, strict=True):
         every = np.arange(len(factor.labels))
         if found := [group for group in groups if group.is_finding]:
             codes = [factor.labels.index(group.label) for group in found]
-            parts: list[tuple[int, str, Splits]]
-            parts = [(c, factor.labels[c], (Split(place, every == c),)) for c in codes]
+            parts: list[tuple[int, str, Clauses]]
+            parts = [(c, factor.labels[c], (Clause(place, every == c),)) for c in codes]
             evidence = math.fsum(np.nan_to_num(group.t) ** 2 for group in found)
             steps.append((evidence, factor.name, rows.codes[place], len(every), parts))
     for each in hidden:
@@ -119,30 +121,30 @@ def _corrections(
             ratio, weight, multiplier = figures
             size = int(inside.sum())
             corrections.append(
-                Correction(name, label, size, *totals, ratio, weight, multiplier, splits)
+                Multiplier(name, label, size, *totals, ratio, weight, multiplier, splits)
             )
             premium[inside & (premium > 0)] *= multiplier
         rows = replace(rows, premium=premium)
     return (*corrections, *_off_balance(rows)) if corrections else ()
 
 
-def _off_balance(rows: PolicyRows) -> list[Correction]:
+def _off_balance(rows: PolicyRows) -> list[Multiplier]:
     """Raising only those who underpay would leave the book as a whole overpaying."""
     paid, charged = float(rows.claims.sum()), float(rows.premium.sum())
     if paid <= 0 or charged <= 0:
         return []
     ratio = paid / charged
-    return [Correction(BALANCE, "every policy", len(rows), paid, charged, ratio, 1.0, ratio, ())]
+    return [Multiplier(BALANCE, "every policy", len(rows), paid, charged, ratio, 1.0, ratio, ())]
 
 
-def corrected(corrections: Sequence[Correction], premium: Floats, codes: np.ndarray) -> Floats:
+def corrected(corrections: Sequence[Multiplier], premium: Floats, codes: np.ndarray) -> Floats:
     premium = premium.copy()
     for each in corrections:
         premium[members(each.splits, codes) & (premium > 0)] *= each.multiplier
     return premium
 
 
-def _refitted(rows: PolicyRows, layout: Layout, settings: Settings) -> tuple[Correction, ...]:
+def _refitted(rows: PolicyRows, layout: FactorSet, settings: Settings) -> tuple[Multiplier, ...]:
     """Flag and correct from these rows alone."""
     if not len(rows):
         return ()
@@ -155,20 +157,22 @@ def _refitted(rows: PolicyRows, layout: Layout, settings: Settings) -> tuple[Cor
     return _corrections(rows, layout, [table.groups for table in tables], hidden)
 
 
-def _misallocated(rows: PolicyRows, premium: Floats, layout: Layout) -> dict[str, float]:
+def _misallocated(rows: PolicyRows, premium: Floats, layout: FactorSet) -> dict[str, float]:
     return {
         factor.name: float(np.abs(np.bincount(rows.codes[place], rows.claims - premium)).sum() / 2)
         for place, factor in layout.places()
     }
 
 
-def _trial(method: str, rows: PolicyRows, new: Floats, layout: Layout, confidence: float) -> Trial:
+def _trial(
+    method: str, rows: PolicyRows, new: Floats, layout: FactorSet, confidence: float
+) -> Trial:
     saved = rows.by_policy(deviance_saved(rows.claims, rows.premium, new))
     # Each half's fix was fitted on the other half, which can at most double the variance.
     error = math.sqrt(2 * len(saved) * saved.var())
     reach = float(ndtri(1 - (1 - confidence) / (2 * len(METHODS)))) * error
     total = float(saved.sum())
-    outcome = "better" if total > reach else "worse" if total < -reach else "unclear"
+    outcome: FixOutcome = "better" if total > reach else "worse" if total < -reach else "unclear"
     priced = rows.premium > 0
     paid, charged = np.maximum(rows.claims[priced], 0), rows.premium[priced]
     deviance = 2 * float((rel_entr(paid, charged) - paid + charged).sum())
@@ -185,7 +189,7 @@ def _trial(method: str, rows: PolicyRows, new: Floats, layout: Layout, confidenc
 
 def find_fixes(
     original: PolicyRows,
-    layout: Layout,
+    layout: FactorSet,
     tables: Sequence[Sequence[GroupResult]],
     hidden: Sequence[HiddenSegment],
     settings: Settings,

@@ -1,8 +1,8 @@
 """The findings that stand when all the families of tests share the level."""
 
 from fairness_core.inference.estimates import tail_probability
-from fairness_core.inference.results import GroupResult
-from fairness_core.studies.common import Settings
+from fairness_core.inference.group_results import GroupResult
+from fairness_core.settings import Settings
 from fairness_core.studies.segments.results import SegmentFinding, Segments
 
 

@@ -1,36 +1,33 @@
 """What the segments study found."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from fairness_core.inference.claim_profile import ClaimProfile
-from fairness_core.inference.results import GroupResult
-from fairness_core.studies.common import Provenance, Settings, plain
+from fairness_core.inference.group_results import GroupResult
+from fairness_core.strict_json import plain
+from fairness_core.studies.result import Result
 from fairness_core.studies.segments import factors as parts
 from fairness_core.studies.segments.fixes import Fixes
 from fairness_core.studies.segments.options import SegmentsOptions
-from fairness_core.studies.segments.search import (
-    HiddenSegment,
-    Search,
-)
+from fairness_core.studies.segments.search import HiddenSegment, Search
 
 
 @dataclass(frozen=True)
 class SegmentFinding:
-    family: str  # segments, search, map or drift
+    family: Literal["segments", "search", "map", "drift"]
     factor: str | None  # a hidden segment has none
     group: GroupResult
 
 
-@dataclass(frozen=True)
-class Segments:
+@dataclass(frozen=True, repr=False)
+class Segments(Result):
     """Each of the `families` of tests holds the level alone. `findings` are those that stand
     when the families share it, so they speak for the whole study."""
 
-    provenance: Provenance
-    settings: Settings
+    study_name = "segments"
     options: SegmentsOptions
     coverage: str
     overall: GroupResult

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,13 @@ import numpy as np
 from fairness_core import wording
 from fairness_core.grouping.factors import Factor, range_words
 from fairness_core.inference.families import judge
+from fairness_core.inference.group_results import GroupResult
 from fairness_core.inference.partitions import Partition
 from fairness_core.inference.policy_rows import PolicyRows
-from fairness_core.inference.results import GroupResult
-from fairness_core.inference.rule_search import Splits, members, overlap, propose_rules
-from fairness_core.inference.selections import OneGroup
-from fairness_core.studies.common import Settings, plain
+from fairness_core.settings import Settings
+from fairness_core.strict_json import CHART_ONLY, plain
 from fairness_core.studies.coverages import is_rebalanced
+from fairness_core.studies.segments.rule_search import Clauses, members, overlap, propose_rules
 
 SEARCH_BANDS = 40
 _SEARCH_SPLIT = 1
@@ -33,6 +33,8 @@ class Condition:
     low: float | None
     below: float | None
     missing: bool  # whether a blank meets it
+    # The words again, as fixed text with a level's name between each two pieces.
+    pieces: tuple[str, ...] = field(default=(), compare=False, metadata=CHART_ONLY)
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class HiddenSegment:
     book_n: int
     book_exposure: float
     book_premium: float
-    splits: Splits = field(compare=False, repr=False)
+    splits: Clauses = field(compare=False, repr=False)
 
     @property
     def book_gap(self) -> float:
@@ -73,7 +75,7 @@ class Search:
 class Proposal:
     """Rules, and the test half split by each. It does not depend on the level of the tests."""
 
-    rules: list[Splits]
+    rules: list[Clauses]
     conditions: list[tuple[Condition, ...]]
     partitions: list[Partition]
     test_rows: int
@@ -95,17 +97,17 @@ def _condition(factor: Factor, allowed: np.ndarray, present: np.ndarray) -> Cond
         return Condition(factor.name, f"{factor.name} is {words}{blank}", None, low, below, missing)
     levels = [factor.labels[place] for place in chosen]
     others = [factor.labels[place] for place in np.flatnonzero(~allowed & present)]
+    lead, shown, joint = f"{factor.name} is ", levels, " or "
     if factor.ordered and len(levels) > 2:
-        words = f"{levels[0]} to {levels[-1]}{blank}"
+        shown, joint = [levels[0], levels[-1]], " to "
     elif len(levels) > max(3, len(others)) and others:
-        words = f"not {' or '.join(others)}"
-    else:
-        words = " or ".join(levels) + blank
-    return Condition(factor.name, f"{factor.name} is {words}", (*levels,), None, None, missing)
+        lead, shown, blank = f"{lead}not ", others, ""
+    pieces = (lead, *[piece for level in shown for piece in (level, joint)][:-1], blank)
+    return Condition(factor.name, "".join(pieces), (*levels,), None, None, missing, pieces)
 
 
 def _conditions(
-    splits: Splits, factors: Sequence[Factor], codes: np.ndarray
+    splits: Clauses, factors: Sequence[Factor], codes: np.ndarray
 ) -> tuple[Condition, ...]:
     """Two splits of one factor make one condition."""
     allowed: dict[int, np.ndarray] = {}
@@ -134,7 +136,7 @@ def propose(rows: PolicyRows, factors: Sequence[Factor], settings: Settings) -> 
     ]
     partitions = test.partitions(list(splits), rebalanced=is_rebalanced(settings))
     return Proposal(
-        rules, conditions, [OneGroup(each, each.groups[0]) for each in partitions], len(test)
+        rules, conditions, [replace(each, only=each.groups[0]) for each in partitions], len(test)
     )
 
 

@@ -1,162 +1,44 @@
-"""Who is mispriced: each factor's segments, and on request hidden ones, a map, drift and fixes."""
+"""The study as the front ends see it, and its public function."""
 
-from dataclasses import replace
-from pathlib import Path
-from typing import Unpack
+from typing import Any
 
-import pandas as pd
-
-from fairness_core.errors import InputError
-from fairness_core.execution import report_progress
-from fairness_core.grouping.factors import Factor, crossed, factor_of
-from fairness_core.grouping.policy_rows import policy_rows
-from fairness_core.grouping.screening import rare_exposure, records_claims
-from fairness_core.inference.claim_profile import profile_claims
-from fairness_core.inference.families import judge
-from fairness_core.reading.book import Book, Coverage
-from fairness_core.reading.options import Names, names
 from fairness_core.reading.sources import Source
-from fairness_core.studies.common import Keywords, Provenance, Settings, opened
-from fairness_core.studies.coverages import chosen_coverage, split_by
-from fairness_core.studies.segments import factors as parts
-from fairness_core.studies.segments.fixes import Fixes, Layout, find_fixes
-from fairness_core.studies.segments.headline import standing_findings
-from fairness_core.studies.segments.options import SegmentsOptions
-from fairness_core.studies.segments.premiums import check_output, fixed_premiums, write_premiums
+from fairness_core.studies.interface import RowsFile, Study, with_keywords
+from fairness_core.studies.segments import findings, privacy, sections, words
+from fairness_core.studies.segments.analysis import premiums_under_fixes, segments_book
+from fairness_core.studies.segments.options import OUTLINE
+from fairness_core.studies.segments.premiums import check_output, write_premiums
 from fairness_core.studies.segments.results import Segments
-from fairness_core.studies.segments.search import (
-    SEARCH_BANDS,
-    Search,
-    judge_proposal,
-    propose,
+
+STUDY = Study(
+    outline=OUTLINE,
+    result=Segments,
+    method=(words.FACTOR_METHOD,),
+    run=segments_book,
+    sections=sections.sections,
+    screened=privacy.screened,
+    published=privacy.PUBLISHED,
+    findings=findings.findings,
+    reruns=findings.reruns,
+    standings=findings.standings,
+    outputs={
+        "output": RowsFile(
+            check_output,
+            lambda book, result, path: write_premiums(premiums_under_fixes(book, result), path),
+        )
+    },
 )
 
 
-def _usable_factors(
-    book: Book, coverage: Coverage, settings: Settings, options: SegmentsOptions
-) -> tuple[list[Factor], list[parts.Skipped]]:
-    factors, skipped = parts.screen_factors(book, coverage, options.by, settings.groups)
-    if not factors:
-        reasons = "".join(f" {each.name!r} is left out: {each.reason}." for each in skipped)
-        raise InputError(
-            f"There is no factor to review.{reasons} Choose a column that groups policies, such "
-            "as an age or a region."
-        )
-    return factors, skipped
+@with_keywords(OUTLINE.keyword_groups())
+def segments(data: Source, **keywords: Any) -> Segments:
+    """Test whether each segment of the rating factors pays what it costs.
 
-
-def layout_of(book: Book, settings: Settings, options: SegmentsOptions) -> Layout:
-    """The factors as they are reviewed and, in finer bands, as they are searched."""
-    coverage = chosen_coverage(book, options.coverage)
-    factors, _ = _usable_factors(book, coverage, settings, options)
-    rare = rare_exposure(book, coverage)
-    searched = [factor_of(book, f.name, SEARCH_BANDS, rare) for f in factors if options.search]
-    return Layout(searched, factors)
-
-
-def search_book(book: Book, rule: Settings, options: SegmentsOptions) -> Search:
-    coverage = chosen_coverage(book, options.coverage)
-    factors = layout_of(book, rule, options).searched
-    rows = policy_rows(book, coverage, factors)
-    key = ("proposal", coverage, tuple(factors), rule.seed, rule.rebalance, rule.cap)
-    proposal = book.cached(key, lambda: propose(rows, factors, rule), rows=4 * book.rows_used)
-    return judge_proposal(proposal, rows, rule)
-
-
-def _tested(book: Book, settings: Settings, options: SegmentsOptions) -> Segments:
-    """Every family of tests, each at the full level."""
-    coverage = chosen_coverage(book, options.coverage)
-    factors, skipped = _usable_factors(book, coverage, settings, options)
-    pair = parts.map_factors(book, coverage, options.cross, settings) if options.cross else None
-    period = None
-    if options.period is not None:
-        period = parts.required_factor(book, coverage, options.period, settings.groups)
-    splits = []
-    for done, factor in enumerate(factors):
-        report_progress(f"Grouping {factor.name}", done / len(factors))
-        splits.append(split_by(book, coverage, factor.grouping, settings))
-    key = ("segment tables", coverage, tuple(factors), settings)
-    tables = book.cached(
-        key, lambda: judge(parts.sharing_overall(splits), settings, scope="groups", sparing=True)
-    )
-    reviews = tuple(
-        parts.factor_review(f, table.groups, records_claims(book, coverage, book.column(f.name)))
-        for f, table in zip(factors, tables, strict=True)
-    )
-    families = {"segments": tables[0].family_size}
-    search = factor_map = drift = None
-    if options.search:
-        search = search_book(book, settings, options)
-        families["search"] = search.rules_tested
-    if pair:
-        (cells,) = judge([split_by(book, coverage, crossed(*pair), settings)], settings)
-        factor_map = parts.factor_map(book, coverage, *pair, cells.groups)
-        families["map"] = cells.family_size
-    if period:
-        (periods,) = judge([split_by(book, coverage, period.grouping, settings)], settings)
-        drift = parts.drift(book, coverage, period, periods.groups, factors, settings.cap)
-        families["drift"] = periods.family_size
-    overall = tables[0].overall
-    profile = profile_claims(splits[0].original_claim_sizes, overall.policies)
-    head = Provenance.of(book), settings, options, coverage.name, overall, profile
-    return Segments(*head, reviews, (*skipped,), families, (), search, factor_map, drift)
-
-
-def _fixes(book: Book, result: Segments) -> Fixes:
-    settings, layout = result.settings, layout_of(book, result.settings, result.options)
-    coverage = chosen_coverage(book, result.options.coverage)
-
-    def compute() -> Fixes:
-        rows = policy_rows(book, coverage, layout.factors)
-        tables = [factor.groups for factor in result.factors]
-        return find_fixes(rows, layout, tables, result.discovered, settings)
-
-    return book.cached(("fixes", coverage, tuple(layout.factors), settings), compute)
-
-
-def segments_book(book: Book, settings: Settings, options: SegmentsOptions) -> Segments:
-    result = headline = _tested(book, settings, options)
-    if settings.correction == "none":
-        # The headline speaks for the whole study, so it is corrected even when the tables are not.
-        headline = _tested(book, replace(settings, correction="bonferroni"), options)
-    fixes = _fixes(book, result) if options.fixes else None
-    return replace(result, findings=standing_findings(headline), fixes=fixes)
-
-
-def premiums_under_fixes(book: Book, result: Segments) -> pd.DataFrame:
-    assert result.fixes
-    coverage = chosen_coverage(book, result.options.coverage)
-    layout = layout_of(book, result.settings, result.options)
-    return fixed_premiums(book, coverage, layout, result.fixes)
-
-
-def segments(
-    data: Source,
-    *,
-    claim: Names,
-    prediction: Names,
-    by: Names = None,
-    search: bool = False,
-    cross: Names = None,
-    period: str | None = None,
-    fixes: bool = False,
-    coverage: str | None = None,
-    output: str | Path | None = None,
-    **keywords: Unpack[Keywords],
-) -> Segments:
-    """Test whether each segment of the factors `by`, or of all factors, pays what it costs.
-
-    `search` looks for mispriced combinations of up to three conditions, `cross` maps two factors
-    against each other, `period` follows the segments through time, and `fixes` tries two ways to
-    mend the premium; with it, `output` is a CSV file for each row's mended premiums.
-    Of several coverages, the total is reviewed unless `coverage` names one. The
-    other keywords are the flags of `fairness segments`. Bad input raises `InputError`.
+    Example
+    -------
+    >>> from fairness_core import sample_book, segments
+    >>> result = segments(sample_book(), claim="claims", prediction="premium", by="area")
+    >>> result.table()["label"].tolist()
+    ['city', 'rural', 'suburb']
     """
-    options = SegmentsOptions(names(by), search, names(cross), period, fixes, coverage)
-    if output is not None:
-        check_output(Path(output), (data, keywords.get("claims_file")), fixes)
-    with opened(data, claim, prediction, keywords) as (book, settings):
-        result = segments_book(book, settings, options)
-        if output is not None:
-            write_premiums(premiums_under_fixes(book, result), Path(output))
-        return result
+    return STUDY.from_keywords(data, keywords)

@@ -1,0 +1,1 @@
+"""How earlier releases computed, kept so that their evidence bundles still verify."""

@@ -1,0 +1,55 @@
+"""The versions of the methods. Whatever changes a filed figure is a `Change`, and the code that
+it touches asks whether it `applies`. Only `verify` ever runs under an earlier version."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from enum import Enum
+
+METHODS_VERSION = 2
+_in_force: ContextVar[int] = ContextVar("methods version", default=METHODS_VERSION)
+
+
+class Change(Enum):
+    """The version that brought it, and what it does."""
+
+    WHOLE_BOOK_MARGIN = 1, "a whole book's detectable gap allows for large claims"
+    PUBLIC_LABELS = 2, "labels in the user's own words are no longer taken for ranges"
+
+    @property
+    def applies(self) -> bool:
+        return self.value[0] <= _in_force.get()
+
+
+def version_in_force() -> int:
+    return _in_force.get()
+
+
+@contextmanager
+def under(version: int) -> Iterator[None]:
+    """Compute as that version did. A Book keeps what it computes, so each needs its own."""
+    token = _in_force.set(version)
+    try:
+        yield
+    finally:
+        _in_force.reset(token)
+
+
+def changes_since(version: int) -> list[str]:
+    return [change.value[1] for change in Change if change.value[0] > version]
+
+
+def unrecorded_version(release: str | None) -> int:
+    """For a bundle from before manifests recorded their methods."""
+    return 0 if release == "0.1.0" else 1
+
+
+# How each release has opened a report's verdict, with a finding and without. Only ever add to it.
+VERDICT_OPENINGS = {
+    True: ("The premiums are not fair", "Some groups overpay or underpay: see"),
+    False: (
+        "No group is shown to overpay or underpay",
+        "There are too few claims to judge",
+        *("No challenger is shown", "No model could be fitted", "The best model of", "For "),
+    ),
+}

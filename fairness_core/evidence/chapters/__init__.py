@@ -1,0 +1,1 @@
+"""The report's chapters that belong to no one study."""

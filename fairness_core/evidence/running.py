@@ -1,0 +1,70 @@
+"""Runs a plan's studies, on files that are read once."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from fairness_core.errors import InputError
+from fairness_core.evidence.bundle import MALFORMED
+from fairness_core.evidence.entries import Entry
+from fairness_core.evidence.options import ReportOptions
+from fairness_core.evidence.planning import Plan
+from fairness_core.options import Options
+from fairness_core.reading.files import Files
+from fairness_core.reading.fingerprints import BOOK, CLAIMS_FILE, InputFile
+from fairness_core.reading.sources import Source
+from fairness_core.settings import ClaimsFile, FileOptions, Roles, Settings
+from fairness_core.studies.catalogue import study_named
+
+Outcome = TypeVar("Outcome")
+
+
+def from_saved(work: Callable[[], Outcome]) -> Outcome:
+    """Settings from a bundle may be of any type, where a caller's own would be a bug."""
+    try:
+        return work()
+    except InputError:
+        raise
+    except MALFORMED as error:
+        raise InputError("The bundle's settings are damaged. Ask for a new copy.") from error
+
+
+class Runner:
+    def __init__(self, data: Source, plan: Plan) -> None:
+        self._data, self.plan = data, plan
+        self._files: dict[tuple[FileOptions, str | None], Files] = {}
+
+    def checked(self, name: str) -> tuple[Roles, Settings, Options]:
+        study = study_named(name)
+        if unknown := self.plan[name].keys() - study.outline.keywords().keys():
+            raise InputError(
+                f"This version's {name} study has no setting {min(unknown)!r}. Use the version "
+                "that the bundle names."
+            )
+        return study.checked(self.plan[name])
+
+    def _files_for(self, keywords: Mapping[str, Any]) -> Files:
+        key = FileOptions.among(keywords), ClaimsFile.among(keywords).claims_sheet
+        if key not in self._files:
+            uses = []
+            for name in self.plan:
+                with suppress(*MALFORMED):  # a study that cannot run says so in its turn
+                    uses.append(self.checked(name)[0])
+            self._files[key] = Files(self._data, uses, keywords)
+        return self._files[key]
+
+    @property
+    def inputs(self) -> dict[str, InputFile]:
+        """The fingerprints taken while reading, by role."""
+        found = ((BOOK, f.table) for f in self._files.values())
+        claims = ((CLAIMS_FILE, f.claims_table) for f in self._files.values())
+        return {role: table.file for role, table in (*found, *claims) if table and table.file}
+
+    def entry(self, name: str, options: ReportOptions) -> Entry:
+        roles, settings, own = self.checked(name)
+        book, study = self._files_for(self.plan[name]).book(roles), study_named(name)
+        return Entry.of(study, book, study.run(book, settings, own), options)
+
+    def close(self) -> None:
+        for files in self._files.values():
+            files.close()

@@ -1,0 +1,1 @@
+"""Sections, sentences, tables and charts that several studies share. No medium is chosen yet."""

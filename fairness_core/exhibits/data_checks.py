@@ -1,0 +1,86 @@
+"""The data checks in words and tables: what became of every row, and of every claim."""
+
+import math
+
+from fairness_core import wording
+from fairness_core.exhibits.sections import Answer
+from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
+from fairness_core.reading.checks import DataChecks, RowTotals
+from fairness_core.reading.exclusions import REASONS
+from fairness_core.reading.joining import OUTCOMES
+from fairness_core.reading.provenance import Provenance
+
+METHOD = (
+    "Every row below the header is either used or left out for one reason, the first that "
+    "applies. Empty rows are not counted. Blank and infinite amounts add nothing to the totals.",
+    "Lines are numbered as in the file or sheet. For Parquet, SAS and data frames, the first row "
+    "is line 2, as it would be under a header.",
+    "With a claims file, each policy gets the sum of its claims, or zero if it has none. Where "
+    "rows share a key, a claim is split among them by exposure, so it never counts twice.",
+)
+_LOST = ("no_policy", "no_period", "missing_date")
+
+
+def warning_messages(provenance: Provenance) -> list[str]:
+    """With their options still to be worded."""
+    return [each.text for each in (*provenance.file_warnings, *provenance.checks.warnings)]
+
+
+def unmatched_sentence(checks: DataChecks) -> str:
+    lost = [each for each in checks.claims_file if each.reason in _LOST]
+    other = [each for each in checks.claims_file if each.reason == "other_coverage"]
+    return " ".join(
+        f"Left out {cause}: {wording.counted(sum(each.rows for each in found), 'claim')} of "
+        f"{wording.total(sum(each.claims for each in found))} in all."
+        for cause, found in (("with no policy to match", lost), ("as other coverages", other))
+        if found
+    )
+
+
+def answer(provenance: Provenance) -> Answer:
+    checks, left_out = provenance.checks, provenance.rows_read - provenance.rows_used
+    read = wording.counted(provenance.rows_read, "row")
+    sentence, details = f"Every row is used: {read}.", []
+    if left_out:
+        sentence = f"{provenance.rows_used:,} of {read} are used; {left_out:,} left out."
+        claims = wording.money(sum(each.claims for each in checks.excluded))
+        premium = wording.money(sum(each.premium or 0 for each in checks.excluded))
+        details.append(f"What is left out holds {claims} of claims and {premium} of premium.")
+    details.append(unmatched := unmatched_sentence(checks))
+    if warnings := warning_messages(provenance):
+        details.append(f"Please read {wording.counted(len(warnings), 'warning')} below.")
+    faults = warnings or unmatched or provenance.rows_excluded.keys() - {"filtered_out"}
+    detail = " ".join(filter(None, details)) or "Nothing in the data looks like a mistake."
+    return Answer("caution" if faults else "clear", sentence, detail)
+
+
+def _lines(tally: RowTotals) -> str:
+    more = ", ..." if tally.lines and tally.rows > len(tally.lines) else ""
+    return ", ".join(map(str, tally.lines)) + more
+
+
+def rows_exhibit(checks: DataChecks) -> Exhibit:
+    kinds = {"Outcome": TEXT, "Rows": "count", "Exposure": "total", "Claims": "total"}
+    kinds |= {"Premium": "total", "First lines": TEXT}
+    tallies = (checks.used, *checks.excluded)
+    figures = [(t.rows, t.exposure or 0, t.claims, t.premium or 0) for t in tallies]
+    titles = ["Used", *(f"Left out: {REASONS[each.reason]}" for each in checks.excluded)]
+    cells: list[tuple[object, ...]] = [
+        (a, *b, _lines(c)) for a, b, c in zip(titles, figures, tallies, strict=True)
+    ]
+    cells.append(("All rows read", *map(math.fsum, zip(*figures, strict=True)), ""))
+    return exhibit("Rows read and used", kinds, cells, "Rows read = rows used + rows left out.")
+
+
+def claims_exhibit(checks: DataChecks) -> Exhibit:
+    kinds = {"Outcome": TEXT, "Rows": "count", "Amount": "total", "First lines": TEXT}
+    found, words = checks.claims_file, OUTCOMES | REASONS
+    cells = [
+        ("Matched to a policy", each.rows, each.claims, "")
+        if each.reason == "matched"
+        else (f"Left out: {words[each.reason]}", each.rows, each.claims, _lines(each))
+        for each in found
+    ]
+    whole = (sum(each.rows for each in found), math.fsum(each.claims for each in found))
+    note = "A matched claim follows its policy row, whether that row is used or left out."
+    return exhibit("The claims file", kinds, [*cells, ("All rows read", *whole, "")], note)

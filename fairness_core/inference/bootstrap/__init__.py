@@ -1,0 +1,1 @@
+"""The exact bootstrap: samples, their random streams and the kernel that resamples them."""

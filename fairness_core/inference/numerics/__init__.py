@@ -1,0 +1,1 @@
+"""Arithmetic whose result ignores row order: exact sums, sorts and weighted cuts."""

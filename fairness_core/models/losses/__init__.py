@@ -1,1 +1,0 @@
-"""Distributions for the number and the size of claims."""

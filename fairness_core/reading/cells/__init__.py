@@ -1,0 +1,1 @@
+"""How a cell spells a number, a date or a label."""

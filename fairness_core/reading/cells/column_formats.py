@@ -1,0 +1,138 @@
+"""How each text column spells its numbers and labels, found when first needed."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from fairness_core.reading.cells import numerals
+from fairness_core.reading.cells.numerals import COMMA, POINT, number_sql
+from fairness_core.reading.database import Database, text
+
+# A column with more values than this holds ids or amounts, not segments.
+_MOST_LABELS = 10_000
+_SAMPLE = 200
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    mark: str
+    doubt: tuple[int, str] | None = None  # the line and text of a value that reads both ways
+
+
+@dataclass(frozen=True)
+class LabelStyle:
+    sql: str
+    merged: tuple[tuple[str, ...], ...] = ()  # each label first, then its other spellings
+
+
+def code_sql(cell: str) -> str:
+    """An id: trimmed, but never merged with another."""
+    trimmed = f"trim({cell})"
+    blanks = ", ".join(map(text, ("", *numerals.MISSING_MARKS)))
+    return f"CASE WHEN {trimmed} NOT IN ({blanks}) THEN {trimmed} END"
+
+
+def folded(words: str) -> str:
+    """Without case and spacing, but for a space that keeps two numbers apart."""
+    spaced = " ".join(unicodedata.normalize("NFC", words).casefold().split())
+    return re.sub(r"(?<!\d) | (?!\d)", "", spaced)
+
+
+class ColumnFormats:
+    """`chosen` is the user's decimal mark, and `usual` the one that the file's format implies."""
+
+    def __init__(
+        self, database: Database, cells: Sequence[str], chosen: str | None, usual: str | None
+    ) -> None:
+        self._database, self._cells, self._chosen, self._usual = database, cells, chosen, usual
+        self._numbers: dict[str, NumberStyle] = {}
+        self._labels: dict[str, LabelStyle] = {}
+
+    def numbers(self, cell: str) -> NumberStyle:
+        if cell not in self._numbers:
+            self._numbers[cell] = self._find_mark(cell)
+        return self._numbers[cell]
+
+    def labels(self, cell: str) -> LabelStyle:
+        if cell not in self._labels:
+            self._labels[cell] = self._find_labels(cell)
+        return self._labels[cell]
+
+    @cached_property
+    def _marks_in_file(self) -> set[str]:
+        """The marks that the first rows of the numeric columns prove."""
+        rows = self._database.rows(f"SELECT {', '.join(self._cells)} FROM raw LIMIT {_SAMPLE}")
+        proven: set[str] = set()
+        for values in zip(*rows, strict=True):
+            fits = [numerals.marks_that_fit(v) for v in values if not numerals.is_missing(v or "")]
+            if fits and len(shared := set.intersection(*fits)) == 1:
+                proven |= shared
+        return proven
+
+    def _find_mark(self, cell: str) -> NumberStyle:
+        read = (
+            f"(SELECT source_line, {cell} AS cell, {number_sql(cell, POINT)} AS point, "
+            f"{number_sql(cell, COMMA)} AS comma FROM raw "
+            f"WHERE contains({cell}, '.') OR contains({cell}, ','))"
+        )
+        points, commas = self._database.row(
+            f"SELECT count(point), count(comma) FROM (FROM {read} "
+            f"WHERE (point IS NULL) <> (comma IS NULL) LIMIT {_SAMPLE})"
+        )
+        if points or commas:
+            return NumberStyle(POINT if points >= commas else COMMA)
+        doubts = self._database.rows(
+            f"SELECT source_line, cell FROM {read} WHERE point <> comma LIMIT 1"
+        )
+        if self._chosen or not doubts:
+            return NumberStyle(self._chosen or POINT)
+        line, written = doubts[0]
+        marks = set(self._marks_in_file)
+        if self._usual and (not marks or "." in written):
+            marks.add(self._usual)
+        return NumberStyle(marks.pop()) if len(marks) == 1 else NumberStyle(POINT, (line, written))
+
+    def _find_labels(self, cell: str) -> LabelStyle:
+        (early,) = self._database.row(
+            f"SELECT count(DISTINCT cell) FROM (SELECT {cell} AS cell FROM raw "
+            f"LIMIT {2 * _MOST_LABELS})"
+        )
+        query = f"SELECT {cell}, count(*) FROM raw WHERE {cell} IS NOT NULL GROUP BY 1"
+        if early > _MOST_LABELS:
+            return LabelStyle(code_sql(cell))
+        counts = dict(self._database.rows(f"{query} LIMIT {_MOST_LABELS + 1}"))
+        if len(counts) > _MOST_LABELS:
+            return LabelStyle(code_sql(cell))
+        return _merge(cell, counts)
+
+
+def _merge(cell: str, counts: dict[str, int]) -> LabelStyle:
+    """Spellings that differ only in case or spacing take the commonest."""
+    numeric = any(map(numerals.is_number, counts)) and not any(map(numerals.is_word, counts))
+    blanks = ("", *(numerals.MISSING_MARKS if numeric else numerals.NEVER_LABELS))
+    changes: dict[str, str | None] = {}
+    alike = defaultdict(list)
+    for written in sorted(counts):
+        if written.strip().upper() in blanks:
+            changes[written] = None
+        else:
+            alike[folded(written)].append(written)
+    merged = []
+    for spellings in alike.values():
+        tally: Counter[str] = Counter()
+        for written in spellings:
+            tally[written.strip()] += counts[written]
+        label = tally.most_common(1)[0][0]
+        others = [written for written in spellings if written != label]
+        changes |= dict.fromkeys(others, label)
+        if len(spellings) > 1:
+            merged.append((label, *others))
+    if not changes:
+        return LabelStyle(cell)
+    old = ", ".join(map(text, changes))
+    new = ", ".join("NULL" if label is None else text(label) for label in changes.values())
+    swap = f"([{new}]::VARCHAR[])[list_position([{old}], {cell})]"
+    return LabelStyle(f"CASE WHEN {cell} IN ({old}) THEN {swap} ELSE {cell} END", tuple(merged))

@@ -1,0 +1,232 @@
+"""Every option that the studies share. Nothing here needs numba, so `--help` answers at once."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+from fairness_core.errors import InputError, named, one_of
+from fairness_core.options import (
+    AMOUNT,
+    COLUMN,
+    COLUMNS,
+    FILE,
+    SHARE,
+    SWITCH,
+    Kind,
+    Options,
+    between,
+    choice,
+    option,
+    several,
+    whole,
+    words,
+)
+
+MAX_GROUPS = 1000
+MAX_RESAMPLES = 1_000_000
+MAX_THREADS = 1024
+DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|"}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+Correction = Literal["bonferroni", "holm", "bh", "none"]
+BlankClaims = Literal["zero", "exclude"]
+DateOrder = Literal["dmy", "mdy"]
+
+
+def _sign(signs: Mapping[str, str]) -> Kind:
+    """By its name, or as itself."""
+
+    def check(name: str, given: object) -> str:
+        return one_of(name, next((k for k, sign in signs.items() if sign == given), given), signs)
+
+    return Kind(check, str, "|".join(signs), choices=tuple(signs))
+
+
+def _code_page(name: str, given: Any) -> str:
+    try:
+        "a".encode(given)
+    except (LookupError, TypeError, ValueError):
+        message = f"{named(name)} must be a code page such as utf-8 or cp1250; got {given!r}."
+        raise InputError(message) from None
+    return str(given)
+
+
+@dataclass(frozen=True)
+class Roles(Options):
+    """Claims and predictions pair up as coverages. A single claim column may instead face any
+    number of predictions: rival models, or none yet.
+
+    With a claims file, `claim` names its columns, or else values of its `coverage_column`.
+    """
+
+    claim: tuple[str, ...] = option(
+        (), COLUMNS, "Claim amounts or counts.", "Claims", required=True
+    )
+    prediction: tuple[str, ...] = option(
+        (), COLUMNS, "The model's premium: one for each claim column.", "Prediction"
+    )
+    exposure: str | None = option(
+        None, COLUMN, "Each row's exposure in years; otherwise 1.", "Exposure"
+    )
+    prediction_is_rate: bool = option(
+        False, SWITCH, "Predictions are per year of exposure, not for the row.", "A rate a year"
+    )
+    id: tuple[str, ...] = option(
+        (), COLUMNS, "The policy id; several make a compound key.", "Policy id"
+    )
+    blank_claims: BlankClaims | None = option(
+        None, choice(BlankClaims), "What a blank claim means.", "A blank claim means"
+    )
+    filter: tuple[str, ...] = option(
+        (), several("RULE"), "Keep only some rows: sample=test, 'year>=2022' or 'zone=A|B'."
+    )
+    claims_id: tuple[str, ...] = option(
+        (), COLUMNS, "The claims file's id, if named differently.", "Policy id in the claims file"
+    )
+    claim_date: str | None = option(
+        None, COLUMN, "A claim's date or year, to match on the period too.", "Claim date"
+    )
+    policy_period: str | None = option(
+        None, COLUMN, "The book's year, or each row's first day of cover.", "Policy year or start"
+    )
+    policy_end: str | None = option(
+        None, COLUMN, "The last day of cover; otherwise a year on.", "End of cover"
+    )
+    date_order: DateOrder | None = option(
+        None, choice(DateOrder), "Whether 01/02/2024 is in February.", "Order of dates"
+    )
+    coverage_column: str | None = option(
+        None,
+        COLUMN,
+        "The claims file's coverage: claims are then its values, as A or A+B.",
+        "Coverage column",
+    )
+    claim_amount: str | None = option(
+        None, COLUMN, "The amounts that the coverage column splits.", "Claim amount"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.claim:
+            raise InputError(f"No claims column was chosen. Name one with {named('claim')}.")
+        if len(self.claim) > 1:
+            self.require_pairs()
+
+    def require_whole_join(self, *, has_claims_file: bool) -> None:
+        needs = {
+            "claims_id": "claims_file",
+            "claim_date": "claims_file policy_period",
+            "policy_period": "claim_date",
+            "policy_end": "policy_period",
+            "coverage_column": "claims_file claim_amount",
+            "claim_amount": "coverage_column",
+            "claims_file": "id",
+        }
+        given = asdict(self) | {"claims_file": has_claims_file}
+        for name, others in needs.items():
+            for other in others.split():
+                if given[name] and not given[other]:
+                    raise InputError(f"{named(name)} needs {named(other)} too.")
+        if self.claims_id and len(self.claims_id) != len(self.id):
+            raise InputError(
+                f"Give one {named('claims_id')} for each {named('id')}, in the same order."
+            )
+
+    def require_pairs(self) -> None:
+        if len(self.claim) != len(self.prediction):
+            raise InputError(
+                f"Each claims column needs its own prediction column; got {len(self.claim)} for "
+                f"claims and {len(self.prediction)} for predictions. Repeat {named('claim')} and "
+                f"{named('prediction')} in pairs."
+            )
+
+
+@dataclass(frozen=True)
+class ClaimsFile(Options):
+    claims_file: Any = option(None, FILE, "A file or frame with a row a claim, joined on the id.")
+    claims_sheet: str | None = option(
+        None, words("NAME"), "Its sheet, if it is a workbook.", "Sheet of the claims file"
+    )
+
+
+@dataclass(frozen=True)
+class FileOptions(Options):
+    """What a file may leave in doubt. None leaves it to the reader."""
+
+    sheet: str | None = option(None, words("NAME"), "A workbook's sheet, or a zip's file.", "Sheet")
+    header_row: int | None = option(
+        None, whole(1, 100_000), "The line with the column names.", "Header line"
+    )
+    encoding: str | None = option(
+        None, Kind(_code_page, str, "NAME"), "A code page, such as cp1250.", "Encoding"
+    )
+    delimiter: str | None = option(None, _sign(DELIMITERS), "What separates cells.", "Delimiter")
+    decimal: str | None = option(
+        None, _sign(DECIMAL_MARKS), "Whether 1.234 is about 1.", "Decimal mark"
+    )
+
+
+@dataclass(frozen=True)
+class Rule(Options):
+    """The settings of the tests. Changing them never needs the book to be grouped again."""
+
+    confidence: float = option(
+        0.95,
+        between(0, 1, "LEVEL"),
+        "At 0.95, a fair model is wrongly flagged in at most one review in twenty.",
+        "Confidence",
+    )
+    resamples: int = option(
+        1999, whole(1, MAX_RESAMPLES), "Raised where a correction needs more.", "Resamples"
+    )
+    correction: Correction = option(
+        "bonferroni",
+        choice(Correction),
+        "Testing many groups gives chance many tries. A correction allows for that.",
+        "Correction",
+    )
+    tolerance: float = option(
+        0.1, SHARE, "The gap between claims and premium that you would accept.", "Tolerance"
+    )
+    seed: int = option(0, whole(0, 2**63 - 1), "The same seed gives the same result.", "Seed")
+
+    def rejects(self, p_value: float) -> bool:
+        # The margin keeps 10 x 0.01 from missing 1 - 0.9 by a rounding error.
+        return p_value <= (1 - self.confidence) * (1 + 1e-9)
+
+
+@dataclass(frozen=True)
+class Settings(Rule):
+    groups: int = option(10, whole(1, MAX_GROUPS), "How many groups of equal exposure.", "Groups")
+    rebalance: bool = option(
+        False,
+        SWITCH,
+        "Scale premiums to the claims' total. Use it when they carry expenses or profit.",
+        "Rebalance premiums",
+    )
+    cap: float | None = option(
+        None,
+        AMOUNT,
+        "Cap each row's claims, then rebalance to the capped total.",
+        "Cap on a row's claims",
+    )
+
+
+@dataclass(frozen=True)
+class Running(Options):
+    """Where the work runs. Neither changes a figure, so neither is among a result's settings."""
+
+    threads: int | None = option(None, whole(1, MAX_THREADS), "Otherwise all cores.")
+    scheduler: str | None = option(
+        None, words("ADDRESS"), "Resample, simulate and fit on this Dask cluster."
+    )
+
+
+SHARED: dict[str, type[Options]] = {
+    "columns": Roles,
+    "a claims file": ClaimsFile,
+    "where a file leaves doubt": FileOptions,
+    "tests": Settings,
+    "running": Running,
+}
+SHARED_OPTIONS = {name: each for part in SHARED.values() for name, each in part.declared().items()}

@@ -1,0 +1,138 @@
+"""The comparison of models, screened."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fairness_core.grouping.range_labels import public_labels
+from fairness_core.inference.comparison.curves import SHARES, Curves
+from fairness_core.inference.comparison.dislocation import Dislocation, Movement
+from fairness_core.studies.compare.results import Comparison
+from fairness_core.studies.privacy import Screen, blanked, coarse
+from fairness_core.studies.publishing import (
+    CLAIM_PROFILE,
+    PARTITION,
+    PROSE,
+    by_name,
+    listed,
+)
+
+_SEGMENTS = "segments"
+
+
+def _without_money(rows: Sequence[Movement], screen: Screen) -> tuple[Movement, ...]:
+    """For bands that the study itself names, which must keep their places."""
+    places = screen.to_pool([row.n for row in rows])
+    return tuple(
+        blanked(row, exposure=coarse(row.exposure, 2)) if place in places else row
+        for place, row in enumerate(rows)
+    )
+
+
+def _pooled(rows: Sequence[Movement], screen: Screen) -> tuple[Movement, ...]:
+    labels = public_labels([row.label for row in rows])
+    rows = [replace(row, label=label) for row, label in zip(rows, labels, strict=True)]
+    members = [rows[place] for place in screen.to_pool([row.n for row in rows])]
+    if not members:
+        return tuple(rows)
+    screen.small |= {(_SEGMENTS, row.label) for row in members if row.n < screen.min_size}
+    names = ("n", "exposure", "claims", "current", "challenger")
+    sums = {name: sum(getattr(row, name) for row in members) for name in names}
+    for name in ("share_up", "share_down"):
+        sums[name] = sum(getattr(row, name) * row.exposure for row in members) / sums["exposure"]
+    pool = Movement(screen.pool_label([m.label for m in members], [m.n for m in members]), **sums)
+    return (*(row for row in rows if row not in members), pool)
+
+
+def _dislocation(move: Dislocation, screen: Screen) -> Dislocation:
+    def is_extreme(share: float) -> bool:
+        return min(share, 1 - share) * move.overall.n < screen.min_size
+
+    return replace(
+        move,
+        difference_quantiles={
+            share: math.nan if is_extreme(float(share)) else coarse(value)
+            for share, value in move.difference_quantiles.items()
+        },
+        bands=_without_money(move.bands, screen),
+        double_lift=_without_money(move.double_lift, screen),
+        segments=_pooled(move.segments, screen),
+        histograms={k: replace(h, edges=coarse(h.edges)) for k, h in move.histograms.items()},
+    )
+
+
+def _curves(curves: Curves, steps: int) -> Curves:
+    """Each step of a curve covers enough policies."""
+    knots = np.unique(np.linspace(0, len(SHARES) - 1, steps + 1).round().astype(int))
+    blocks = np.array_split(np.arange(len(SHARES)), steps)
+
+    def thinned(values: np.ndarray) -> np.ndarray:
+        return np.interp(SHARES, SHARES[knots], values[knots])
+
+    def averaged(values: np.ndarray) -> np.ndarray:
+        return coarse(np.concatenate([np.full(len(b), values[b].mean()) for b in blocks]))
+
+    return Curves(
+        thinned(curves.concentration),
+        thinned(curves.lorenz),
+        averaged(curves.rates),
+        averaged(curves.recalibrated),
+        coarse(curves.thresholds),
+        curves.murphy,
+    )
+
+
+def screened(result: Comparison, screen: Screen) -> Comparison | None:
+    if result.rows_judged < screen.min_size:
+        return None
+    steps = min(result.rows_judged // screen.min_size, len(SHARES) - 1)
+    hidden = screen.to_pool([part.n for part in result.splits])
+    return replace(
+        result,
+        splits=tuple(
+            part
+            for place, part in enumerate(result.splits)
+            if place not in hidden or part.label == result.judged_on
+        ),
+        deciles=tuple(map(screen.partition, result.deciles)),
+        dislocation=tuple(_dislocation(move, screen) for move in result.dislocation),
+        claim_profile=screen.claim_profile(result.claim_profile),
+        curves={name: _curves(each, steps) for name, each in result.curves.items()},
+        most_affected={},
+    )
+
+
+_MODEL = listed(
+    "name mse deviance balance gini icc abc fairness_criterion fairness_noise miscalibration "
+    "discrimination uncertainty intervals",
+    deviance_undefined=PROSE,
+)
+_PAIRED = listed("power difference se z p_one_sided p interval p_adjusted")
+_CURVE_TESTS = by_name(listed("gap at_share p p_adjusted rejected"))
+_MOVEMENT = listed("label n exposure claims current challenger share_up share_down")
+PUBLISHED = listed(
+    "judged_on rows_judged",
+    recommendation=listed("verdict power order contenders minimax"),
+    models=_MODEL,
+    splits=listed("label n", models=_MODEL),
+    pairs=listed(
+        "first second identical better",
+        score=_PAIRED,
+        mse=_PAIRED,
+        dependence=_CURVE_TESTS,
+        ordered_gini=by_name(listed("gini se")),
+        dominance=listed("differences lower_deviance psi_order laplace_order auto_calibrated"),
+    ),
+    auto_calibration=_CURVE_TESTS,
+    deciles=PARTITION,
+    dislocation=listed(
+        "current challenger scale moved difference_quantiles",
+        overall=_MOVEMENT,
+        bands=_MOVEMENT,
+        double_lift=_MOVEMENT,
+        segments=_MOVEMENT,
+    ),
+    claim_profile=CLAIM_PROFILE,
+)

@@ -1,0 +1,174 @@
+"""A comparison of models in words."""
+
+from fairness_core import wording
+from fairness_core.exhibits.sections import Answer, Tone
+from fairness_core.inference.claim_profile import TOP_CLAIMS, ClaimProfile
+from fairness_core.inference.comparison.dislocation import NOTICEABLE, Dislocation
+from fairness_core.inference.verdicts import ENOUGH_CLAIMS
+from fairness_core.settings import Settings
+from fairness_core.studies.compare.results import Comparison
+from fairness_core.studies.coverages import is_rebalanced
+
+METHOD = (
+    "Every figure is on rates, weighted by exposure, and on the same rows for every model. Equal "
+    "rates are pooled. Intervals come from a bootstrap of policies.",
+    "The recommendation rests on a paired test: each policy's deviance under one model less that "
+    "under the other. Large claims cancel out in part, so it can separate models whose own "
+    "intervals overlap. Both the normal and the bootstrap-t test must agree, after correction for "
+    "every pair of models.",
+    "Expectation dependence asks whether a model ranks risks at least as well as another at every "
+    "share of the book. Auto-calibration asks whether each price level pays for its own claims. "
+    "Passing either test is no proof.",
+    "Predictions for rows that a model was fitted on flatter it. Use out-of-sample predictions, "
+    "or name the column that marks the test set.",
+)
+
+
+def score_name(power: float) -> str:
+    named = {0: "squared error", 1: "Poisson deviance", 2: "gamma deviance"}
+    return named[int(power)] if power in named else f"Tweedie deviance ({power:g})"
+
+
+def _findings(result: Comparison) -> dict[str, int]:
+    return {
+        name: sum(row.is_finding for row in judged.groups)
+        for name, judged in zip(result.names, result.deciles, strict=True)
+    }
+
+
+def fairness_sentence(result: Comparison) -> str:
+    found = _findings(result)
+    flagged = [f"{n} with {name}" for name, n in found.items() if n]
+    if not flagged:
+        return "No model has a price group that clearly overpays or underpays."
+    clean = [name for name, number in found.items() if not number]
+    rest = f"; none with {wording.listed(clean)}" if clean else ""
+    return f"Price groups that clearly overpay or underpay: {wording.listed(flagged)}{rest}."
+
+
+def headline(result: Comparison) -> Answer:
+    advice, current = result.recommendation, result.names[0]
+    leader, score = advice.order[0], score_name(advice.power)
+    if advice.verdict == "no_difference":
+        return Answer("neutral", "No difference: these models charge the same premiums.")
+    if advice.verdict == "too_few_claims":
+        detail = f"Fewer than {ENOUGH_CLAIMS} policies have a claim."
+        return Answer("neutral", "There are too few claims to tell these models apart.", detail)
+    if advice.verdict == "best":
+        action = "Keep" if leader == current else "Prefer"
+        detail = f"Its {score} is lower by more than chance allows. {fairness_sentence(result)}"
+        most = "more" if len(advice.order) == 2 else "most"
+        tone: Tone = "caution" if _findings(result)[leader] else "clear"
+        return Answer(tone, f"{action} {leader}: it is the {most} precise model.", detail)
+    beaten = [name for name in advice.order if name not in advice.contenders]
+    detail = f"The gap in {score} is within chance. "
+    if current in beaten:
+        rivals = wording.listed([name for name in advice.contenders if name != leader])
+        sentence = (
+            f"{leader} is more precise than the current model, {current}, but cannot be told "
+            f"apart from {rivals}."
+        )
+        detail = f"That last gap in {score} is within chance. "
+        return Answer("neutral", sentence, detail + fairness_sentence(result))
+    if beaten:
+        detail += f"{leader} does clearly beat {wording.listed(beaten)}. "
+    sentence = f"{wording.listed(advice.contenders)} cannot be told apart on precision."
+    return Answer("neutral", sentence, detail + fairness_sentence(result))
+
+
+def basis_sentence(result: Comparison) -> str:
+    if result.options.split is None:
+        return ""
+    if result.judged_on is None:
+        return (
+            f"No value of {result.options.split} is named like a test or validation set, so the "
+            "tests use every row. Name the holdout to judge on it alone."
+        )
+    return (
+        f"Tests, charts and dislocation use the {wording.counted(result.rows_judged, 'row')} "
+        f"where {result.options.split} is {result.judged_on}."
+    )
+
+
+def adjustment_sentence(settings: Settings) -> str:
+    if settings.cap is None and not settings.rebalance:
+        return ""
+    capped = "" if settings.cap is None else f"claims are capped at {settings.cap:,.15g} a row and "
+    return wording.capitalised(f"{capped}every model is rebalanced to the claims' total.")
+
+
+def undefined_sentences(result: Comparison) -> list[str]:
+    scores: dict[tuple[str, tuple[str, ...]], list[str]] = {}
+    for power in result.models[0].deviance:
+        reasons = {model.name: model.deviance_undefined.get(power) for model in result.models}
+        for reason in filter(None, dict.fromkeys(reasons.values())):
+            models = tuple(name for name, own in reasons.items() if own == reason)
+            scores.setdefault((reason, models), []).append(score_name(float(power)))
+    sentences = []
+    for (reason, models), names in scores.items():
+        whose = "" if models == result.names else f" for {wording.listed(models)}"
+        missing = wording.capitalised(wording.listed(names))
+        sentences.append(f"{missing} cannot be computed{whose}, because {reason}.")
+    if result.recommendation.power == 0 and result.options.power != 0:
+        sentences.append("Squared error decides instead.")
+    return sentences
+
+
+def large_claims_warning(profile: ClaimProfile, settings: Settings) -> str:
+    if not profile.dominated or settings.cap is not None:
+        return ""
+    return (
+        f"Large claims weigh heavily: the {TOP_CLAIMS} largest make "
+        f"{wording.percent(profile.top_share)} of the cost. Tests can then give more false "
+        f"alarms than their level, and intervals be too narrow. Try a cap, such as "
+        f"{wording.money(profile.suggested_cap)}."
+    )
+
+
+def balance_warning(result: Comparison) -> str:
+    settings = result.settings
+    off = [
+        f"{wording.count(100 * model.balance)} with {model.name}"
+        for model in result.models
+        if abs(model.balance - 1) > settings.tolerance
+        and (model.intervals["balance"].low > 1 or model.intervals["balance"].high < 1)
+    ]
+    if not off or is_rebalanced(settings):
+        return ""
+    return (
+        f"Claims per 100 of premium are {wording.listed(off)}. Deviance punishes a wrong level, "
+        "so rebalance if the premiums carry loadings."
+    )
+
+
+def ranking_sentences(result: Comparison) -> list[str]:
+    worse = [
+        f"{name} against {pair.second if name == pair.first else pair.first}"
+        for pair in result.pairs
+        for name, test in pair.dependence.items()
+        if test.rejected
+    ]
+    off = [name for name, test in result.auto_calibration.items() if test.rejected]
+    minimax = result.recommendation.minimax
+    return [
+        f"Ranks risks worse somewhere in the book: {wording.listed(worse)}."
+        if worse
+        else "No model is shown to rank risks worse than another.",
+        f"Not auto-calibrated, so some price levels subsidise others: {wording.listed(off)}."
+        if off
+        else "Auto-calibration is not rejected for any model.",
+        f"By the ordered Lorenz Gini, {minimax} is least open to being picked off by a rival."
+        if minimax
+        else "",
+    ]
+
+
+def dislocation_sentence(move: Dislocation) -> str:
+    if not move.moved:
+        return f"At the same total, a switch to {move.challenger} changes no premium."
+    return (
+        f"At the same total, a switch to {move.challenger} moves {wording.money(move.moved)} of "
+        f"premium between customers: {wording.percent(move.overall.share_up)} of the book pays "
+        f"over {NOTICEABLE:.0%} more, and {wording.percent(move.overall.share_down)} over "
+        f"{NOTICEABLE:.0%} less."
+    )

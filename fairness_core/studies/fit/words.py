@@ -1,0 +1,167 @@
+"""Sentences and tables that rank the challengers."""
+
+import math
+
+from fairness_core import wording
+from fairness_core.exhibits.group_words import exposure_unit
+from fairness_core.exhibits.sections import Answer
+from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
+from fairness_core.models.cross_validation import FLOOR
+from fairness_core.models.interface import Sampled
+from fairness_core.models.profiles import describe
+from fairness_core.studies.fit.results import Challenger, Fit
+
+VERDICT_WORDS = {"better": "Better", "worse": "Worse", "no_evidence": "Within chance"}
+_LEVEL_GAP = 0.05
+METHOD = (
+    "Every score comes from rows that the model did not see. All its tuning, and the treatment of "
+    "rare levels and missing values, uses its training rows alone.",
+    "Deviance measures how far premiums are from the claims that followed; lower is better. Most "
+    "of it is chance that no model can remove, so a saving of 1% is large. A model is better or "
+    "worse only when the interval for its saving, taken over policies and widened for the number "
+    "of models, excludes zero.",
+    "Gini says how well a model ranks risks. A/E is claims over premiums: above 1, the model "
+    "charges too little.",
+    "Coefficients, charts and the tariff come from one more fit, to all rows.",
+)
+
+
+def invitation(*, has_premiums: bool) -> Answer:
+    how = "Choose factors and models. Each policy is priced by a model that has not seen it"
+    if has_premiums:
+        return Answer("neutral", "Was a better model within reach?", f"{how}.")
+    then = "and you can then review those premiums on every other page"
+    return Answer("neutral", "This book has no premiums yet. Fit some here.", f"{how}, {then}.")
+
+
+def reference_words(fit: Fit) -> str:
+    return "the current premiums" if fit.reference == "current" else "one rate for everyone"
+
+
+def _saving(model: Challenger, reference: str) -> str:
+    assert model.gain
+
+    def change(saved: float) -> str:
+        return f"{abs(saved):.2%} {'less' if saved >= 0 else 'more'}"
+
+    low, high = map(change, model.gain.interval)
+    return (
+        f"On policies it had not seen, {model.name} makes {change(model.gain.share)} pricing "
+        f"error (deviance) than {reference}. Allowing for chance: {low} to {high}."
+    )
+
+
+def headline(fit: Fit) -> Answer:
+    if fit.best is None:
+        return Answer("caution", "No model could be fitted.", "The reasons follow.")
+    best, reference = fit.model(fit.best), reference_words(fit)
+    detail = _saving(best, reference)
+    better = [each.name for each in fit.ranked if each.gain and each.gain.verdict == "better"]
+    if not better:
+        sentence = f"No challenger is shown to price {fit.coverage} better than {reference}."
+        return Answer("neutral", sentence, f"The best is {best.name}. {detail}")
+    beats = f"{wording.listed(better, 4)} {'beats' if len(better) == 1 else 'beat'} {reference}"
+    if fit.reference != "current":
+        return Answer("clear", f"The best model of {fit.coverage} is {best.name}: {beats}.", detail)
+    return Answer("finding", f"A better model of {fit.coverage} was within reach: {beats}.", detail)
+
+
+def validation_sentence(fit: Fit) -> str:
+    options, share = fit.options, wording.percent(fit.options.test_share)
+    how = {
+        "k-fold": f"Each policy is priced by a model fitted without it, in {options.folds} folds.",
+        "holdout": f"{share} of the policies choose the best model, and another {share} test it.",
+        "repeated": f"{wording.counted(options.repeats, 'stratified split')} each hold out {share} "
+        "of the policies. A policy held out more than once gets the mean of its premiums.",
+        "sequential": f"Each value of {options.year} is priced from those before it.",
+    }[options.validation]
+    return f"{how} {wording.counted(fit.rows_scored, 'row')} scored."
+
+
+def level_warning(fit: Fit) -> str:
+    ratio = fit.reference_score.actual_to_expected
+    if fit.reference != "current" or not abs(ratio - 1) > _LEVEL_GAP:
+        return ""
+    return (
+        f"Claims are {wording.percent(ratio)} of the current premiums, and that level alone "
+        "counts against them. If they carry expenses or profit, rebalance them."
+    )
+
+
+def caveats(fit: Fit) -> list[str]:
+    found = [level_warning(fit)] if level_warning(fit) else []
+    if fit.settings.cap is not None:
+        found.append(
+            f"Models learn from claims capped at {wording.money(fit.settings.cap)}, and are scaled "
+            "up to the full cost. They are scored on the full claims."
+        )
+    if fit.negative_claims:
+        negative = wording.counted(fit.negative_claims, "negative claim")
+        found.append(f"The deviance takes {negative} as zero.")
+    return found
+
+
+def problems(fit: Fit) -> list[str]:
+    found = [
+        f"{each.name} {'failed' if each.status == 'failed' else 'is in doubt'}. {each.notes[0]}"
+        for each in fit.models
+        if each.status != "fitted"
+    ]
+    scores = {each.name: each.score for each in fit.models}
+    scores["The current model"] = fit.reference_score if fit.reference == "current" else None
+    if low := [
+        f"{n} ({wording.counted(s.floored, 'row')})" for n, s in scores.items() if s and s.floored
+    ]:
+        found.append(
+            f"Some premiums are zero or negative: {wording.listed(low)}. The deviance takes them "
+            f"as {FLOOR:.0%} of the mean."
+        )
+    return found
+
+
+def samples(fit: Fit) -> list[str]:
+    return [
+        f"{each.name}: {note}"
+        for each in fit.models
+        for note in each.notes
+        if isinstance(note, Sampled)
+    ]
+
+
+def ranking_exhibit(fit: Fit) -> Exhibit:
+    kinds = {"Model": TEXT, "Result": TEXT, "Deviance": "ratio", "Saved (%)": "statistic"}
+    kinds |= {"From (%)": "statistic", "To (%)": "statistic", "Gini": "ratio", "A/E": "ratio"}
+    kinds |= {"RMSE": "amount"}
+    rows = []
+    entries = [(f"({fit.reference})", "Reference", fit.reference_score, [math.nan] * 3)]
+    for each in fit.ranked:
+        assert each.gain and each.score
+        verdict = VERDICT_WORDS[each.gain.verdict] + (each.status != "fitted") * ", not converged"
+        entries.append((each.name, verdict, each.score, [each.gain.share, *each.gain.interval]))
+    for name, verdict, score, saved in entries:
+        figures = (score.gini, score.actual_to_expected, math.sqrt(score.mse))
+        rows.append((name, verdict, score.deviance, *(100 * each for each in saved), *figures))
+    rows += [(each.name, "Failed", *[math.nan] * 7) for each in fit.models if not each.score]
+    note = (
+        f"Tweedie deviance at power {fit.power:g}, per {exposure_unit(fit.provenance)}, with "
+        f"{wording.level(fit.settings.confidence)} intervals for the share saved."
+    )
+    return exhibit("Challengers, out of sample", kinds, rows, note)
+
+
+def splits_exhibit(fit: Fit) -> Exhibit:
+    labels = next((list(each.split_deviances) for each in fit.ranked), [])
+    kinds = {"Model": TEXT} | dict.fromkeys(map(wording.capitalised, labels), "ratio")
+    rows = [(each.name, *each.split_deviances.values()) for each in fit.ranked]
+    note = "Compare within a column: the columns hold different claims."
+    return exhibit("Deviance by split", kinds, rows, note)
+
+
+def tariff_exhibit(fit: Fit) -> Exhibit:
+    kinds = {"Profile": TEXT} | {each.name: "amount" for each in fit.ranked}
+    rows = zip(fit.profiles, *(each.tariff for each in fit.ranked), strict=True)
+    note = (
+        f"Premium per {exposure_unit(fit.provenance)}. Each row changes only what it names in the "
+        f"typical policy: {describe(fit.typical_policy)}."
+    )
+    return exhibit("Tariff", kinds, rows, note)

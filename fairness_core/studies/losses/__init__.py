@@ -1,0 +1,1 @@
+"""Which laws describe the number of claims, their size, and their sum."""

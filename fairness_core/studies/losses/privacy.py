@@ -1,0 +1,34 @@
+"""The loss distributions, screened."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fairness_core.studies.losses.results import Losses
+from fairness_core.studies.losses.sizes import plotted_ranks
+from fairness_core.studies.privacy import Screen, coarse
+from fairness_core.studies.publishing import PROSE, fitted, listed
+
+
+def screened(result: Losses, screen: Screen) -> Losses | None:
+    if not result.sizes:
+        return result
+    blocks = screen.blocks(plotted_ranks(result.claims_sized))
+    if len(blocks) < 2:
+        return None
+
+    def averaged(quantiles: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(coarse(float(np.array(quantiles)[block].mean())) for block in blocks)
+
+    sizes = tuple(replace(law, quantiles=averaged(law.quantiles)) for law in result.sizes)
+    return replace(result, observed_quantiles=averaged(result.observed_quantiles), sizes=sizes)
+
+
+_LAW = listed("name parameters log_likelihood aic mean variance", note=PROSE)
+PUBLISHED = listed(
+    "coverage observed_counts claims_sized mismatched_rows observed_quantiles",
+    ratios=listed("count ratio a b"),
+    counts=fitted(_LAW | listed("chi_square degrees_of_freedom p expected")),
+    sizes=fitted(_LAW | listed("largest_gap quantiles")),
+    aggregates=fitted(listed("count size mean variance")),
+)

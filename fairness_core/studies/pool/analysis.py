@@ -1,0 +1,83 @@
+"""What a better model is worth: ceding risks to a pool, or losing them to a competitor."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fairness_core.errors import InputError, named
+from fairness_core.grouping.rivals import adjusted_rows, rival_rows
+from fairness_core.inference.comparison.ranking import rank, relativity
+from fairness_core.inference.comparison.rows import Rows
+from fairness_core.reading.book import Book
+from fairness_core.reading.provenance import Provenance
+from fairness_core.settings import Roles, Rule, Settings
+from fairness_core.studies.compare.analysis import check_one_claim, claim_profile
+from fairness_core.studies.pool.options import PoolOptions
+from fairness_core.studies.pool.picking import Selection, selections, share_below
+from fairness_core.studies.pool.results import Pool, ProfitCurve, ProfitVerdict
+
+_ONE_OF_EACH = f"The pool needs one {named('prediction')} and one {named('challenger')}."
+
+
+def _verdict(chosen: Selection) -> ProfitVerdict:
+    low, high = chosen.interval
+    if not chosen.share:
+        return "nothing"
+    if math.isnan(low):
+        return "too_few_claims"
+    return "positive" if low > 0 else "negative" if high < 0 else "no_evidence"
+
+
+def profit_curve(
+    rows: Rows, rule: Rule, options: PoolOptions, *, ceding: bool, points: int = 20
+) -> ProfitCurve:
+    """The pool takes the most underpriced risks first, and a competitor the most overpriced."""
+    sign = 1 if ceding else -1
+    current, challenger = rows.premiums
+    ranking = rank(-sign * relativity(challenger, current), np.maximum(current, 0))
+    if ceding:
+        widest = options.max_share
+        chosen = min(share_below(ranking, -options.break_even), widest)
+    else:
+        widest = share_below(ranking, 1.0) or options.max_share
+        chosen = share_below(ranking, 1 - options.undercut)
+    grid = (widest * step / points for step in range(points + 1))
+    shares = sorted({chosen, *(share for share in grid if abs(share - chosen) > 1e-9)})
+    cost = options.break_even if ceding else 1.0
+    curve = selections(rows, ranking, shares, cost=cost, sign=sign, rule=rule)
+    point = curve[shares.index(chosen)]
+    return ProfitCurve(_verdict(point), point, curve)
+
+
+def pool_book(book: Book, settings: Settings, options: PoolOptions) -> Pool:
+    """Both profit curves. The book's two predictions are the current model and the challenger."""
+    check_one_claim(book)
+    if len(book.roles.prediction) != 2:
+        raise InputError(_ONE_OF_EACH)
+    rows = adjusted_rows(book, rival_rows(book), rebalance=settings.rebalance, cap=settings.cap)
+    current, challenger = rows.premiums
+    if not current.sum() > 0:
+        raise InputError(
+            f"The premiums in {book.roles.prediction[0]!r} add up to {current.sum():,g}, so there "
+            "is no premium to cede. Choose the column that the book is priced with."
+        )
+    return Pool(
+        Provenance.of(book),
+        settings,
+        options,
+        float(current.sum()),
+        float(challenger.sum()),
+        rows.total_claims,
+        rows.are_identical(0, 1),
+        int(np.count_nonzero(current <= 0)),
+        profit_curve(rows, settings, options, ceding=True),
+        profit_curve(rows, settings, options, ceding=False),
+        claim_profile(rows),
+    )
+
+
+def with_challenger(roles: Roles, options: PoolOptions) -> Roles:
+    if len(roles.prediction) != 1 or len(options.challenger) != 1:
+        raise InputError(_ONE_OF_EACH)
+    return replace(roles, prediction=roles.prediction + options.challenger)

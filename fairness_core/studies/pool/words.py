@@ -1,0 +1,119 @@
+"""The risk-sharing pool and adverse selection, in words and tables."""
+
+from fairness_core import wording
+from fairness_core.exhibits.sections import Answer, Tone
+from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
+from fairness_core.studies.compare.words import large_claims_warning
+from fairness_core.studies.pool.picking import Selection
+from fairness_core.studies.pool.results import Pool, ProfitCurve
+
+METHOD = (
+    "Risks are ranked by the challenger's premium over the current one. The pool takes the "
+    "highest first, and a competitor the lowest. Risks that tie are taken in proportion.",
+    "Ceding a risk saves its claims and costs the pool's price. The actual profit uses the claims "
+    "that happened; the projected profit uses the challenger's premium in their place. The share "
+    "to cede is chosen from the projection, without looking at the claims.",
+    "The surplus on a lost customer is the current pure premium less the claims: the money that "
+    "was paying for underpriced customers. The competitor is taken to have the same loadings, and "
+    "every customer who is undercut by enough is taken to leave.",
+    "Intervals are bootstrap-t, for one share at a time, and need ten claims.",
+)
+_NO_DIFFERENCE = "No difference: the two models charge the same premiums."
+
+
+def _range(result: Pool, curve: ProfitCurve) -> str:
+    point = curve.chosen
+    projected = f"The challenger projects {wording.money(point.projected)}."
+    if curve.verdict == "too_few_claims":
+        return f"There are too few claims for an interval. {projected}"
+    low, high = map(wording.money, point.interval)
+    chance = ", so this may be chance" if curve.verdict == "no_evidence" else ""
+    level = wording.level(result.settings.confidence)
+    return f"The {level} interval runs from {low} to {high}{chance}. {projected}"
+
+
+def _outcome(point: Selection, gain: str, loss: str) -> str:
+    return f"{gain if point.actual >= 0 else loss} {wording.money(abs(point.actual))}"
+
+
+def ceding_answer(result: Pool) -> Answer:
+    curve = result.ceding
+    if curve.verdict == "nothing":
+        reason = (
+            f"{result.challenger} prices no risk above {wording.ratio(result.options.break_even)} "
+            "times its current premium, where ceding starts to pay."
+        )
+        return Answer(
+            "neutral", "No risk is worth ceding.", _NO_DIFFERENCE if result.identical else reason
+        )
+    sentence = (
+        f"Ceding the {wording.percent(curve.chosen.share)} of premium that {result.challenger} "
+        f"finds most underpriced would have {_outcome(curve.chosen, 'earned', 'lost')}."
+    )
+    tones: dict[str, Tone] = {"positive": "clear", "negative": "caution"}
+    return Answer(tones.get(curve.verdict, "neutral"), sentence, _range(result, curve))
+
+
+def adverse_answer(result: Pool) -> Answer:
+    curve, undercut = result.adverse_selection, wording.level(result.options.undercut)
+    rival = f"A competitor pricing with {result.challenger}"
+    if curve.verdict == "nothing":
+        sentence = f"{rival} would undercut no customer by over {undercut}."
+        return Answer("neutral", sentence, _NO_DIFFERENCE if result.identical else "")
+    sentence = (
+        f"{rival} could take {wording.percent(curve.chosen.share)} of the premium, and with it "
+        f"{_outcome(curve.chosen, 'a surplus of', 'a deficit of')}."
+    )
+    before, after = result.loss_ratio(), result.loss_ratio(curve.chosen)
+    detail = (
+        f"These are the customers it undercuts by over {undercut}. {_range(result, curve)} The "
+        f"loss ratio would go from {wording.percent(before)} to {wording.percent(after)}."
+    )
+    return Answer("caution" if curve.verdict == "positive" else "neutral", sentence, detail)
+
+
+def terms_sentence(result: Pool) -> str:
+    terms = result.options
+    return (
+        f"The pool takes up to {wording.level(terms.max_share)} of the book's premium, for "
+        f"{wording.level(terms.pool_price)} of the gross premium. {result.current} is taken to be "
+        f"{wording.level(terms.loss_ratio)} of the gross premium, so ceding pays where the true "
+        f"cost is over {wording.ratio(terms.break_even)} times it."
+    )
+
+
+def warnings(result: Pool) -> list[str]:
+    found = [large_claims_warning(result.claim_profile, result.settings)]
+    level = result.challenger_premium / result.premium
+    if abs(level - 1) > result.settings.tolerance:
+        found.append(
+            f"The challenger's premiums add up to {wording.percent(level)} of the current ones. "
+            "If either carries loadings, rebalance both to the claims."
+        )
+    if result.rows_without_premium:
+        rows = wording.counted(result.rows_without_premium, "row")
+        found.append(f"Neither ceded nor lost: {rows} with a current premium of zero or less.")
+    return list(filter(None, found))
+
+
+def _table(title: str, curve: ProfitCurve, note: str) -> Exhibit:
+    amounts = ("Premium", "Claims", "Projected", "Actual", "Low", "High")
+    rows = (
+        (
+            *(p.share, p.premium, p.claims, p.projected, p.actual, *p.interval),
+            "◆" if p is curve.chosen else "",
+        )
+        for p in curve.points
+        if p.share
+    )
+    kinds = {"Share of premium": "percent"} | dict.fromkeys(amounts, "amount") | {"Chosen": TEXT}
+    return exhibit(title, kinds, rows, note)
+
+
+def ceding_table(result: Pool) -> Exhibit:
+    return _table("Profit by share ceded", result.ceding, "Profit is claims less the pool's price.")
+
+
+def adverse_table(result: Pool) -> Exhibit:
+    note = "Surplus is the current premium less claims."
+    return _table("Surplus by share lost", result.adverse_selection, note)

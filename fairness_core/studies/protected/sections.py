@@ -1,0 +1,160 @@
+"""The protected-groups study written up."""
+
+from functools import partial
+
+from fairness_core import wording
+from fairness_core.exhibits import group_words
+from fairness_core.exhibits.charts.intervals import interval_chart
+from fairness_core.exhibits.sections import Chart, Section
+from fairness_core.inference.disparities import Figure
+from fairness_core.studies.protected import charts, tables, words
+from fairness_core.studies.protected import proxy_words as proxies
+from fairness_core.studies.protected.results import Protected
+
+_MOST_DRIVER_CHARTS = 3
+
+
+def _gap_chart(result: Protected, what: str, gaps: list[Figure]) -> Chart:
+    unit = group_words.exposure_unit(result.provenance)
+    draw = partial(
+        charts.dot_chart,
+        [words.name(result, each.label) for each in result.comparisons],
+        {what: gaps},
+        f"{what} per {unit}: difference from {words.name(result, result.reference)}",
+    )
+    return Chart(f"{what} against the reference group", draw)
+
+
+def _price(result: Protected) -> Section:
+    shown = _gap_chart(result, "Premium", [each.price.difference for each in result.comparisons])
+    exhibits = (tables.profile_exhibit(result), tables.price_exhibit(result))
+    return Section("Price", words.price_answer(result), charts=(shown,), tables=exhibits)
+
+
+def _risk(result: Protected) -> Section:
+    shown = _gap_chart(result, "Claims", [each.risk.difference for each in result.comparisons])
+    return Section(
+        "Risk", words.risk_answer(result), charts=(shown,), tables=(tables.risk_exhibit(result),)
+    )
+
+
+def _mispricing(result: Protected) -> Section:
+    rows = tables.named_rows(result)
+    draw = partial(interval_chart, rows, x_title=wording.listed(result.options.columns))
+    evidence = group_words.evidence_exhibit("Evidence on mispricing", rows, result.settings)
+    return Section(
+        "Mispricing",
+        words.headline(result),
+        charts=(Chart("A/E of each group", draw),),
+        tables=(tables.mispricing_exhibit(result), tables.relative_exhibit(result), evidence),
+    )
+
+
+def _price_bands(result: Protected) -> Section:
+    bands = result.price_bands
+    series = {group.label: [Figure()] * len(bands) for group in result.groups}
+    for place, band in enumerate(bands):
+        for label, row in zip(band.members, band.groups, strict=True):
+            if row.verdict != "too_few_claims":
+                limits = row.interval(scale="actual_to_expected")
+                series[label][place] = Figure(row.actual_to_expected, limits)
+    named = {words.name(result, label): figures for label, figures in series.items()}
+    draw = partial(charts.bands_chart, [band.band for band in bands], named)
+    shown = Chart("A/E of each group within price bands", draw)
+    return Section(
+        "Price bands",
+        words.bands_answer(result),
+        charts=(shown,),
+        tables=(tables.bands_exhibit(result),),
+    )
+
+
+def _drivers(result: Protected) -> Section:
+    if not result.controlled:
+        return Section("Drivers", words.control_answer(result))
+    widest = sorted(result.controlled, key=lambda gap: -abs(gap.before - 1))
+    return Section(
+        "Drivers",
+        words.control_answer(result),
+        charts=tuple(
+            Chart(
+                f"Drivers for {words.name(result, gap.label)}", partial(charts.drivers_chart, gap)
+            )
+            for gap in widest[:_MOST_DRIVER_CHARTS]
+        ),
+        tables=(tables.control_exhibit(result), tables.drivers_exhibit(result)),
+    )
+
+
+def _proxies(result: Protected) -> Section:
+    if not result.proxies:
+        return Section("Proxies", proxies.proxy_answer(result))
+    draw = partial(
+        charts.dot_chart,
+        [proxies.factor_name(proxy) for proxy in result.proxies],
+        {"AUC": [Figure(proxy.auc, proxy.interval) for proxy in result.proxies]},
+        "Chance of picking a member from a non-member (AUC); 50% is a guess",
+        neutral=0.5,
+        tick_format=".1~%",
+    )
+    by_group = (proxies.group_proxy_exhibit(result),) if len(result.groups) > 2 else ()
+    return Section(
+        "Proxies",
+        proxies.proxy_answer(result),
+        charts=(Chart("How well the factors reveal the attribute", draw),),
+        tables=(proxies.proxy_exhibit(result), *by_group),
+    )
+
+
+def _alternative(result: Protected) -> Section:
+    if not result.alternatives:
+        return Section("Alternative price", proxies.alternative_answer(result))
+    draw = partial(
+        charts.dot_chart,
+        [words.name(result, group.label) for group in result.groups],
+        {
+            proxies.PRICE_WORDS[price.name]: [Figure(group.change) for group in price.groups]
+            for price in result.alternatives[1:]
+        },
+        "Change from the current premium",
+        tick_format="+.2~%",
+    )
+    return Section(
+        "Alternative price",
+        proxies.alternative_answer(result),
+        charts=(Chart("Change in each group's premium", draw),),
+        tables=(proxies.measures_exhibit(result), proxies.premiums_exhibit(result)),
+    )
+
+
+GROUP_SECTIONS = {
+    "Price": _price,
+    "Risk": _risk,
+    "Mispricing": _mispricing,
+    "Price bands": _price_bands,
+}
+FACTOR_SECTIONS = {"Drivers": _drivers, "Proxies": _proxies, "Alternative price": _alternative}
+
+
+def summary(result: Protected) -> Section:
+    shared_gap, dominance = words.shared_gap_sentence(result), words.dominance_warning(result)
+    return Section(
+        f"Protected groups: {wording.listed(result.options.columns)}, on {result.coverage}",
+        words.headline(result),
+        [dominance],
+        [
+            words.price_answer(result).sentence,
+            words.risk_answer(result).sentence,
+            shared_gap,
+            words.adjustment_sentence(result),
+            words.probability_sentence(result),
+            *result.notes,
+            words.NOT_LEGAL_ADVICE,
+        ],
+        remedies=group_words.remedies(result.claim_profile, dominance, shared_gap),
+    )
+
+
+def sections(result: Protected) -> list[Section]:
+    writers = GROUP_SECTIONS | (FACTOR_SECTIONS if result.factors else {})
+    return [summary(result), *(write(result) for write in writers.values())]

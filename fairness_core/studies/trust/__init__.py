@@ -1,0 +1,1 @@
+"""False alarms and power, on fair books simulated from the user's."""

@@ -1,0 +1,173 @@
+"""The views of the Segments page. Each opens with its own answer."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, cast
+
+import streamlit as st
+
+from fairness_core.errors import InputError
+from fairness_core.exhibits.group_words import VERDICT_METHOD
+from fairness_core.exhibits.sections import Section
+from fairness_core.grouping.usable_factors import likely_period
+from fairness_core.reading.book import Book
+from fairness_core.settings import Settings
+from fairness_core.studies.segments.analysis import premiums_under_fixes, segments_book
+from fairness_core.studies.segments.options import SegmentsOptions
+from fairness_core.studies.segments.results import Segments
+from fairness_core.studies.segments.sections import (
+    drift_section,
+    factor_section,
+    fixes_section,
+    map_section,
+    paths_section,
+    search_section,
+    summary,
+)
+from fairness_core.studies.segments.study import STUDY
+from fairness_core.ui import controls, page, sections, show, state
+from fairness_core.ui.demo_book import opening_coverage
+
+
+def coverage_choice(book: Book) -> str | None:
+    """The total leads, since it is what a policyholder pays."""
+    *parts, whole = (coverage.name for coverage in book.coverages)
+    if not parts:
+        return None
+    names, key = [whole, *parts], state.book_key("one_coverage")
+    first = names.index(opening_coverage(names))
+    return st.sidebar.selectbox("Coverage", names, first, key=key, **controls.KEEP)
+
+
+def run(book: Book, settings: Settings, options: SegmentsOptions) -> Segments:
+    """What one tab needs. The report gets its result from `record`."""
+    return page.result_of(STUDY, book, settings, options, for_report=False)
+
+
+def _asked() -> dict[str, Any]:
+    """The options that the user's tabs have added on this book."""
+    return cast(dict[str, Any], st.session_state.setdefault(state.book_key("segments_asked"), {}))
+
+
+def _run_with(book: Book, base: Segments, **more: Any) -> Segments:
+    result = run(book, base.settings, replace(base.options, **more))
+    _asked().update(more)
+    return result
+
+
+def record(book: Book, base: Segments) -> None:
+    """Give the report every part that the user has opened, under the present settings."""
+    asked = _asked()
+
+    def compute() -> Segments:
+        try:
+            return segments_book(book, base.settings, replace(base.options, **asked))
+        except InputError:
+            # New settings can rule out the map or the period, whose own tab then says why.
+            asked.update(cross=(), period=None)
+            return segments_book(book, base.settings, replace(base.options, **asked))
+
+    page.run_study("segments", book, (base.settings, replace(base.options, **asked)), compute)
+
+
+def _pick(label: str, names: list[str], key: str, first: str | None = None) -> str:
+    index = names.index(first) if first in names else 0
+    return st.selectbox(label, names, index, key=state.book_key(key), width=280, **controls.KEEP)
+
+
+def _draw(result: Segments, section: Section, answer_slot: Any) -> None:
+    """Each view carries the whole study's warnings."""
+    with answer_slot:
+        sections.opening(section)
+        sections.cautions(
+            replace(
+                first := summary(result), remarks=[x for x in first.remarks if x in first.remedies]
+            )
+        )
+    sections.body(section)
+
+
+def _method(section: Section) -> None:
+    show.method([*section.method, *STUDY.method, *VERDICT_METHOD])
+
+
+def _factors(book: Book, result: Segments) -> None:
+    sections.whole(summary(result))
+    show.heading("One factor")
+    by_name = {factor.name: factor for factor in result.ranking}
+    factor = by_name[_pick("Factor", list(by_name), f"segments_factor {result.coverage}")]
+    sections.whole(section := factor_section(result, factor), "Verdicts")
+    _method(section)
+
+
+def _hidden(book: Book, base: Segments) -> None:
+    result = _run_with(book, base, search=True)
+    assert result.search
+    _draw(result, section := search_section(result, result.search), st.container())
+    _method(section)
+
+
+def _two_factors(book: Book, base: Segments) -> None:
+    names = [factor.name for factor in base.ranking]
+    if len(names) < 2:
+        show.sentences(["A map needs two factors. Choose another in the sidebar."])
+        return
+    answer_slot = st.container()
+    with st.container(horizontal=True):
+        down = _pick("Down the side", names, "segments_down")
+        across = _pick("Along the bottom", [n for n in names if n != down], "segments_across")
+    result = _run_with(book, base, cross=(down, across))
+    assert result.map
+    _draw(result, section := map_section(result, result.map), answer_slot)
+    _method(section)
+
+
+def _drift(book: Book, base: Segments) -> None:
+    answer_slot, key = st.container(), state.book_key("segments_period")
+    period = controls.control(
+        SegmentsOptions,
+        "period",
+        key,
+        among=controls.factor_names(book),
+        default=likely_period(book),
+        placeholder="Choose a year or a date",
+        width=280,
+    )
+    if period is None:
+        _asked().pop("period", None)
+        show.sentences(["Choose the column that dates each row, to see whether the fit drifts."])
+        return
+    result = _run_with(book, base, period=period)
+    assert result.drift
+    _draw(result, section := replace(drift_section(result, result.drift), details=()), answer_slot)
+    if others := [factor.name for factor in result.ranking if factor.name != period]:
+        show.heading("Segments over time")
+        sections.body(
+            paths_section(result.drift, _pick("Factor to follow", others, "segments_followed"))
+        )
+    _method(section)
+
+
+def _fixes(book: Book, base: Segments) -> None:
+    answer_slot = st.container()
+    # As in the command and the report, the fixes cover whatever has been searched for.
+    search = bool(_asked().get("search")) or st.button("Correct hidden segments too")
+    show.note("The corrections cover hidden segments too." if search else "")
+    result = _run_with(book, base, search=search, fixes=True)
+    assert result.fixes
+    _draw(result, section := fixes_section(result, result.fixes), answer_slot)
+    show.download(
+        "Download every row's corrected premiums",
+        lambda: premiums_under_fixes(book, result).to_csv(index=False),
+        "corrected_premiums.csv",
+    )
+    show.method(section.method)
+
+
+VIEWS: dict[str, Callable[[Book, Segments], None]] = {
+    "Factors": _factors,
+    "Hidden segments": _hidden,
+    "Two factors": _two_factors,
+    "Drift": _drift,
+    "What would fix it": _fixes,
+}

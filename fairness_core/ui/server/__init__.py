@@ -1,0 +1,1 @@
+"""Starting the server, its door, its queue and its sessions."""

@@ -1,0 +1,74 @@
+"""Loads and compiles in the background, while the user is still reading the start page."""
+
+import logging
+import threading
+from importlib import import_module
+
+_ROWS = 3000
+# A page that imports `page` meanwhile waits for it, so no library is seen half imported.
+_MODULES = ("ui.page", "ui.screens.review", "ui.upload.flow", "ui.sections")
+
+_started = threading.Lock()
+_imported = threading.Event()
+_finished = threading.Event()
+
+
+def start() -> None:
+    """Only the first call does anything."""
+    if _started.acquire(blocking=False):
+        threading.Thread(target=_warm_up, name="warm-up", daemon=True).start()
+
+
+def wait_for_imports() -> None:
+    _imported.wait()
+
+
+def is_running() -> bool:
+    return _started.locked() and not _finished.is_set()
+
+
+def _warm_up() -> None:
+    try:
+        try:
+            for name in _MODULES:
+                import_module(f"fairness_core.{name}")
+        finally:
+            _imported.set()
+        rehearse()
+    except Exception as error:  # the page that needs this work will meet the error and explain it
+        logging.getLogger(__name__).warning("The warm-up stopped early: %s", error)
+    finally:
+        _finished.set()
+
+
+def rehearse() -> None:
+    """Review a little of the demo and draw it. numba keeps what it compiles on disk."""
+    import pyarrow.parquet as pq
+
+    from fairness_core import demo
+    from fairness_core.exhibits.charts.verdict_map import coverage_map
+    from fairness_core.locations import DATA
+    from fairness_core.studies.review.study import review
+    from fairness_core.studies.review.words import findings_exhibit
+
+    rows = next(pq.ParquetFile(DATA / demo.BOOK_FILE).iter_batches(_ROWS)).to_pandas()
+    result = review(
+        rows,
+        claim=demo.COVERAGES[:2],
+        prediction=demo.FAULTY_PREMIUMS[:2],
+        exposure="exposure",
+        threads=1,
+    )
+    coverage_map(result.headline.coverages, x_title="").to_json()
+    findings_exhibit(result).frame.style.to_html()
+
+    from fairness_core.studies.compare.study import compare
+
+    models = [demo.FAULTY_PREMIUMS[0], demo.SOUND_PREMIUMS[0]]
+    compare(rows, claim=demo.COVERAGES[0], prediction=models, resamples=99, threads=1)
+
+    import numpy as np
+
+    from fairness_core.inference.numerics.argsort import sorting_order
+
+    sorting_order(np.arange(10 * _ROWS))  # long arrays take a path of their own

@@ -1,0 +1,94 @@
+"""Keeps a private copy of each upload, and asks how to read it."""
+
+import shutil
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from fairness_core.errors import InputError
+from fairness_core.reading.exhaustion import shortage_message
+from fairness_core.reading.formats.archives import SheetNeeded
+from fairness_core.reading.sources import open_table
+from fairness_core.reading.table import Table
+from fairness_core.settings import DECIMAL_MARKS, DELIMITERS, FileOptions
+from fairness_core.ui.controls import KEEP
+
+_ENCODINGS = ("utf-8", "utf-16", *(f"cp{page}" for page in range(1250, 1259)), "cp850", "mac-roman")
+_HEAVY_BYTES = 20_000_000
+_DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first"}
+_AUTOMATIC: dict[str, Any] = {"placeholder": "Automatic", **KEEP}
+
+
+@dataclass
+class Upload:
+    """The copy is removed when the user replaces the file, or their session ends."""
+
+    file_id: str
+    name: str
+    locate: Callable[[], Path]
+    size: int
+    sheets: tuple[str, ...] = ()
+    _read: dict[FileOptions, Table | str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, file: UploadedFile) -> "Upload":
+        folder = tempfile.TemporaryDirectory(prefix="fairness-")
+        upload = cls(file.file_id, file.name, lambda: Path(folder.name) / "upload", file.size)
+        with upload.locate().open("wb") as copy:
+            file.seek(0)
+            shutil.copyfileobj(file, copy)
+        return upload
+
+    def is_heavy(self, options: FileOptions) -> bool:
+        return self.size >= _HEAVY_BYTES and options not in self._read
+
+    def read(self, options: FileOptions) -> Table | str:
+        """The table, or why there is none. Only the latest is kept."""
+        if options not in self._read:
+            self._read.clear()
+            try:
+                table = open_table(self.locate(), name=self.name, options=options)
+                self._read[options] = table
+                self.sheets = table.sheets or self.sheets
+            except InputError as error:
+                if shortage_message(error):
+                    raise  # no fault of the file's, so the next run tries again
+                self._read[options] = error.message
+                if isinstance(error, SheetNeeded):
+                    self.sheets = error.choices
+        return self._read[options]
+
+
+def ask_file_options(upload: Upload) -> tuple[FileOptions, Any]:
+    """The options but for the sheet, and the order of dates."""
+
+    def key(name: str) -> str:
+        return f"{name} {upload.file_id}"
+
+    places = st.columns(5)
+    header_row = places[0].number_input(
+        "Header line", 1, 100_000, None, key=key("header"), **_AUTOMATIC
+    )
+    delimiter = places[1].selectbox("Delimiter", DELIMITERS, None, key=key("sep"), **_AUTOMATIC)
+    decimal = places[2].selectbox("Decimal mark", DECIMAL_MARKS, None, key=key("dec"), **_AUTOMATIC)
+    encoding = places[3].selectbox("Encoding", _ENCODINGS, None, key=key("code"), **_AUTOMATIC)
+    order = places[4].selectbox(
+        "Order of dates", _DATE_ORDERS, None, _DATE_ORDERS.__getitem__, key("dates"), **_AUTOMATIC
+    )
+    return FileOptions(None, header_row, encoding, delimiter, decimal), order
+
+
+def with_chosen_sheet(upload: Upload, options: FileOptions) -> FileOptions:
+    return replace(options, sheet=st.session_state.get(f"sheet {upload.file_id}"))
+
+
+def ask_sheet(upload: Upload, label: str) -> None:
+    """Drawn after the reading, which is what finds the sheets."""
+    if len(upload.sheets) > 1:
+        key = f"sheet {upload.file_id}"
+        st.selectbox(label, upload.sheets, None, key=key, width=320, **_AUTOMATIC)
