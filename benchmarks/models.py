@@ -18,8 +18,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import public_book
-from fairness_core.inference.comparison.arrays import areas, dependence_p_values
-from fairness_core.inference.deviance import mean_deviance
+from benchmarks.on_arrays import dependence_p_values, mean_deviance
+from fairness_core.inference.comparison.arrays import areas
 from fairness_core.models.catalogue import MODELS
 from fairness_core.studies.fit.study import fit
 from fairness_core.studies.review.study import review

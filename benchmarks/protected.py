@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.common import print_header, print_row, share_with_error
 from benchmarks.error_rates import Scenario, draw_coverage, source_book
 from fairness_core.execution import parallel_map
-from fairness_core.inference.disparities import ClaimContrast, Pair
+from fairness_core.inference.disparities import ClaimContrast, GroupPair
 from fairness_core.inference.estimates import tail_probability
 from fairness_core.inference.families import judge
 from fairness_core.inference.partitions import partition_of
@@ -61,7 +61,7 @@ def _drawn(case: Case, seed: int) -> tuple[np.ndarray, ...]:
 
 def price_alarm(case: Case, seed: int) -> list[bool]:
     exposure, _, premium, _, weights = _drawn(case, seed)
-    pairs = (Pair(own, weights[0], exposure, np.arange(len(premium))) for own in weights[1:])
+    pairs = (GroupPair(own, weights[0], exposure, np.arange(len(premium))) for own in weights[1:])
     return [any(pair.difference(premium).figure(TAIL).side(0) for pair in pairs)]
 
 
@@ -78,7 +78,7 @@ def simulate(case: Case, seed: int) -> list[bool]:
     judged = judge([partition], rule)[0].groups
     if case.overcharge != 1:
         return [judged[1].verdict == "overpays"]
-    pairs = [Pair(own, weights[0], exposure, policy) for own in weights[1:]]
+    pairs = [GroupPair(own, weights[0], exposure, policy) for own in weights[1:]]
     risks = (ClaimContrast.of(pair, claims, exposure).judge(TAIL, rule)[1] for pair in pairs)
     return [
         any(row.is_finding for row in judged),

@@ -96,10 +96,7 @@ class Roles(Options):
         None, choice(DateOrder), "Whether 01/02/2024 is in February.", "Order of dates"
     )
     coverage_column: str | None = option(
-        None,
-        COLUMN,
-        "The claims file's coverage: claims are then its values, as A or A+B.",
-        "Coverage column",
+        None, COLUMN, "Claims are its values, as A or A+B, in the claims file.", "Coverage column"
     )
     claim_amount: str | None = option(
         None, COLUMN, "The amounts that the coverage column splits.", "Claim amount"
@@ -173,17 +170,14 @@ class Rule(Options):
     confidence: float = option(
         0.95,
         between(0, 1, "LEVEL"),
-        "At 0.95, a fair model is wrongly flagged in at most one review in twenty.",
+        "At 0.95, one fair model in twenty may be flagged.",
         "Confidence",
     )
     resamples: int = option(
         1999, whole(1, MAX_RESAMPLES), "Raised where a correction needs more.", "Resamples"
     )
     correction: Correction = option(
-        "bonferroni",
-        choice(Correction),
-        "Testing many groups gives chance many tries. A correction allows for that.",
-        "Correction",
+        "bonferroni", choice(Correction), "Allows for testing many groups at once.", "Correction"
     )
     tolerance: float = option(
         0.1, SHARE, "The gap between claims and premium that you would accept.", "Tolerance"
@@ -199,16 +193,10 @@ class Rule(Options):
 class Settings(Rule):
     groups: int = option(10, whole(1, MAX_GROUPS), "How many groups of equal exposure.", "Groups")
     rebalance: bool = option(
-        False,
-        SWITCH,
-        "Scale premiums to the claims' total. Use it when they carry expenses or profit.",
-        "Rebalance premiums",
+        False, SWITCH, "Scale loaded premiums to the claims' total.", "Rebalance premiums"
     )
     cap: float | None = option(
-        None,
-        AMOUNT,
-        "Cap each row's claims, then rebalance to the capped total.",
-        "Cap on a row's claims",
+        None, AMOUNT, "Cap each row's claims, then rebalance.", "Cap on a row's claims"
     )
 
 

@@ -1,7 +1,5 @@
 from functools import partial
 
-import streamlit as st
-
 from fairness_core.exhibits import control_totals, left_out
 from fairness_core.exhibits import data_checks as words
 from fairness_core.reading.provenance import Provenance
@@ -12,7 +10,6 @@ with page.working():
     provenance = Provenance.of(book)
     totals = control_totals.totals_exhibit(book)
 checks = provenance.checks
-offer = partial(st.download_button, mime="text/csv", on_click="ignore", icon=":material/table:")
 
 show.answer(words.answer(provenance))
 for message in words.warning_messages(provenance):
@@ -21,14 +18,16 @@ for message in words.warning_messages(provenance):
 show.heading("What became of each row")
 show.table(words.rows_exhibit(checks))
 if checks.excluded:
-    offer("Save the rows left out", partial(left_out.excluded_rows_csv, book), "rows_left_out.csv")
+    show.download(
+        "Save the rows left out", partial(left_out.excluded_rows_csv, book), "rows_left_out.csv"
+    )
 
 if checks.claims_file:
     show.heading("What became of each claim")
     show.table(words.claims_exhibit(checks))
     if len(checks.claims_file) > 1:
         rows = partial(left_out.unmatched_claims_csv, book)
-        offer("Save the claims left out", rows, "claims_left_out.csv")
+        show.download("Save the claims left out", rows, "claims_left_out.csv")
 
 show.heading("Totals of the rows used")
 show.table(totals)

@@ -1,7 +1,7 @@
 import streamlit as st
 
 from fairness_core.studies.segments.options import SegmentsOptions
-from fairness_core.ui import controls, page, show, state
+from fairness_core.ui import controls, page, sections, show, state
 from fairness_core.ui.screens.segments import VIEWS, coverage_choice, record, run
 
 book = page.begin_with_book("Segments")
@@ -20,10 +20,7 @@ if coverage == book.coverages[-1].name:
     show.note("The total can hide a fault in one coverage. Choose a coverage in the sidebar.")
 elif coverage:
     show.note(f"Showing {coverage}. The other coverages, and their total, are in the sidebar.")
-tabs = st.tabs(list(VIEWS), key="segments_tab", on_change="rerun")
 base = run(book, settings, SegmentsOptions(tuple(by), coverage=coverage))
-for tab, view in zip(tabs, VIEWS.values(), strict=True):
-    if tab.open:
-        with tab:
-            view(book, base)
+for place in sections.open_tab(list(VIEWS), "segments_tab"):
+    [*VIEWS.values()][place](book, base)
 record(book, base)

@@ -48,15 +48,8 @@ with demo_card:
 with upload_card:
     show.heading("Review your own book")
     flow.ask_files()
-    st.download_button(
-        "Sample file (synthetic)",
-        (DATA / demo.SAMPLE_FILE).read_bytes,
-        file_name=demo.SAMPLE_FILE,
-        mime="text/csv",
-        on_click="ignore",
-        type="tertiary",
-        icon=":material/download:",
-    )
+    sample = (DATA / demo.SAMPLE_FILE).read_bytes
+    show.download("Sample file (synthetic)", sample, demo.SAMPLE_FILE, type="tertiary")
 
 if flow.confirm():
     st.switch_page("pages/summary.py")

@@ -26,7 +26,6 @@ def add_flags(
     add = parser.add_argument
     add("file", metavar="FILE", help="The book: one row for each policy and period.")
     add("--json", action="store_true", help="Print every figure as JSON.")
-    add("--details", action="store_true", help="Print every table, and the methods.")
     if has_findings:
         add("--fail-on-finding", action="store_true", help="Exit with 1 if there is a finding.")
     for title, options in groups.items():

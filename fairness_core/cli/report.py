@@ -24,8 +24,5 @@ def run(arguments: argparse.Namespace) -> int:
         output.print_json(made.to_dict())
     else:
         output.print_section(replace(made.summary_section(), title=""), in_full=False)
-        for entry in made.entries if arguments.details else ():
-            for section in () if entry.is_withheld else entry.study.sections(entry.result):
-                output.print_section(section, in_full=True)
         output.print_sentences(f"Wrote {name}" for name in arguments.output)
     return int(arguments.fail_on_finding and made.has_finding)

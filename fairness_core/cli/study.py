@@ -12,6 +12,7 @@ BAD_INPUT = 2
 
 def add_arguments(outline: Outline, parser: argparse.ArgumentParser) -> None:
     flags.add_flags(parser, outline.keyword_groups(), has_findings=outline.has_findings)
+    parser.add_argument("--details", action="store_true", help="Print every table and method.")
 
 
 def run(outline: Outline, arguments: argparse.Namespace) -> int:

@@ -32,17 +32,10 @@ class Details(Options):
 @dataclass(frozen=True)
 class ReportOptions(Options):
     min_size: int = option(
-        10,
-        whole(1, 10**6),
-        "Groups of fewer policies are pooled or left out, in every file.",
-        "Smallest group shown",
+        10, whole(1, 10**6), "Groups of fewer policies are not shown.", "Smallest group shown"
     )
     robustness: bool = option(
-        True,
-        SWITCH,
-        "Whether each finding survives other group counts, seeds and a cap. Without these reruns, "
-        "the report says so.",
-        "Try other group counts, seeds and a cap",
+        True, SWITCH, "Rerun under other settings.", "Try other group counts, seeds and a cap"
     )
 
 

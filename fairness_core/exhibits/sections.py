@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from html import escape
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
+
+import plotly.graph_objects as go
 
 from fairness_core.exhibits.tables import Exhibit
-
-if TYPE_CHECKING:
-    import plotly.graph_objects as go
 
 Tone = Literal["finding", "caution", "clear", "neutral"]
 
@@ -28,12 +27,12 @@ class Chart:
     """Drawn only by a medium that shows it. `note` says how to read it."""
 
     title: str
-    draw: Callable[[], "go.Figure"]
+    draw: Callable[[], go.Figure]
     note: str = ""
 
 
 def chart(
-    title: str, draw: Callable[..., "go.Figure"], *arguments: Any, note: str = "", **keywords: Any
+    title: str, draw: Callable[..., go.Figure], *arguments: Any, note: str = "", **keywords: Any
 ) -> Chart:
     return Chart(title, partial(draw, *arguments, **keywords), note)
 

@@ -3,8 +3,6 @@
 `actual` and `predicted` are rates, per unit of exposure.
 """
 
-import math
-
 import numpy as np
 
 from fairness_core.inference.numerics.compiled import Floats
@@ -41,11 +39,3 @@ def unit_deviance(actual: Floats, predicted: Floats, power: float) -> Floats:
     from_claims = paid ** (2 - power) / (2 - power) - paid * priced ** (1 - power)
     deviance[claimed] += 2 / (1 - power) * from_claims
     return deviance
-
-
-def mean_deviance(actual: Floats, predicted: Floats, exposure: Floats, power: float) -> float:
-    """The mean weighted by exposure: NaN where `why_undefined` gives a reason."""
-    actual, predicted = np.asarray(actual, np.float64), np.asarray(predicted, np.float64)
-    if why_undefined(actual, predicted, power):
-        return math.nan
-    return float(np.average(unit_deviance(actual, predicted, power), weights=exposure))

@@ -77,7 +77,7 @@ def favourable_rows(rate: Floats, exposure: Floats, quantile: float) -> tuple[fl
 
 
 @dataclass(frozen=True, eq=False)
-class Pair:
+class GroupPair:
     """Every row's weight in a group and in the reference group."""
 
     own: Floats
@@ -131,7 +131,7 @@ class ClaimContrast:
     sample: Sample
 
     @classmethod
-    def of(cls, pair: Pair, claims: Floats, base: Floats) -> "ClaimContrast":
+    def of(cls, pair: GroupPair, claims: Floats, base: Floats) -> "ClaimContrast":
         a, on_a = weighted_mean(claims, base, pair.own)
         b, on_b = weighted_mean(claims, base, pair.reference)
         both = pair.own + pair.reference

@@ -15,16 +15,8 @@ from fairness_core.reading.database import Database
 from fairness_core.reading.fingerprints import InputFile
 from fairness_core.settings import FileOptions
 
-_NUMERIC_TYPES = (
-    "TINYINT",
-    "SMALLINT",
-    "INTEGER",
-    "BIGINT",
-    "HUGEINT",
-    "FLOAT",
-    "DOUBLE",
-    "DECIMAL",
-)
+_WHOLE_TYPES = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT")
+_NUMERIC_TYPES = (*_WHOLE_TYPES, "FLOAT", "DOUBLE", "DECIMAL")
 _SAMPLE = 300
 
 

@@ -4,9 +4,10 @@ import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import pandas as pd
+import plotly.graph_objects as go
 
 from fairness_core.exhibits.sections import Section
 from fairness_core.exhibits.tables import printable
@@ -14,9 +15,6 @@ from fairness_core.reading.provenance import Provenance
 from fairness_core.settings import Settings
 from fairness_core.strict_json import plain
 from fairness_core.studies.catalogue import study_named
-
-if TYPE_CHECKING:
-    import plotly.graph_objects as go
 
 _HEAD = ("provenance", "settings", "options")
 _REPR_WIDTH, _REPR_DETAIL = 88, 400
@@ -53,7 +51,7 @@ class Result(ABC):
     def _sections(self) -> Sequence[Section]:
         return study_named(self.study_name).sections(self)
 
-    def charts(self) -> dict[str, "go.Figure"]:
+    def charts(self) -> dict[str, go.Figure]:
         """Every chart as a plotly figure, by title."""
         return charts_by_title(
             (part.title if part.answer else section.title, each.title, each.draw())
@@ -70,7 +68,7 @@ class Result(ABC):
         return "".join([first.to_html(), *(section.to_folded_html() for section in rest)])
 
 
-def charts_by_title(charts: Iterable[tuple[str, str, "go.Figure"]]) -> dict[str, "go.Figure"]:
+def charts_by_title(charts: Iterable[tuple[str, str, go.Figure]]) -> dict[str, go.Figure]:
     """A title that occurs again is told apart by its section's."""
     found: dict[str, go.Figure] = {}
     for section, title, figure in charts:

@@ -48,7 +48,7 @@ def begin_with_book(title: str) -> Book:
     st.title(title, anchor=False)
     book = state.current_book()
     if book is None:
-        st.info("There is no book to review yet.", icon=":material/info:")
+        show.info("There is no book to review yet.")
         with st.container(horizontal=True, vertical_alignment="center"):
             wants_demo = st.button("Open the demo", type="primary")
             st.page_link("pages/start.py", label="Upload your own", icon=":material/upload:")

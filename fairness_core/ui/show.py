@@ -1,7 +1,7 @@
 """Draws sentences, charts and tables. Users' text is escaped here and in `tables` alone."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from html import escape
 from typing import Any
@@ -18,7 +18,7 @@ from fairness_core.exhibits.tables import Exhibit
 from fairness_core.reading.book import Book
 from fairness_core.ui import tables
 
-_CHOICE_WORDS = {"dmy": "Day first", "mdy": "Month first", "zero": "No claim", "exclude": "Unknown"}
+CHOICE_WORDS = {"dmy": "Day first", "mdy": "Month first", "zero": "No claim", "exclude": "Unknown"}
 _WORD_JOINER = "\u2060"
 
 
@@ -33,7 +33,7 @@ def _as_control(option: str, value: str | None) -> str:
     groups = report_keywords().values()
     label = next((group[option].label for group in groups if option in group), "")
     words = f"“{label or option.replace('_', ' ')}”"
-    return words if value is None else f"{words}: {_CHOICE_WORDS.get(value, value)}"
+    return words if value is None else f"{words}: {CHOICE_WORDS.get(value, value)}"
 
 
 def answer(shown: Answer) -> None:
@@ -94,15 +94,8 @@ def table(exhibit: Exhibit) -> None:
     tables.draw(exhibit)
     with st.container(horizontal=True, horizontal_alignment="right"):
         note(exhibit.note)
-        st.download_button(
-            "Download",
-            exhibit.to_csv,
-            file_name=re.sub(r"\W+", "_", exhibit.title).strip("_").lower()[:80] + ".csv",
-            mime="text/csv",
-            key=f"download {exhibit.title}",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        name = re.sub(r"\W+", "_", exhibit.title).strip("_").lower()[:80] + ".csv"
+        download("Download", exhibit.to_csv, name, key=f"download {exhibit.title}")
 
 
 def signposts(title: str, ways: Sequence[tuple[str, str, str]]) -> None:
@@ -127,7 +120,11 @@ def caption(title: str) -> None:
         st.markdown(f"**{markdown_text(title)}**")
 
 
-def download(label: str, content: Callable[[], Any], file_name: str) -> None:
-    """A CSV file, made only when it is asked for."""
+def download(label: str, content: Any, name: str, mime: str = "text/csv", **more: Any) -> None:
+    """`content` may be a function, which is called only when the file is asked for."""
     icon = ":material/download:"
-    st.download_button(label, content, file_name, "text/csv", on_click="ignore", icon=icon)
+    st.download_button(label, content, name, mime, on_click="ignore", icon=icon, **more)
+
+
+def info(words: str) -> None:
+    st.info(words, icon=":material/info:")

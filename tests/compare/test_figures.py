@@ -9,12 +9,12 @@ from model_diagnostics.scoring import ElementaryScore, SquaredError, decompose
 from scipy import stats
 from sklearn.metrics import mean_tweedie_deviance
 
+from benchmarks.on_arrays import dependence_p_values, mean_deviance
 from fairness_core.inference.comparison import curve_tests
-from fairness_core.inference.comparison.arrays import areas, dependence_p_values
+from fairness_core.inference.comparison.arrays import areas
 from fairness_core.inference.comparison.curves import murphy
 from fairness_core.inference.comparison.paired import ordered_gini
 from fairness_core.inference.comparison.rows import ordered_rows
-from fairness_core.inference.deviance import mean_deviance
 from tests.compare.books import compared, rival_book
 from tests.support import public_book
 

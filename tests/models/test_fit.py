@@ -69,7 +69,7 @@ def test_every_model_is_written_up(fitted):
     written = {
         section.title.removeprefix("Challenger: "): section
         for section in sections(fitted)[0].with_details()
-        if each.answer
+        if section.answer
     }
     assert len(written) == 1 + len(catalogue.MODELS)
     for name, title in {

@@ -13,7 +13,7 @@ from statsmodels.stats.contingency_tables import Table2x2
 from statsmodels.stats.meta_analysis import effectsize_smd
 
 from fairness_core import InputError, protected, review
-from fairness_core.inference.disparities import Pair
+from fairness_core.inference.disparities import GroupPair
 from fairness_core.reading.files import read_book
 from fairness_core.studies.protected.sections import sections
 from tests.protected.books import proxy_book, study
@@ -72,7 +72,7 @@ def test_the_error_of_the_standardised_difference_matches_its_spread():
     rng, found = np.random.default_rng(1), []
     for _ in range(600):
         own = rng.beta(0.3, 0.6, 800)
-        pair = Pair(own, 1 - own, np.ones(800), np.arange(800))
+        pair = GroupPair(own, 1 - own, np.ones(800), np.arange(800))
         found.append(pair.standardised_difference(rng.lognormal(own, 0.4)))
     spread = np.std([each.value for each in found])
     assert np.mean([each.se for each in found]) == pytest.approx(spread, rel=0.1)
@@ -83,8 +83,8 @@ def test_the_error_of_the_standardised_difference_matches_its_spread():
 def test_swapping_the_groups_inverts_a_ratio_in_any_currency(seed, scale):
     rng = np.random.default_rng(seed)
     own, exposure, premium = rng.uniform(0.05, 0.95, (3, 50))
-    one = Pair(own, 1 - own, exposure, np.arange(50)).ratio(premium)
-    other = Pair(1 - own, own, exposure, np.arange(50)).ratio(premium * scale)
+    one = GroupPair(own, 1 - own, exposure, np.arange(50)).ratio(premium)
+    other = GroupPair(1 - own, own, exposure, np.arange(50)).ratio(premium * scale)
     assert (one.value, one.se) == pytest.approx((-other.value, other.se))
 
 

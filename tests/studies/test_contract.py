@@ -156,7 +156,7 @@ def test_a_report_of_every_study_and_its_verification_each_read_once(
 
 def test_each_front_end_words_an_option_its_own_way(book_file):
     keywords = {"claim": "y", "prediction": "p", "claim_date": "zone"}
-    with pytest.raises(InputError, match="`claim_date` needs `claims_file` too"):
+    with pytest.raises(InputError, match="claim_date needs `claims_file` too"):
         fairness_core.review(book_file, **keywords)
     assert (
         "--claim-date needs --claims-file too"

@@ -1,12 +1,11 @@
 """Charts as plain JSON that can fetch nothing, link to nothing and run nothing."""
 
 import re
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import plotly.graph_objects as go
 
 from fairness_core.strict_json import plain
-
-if TYPE_CHECKING:
-    import plotly.graph_objects as go
 
 # Maps, images and the WebGL traces are left out: some of them load files from the network.
 _TRACES = ("scatter", "bar", "heatmap", "icicle")
@@ -45,6 +44,6 @@ def inert_figure(spec: dict[str, Any]) -> dict[str, Any]:
     return dict(_inert({"data": data, "layout": layout}))
 
 
-def figure_spec(figure: "go.Figure") -> dict[str, Any]:
+def figure_spec(figure: go.Figure) -> dict[str, Any]:
     data = [trace.to_plotly_json() for trace in figure.data]
     return inert_figure(plain({"data": data, "layout": figure.layout.to_plotly_json()}))

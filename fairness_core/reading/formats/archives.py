@@ -21,7 +21,7 @@ _SIGNATURES = {
     b"HEADER RECORD*******LIB": "xpt",
 }
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_DATA_SUFFIXES = {".csv", ".tsv", ".parquet", ".xlsx", ".xls", ".xlsb", ".sas7bdat", ".xpt", ".gz"}
+DATA_SUFFIXES = {".csv", ".tsv", ".parquet", ".xlsx", ".xls", ".xlsb", ".sas7bdat", ".xpt", ".gz"}
 _DEEPEST = 3
 
 
@@ -89,7 +89,7 @@ def _unzip(path: Path, scratch: Path, sheet: str | None, name: str) -> tuple[Pat
             if not member.endswith("/")
             if not any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(member).parts)
         ]
-        likely = [each for each in members if PurePosixPath(each).suffix.lower() in _DATA_SUFFIXES]
+        likely = [each for each in members if PurePosixPath(each).suffix.lower() in DATA_SUFFIXES]
         # With one file in the archive, the choice of sheet is meant for that file.
         alone = len(likely or members) == 1 and sheet not in members
         member = choose(None if alone else sheet, members, likely, name)

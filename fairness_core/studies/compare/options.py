@@ -6,16 +6,7 @@ from numbers import Real
 from typing import Any
 
 from fairness_core.errors import InputError, named
-from fairness_core.options import (
-    COLUMN,
-    FILE,
-    Kind,
-    Option,
-    Options,
-    names,
-    option,
-    words,
-)
+from fairness_core.options import COLUMN, FILE, Kind, Option, Options, names, option, words
 from fairness_core.studies.outline import Outline
 
 
@@ -40,10 +31,7 @@ class CompareOptions(Options):
         None, COLUMN, "The column that says train, validation or test.", "Split by"
     )
     holdout: str | None = option(
-        None,
-        words("VALUE"),
-        "The part that the tests use; otherwise test, or validation.",
-        "Judge on",
+        None, words("VALUE"), "The part to test on; otherwise the test set.", "Judge on"
     )
     power: float | None = option(
         None,

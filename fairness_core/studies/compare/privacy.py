@@ -11,13 +11,7 @@ from fairness_core.inference.comparison.curves import SHARES, Curves
 from fairness_core.inference.comparison.dislocation import Dislocation, Movement
 from fairness_core.studies.compare.results import Comparison
 from fairness_core.studies.privacy import Screen, blanked, coarse
-from fairness_core.studies.publishing import (
-    CLAIM_PROFILE,
-    PARTITION,
-    PROSE,
-    by_name,
-    listed,
-)
+from fairness_core.studies.publishing import CLAIM_PROFILE, PARTITION, PROSE, by_name, listed
 
 _SEGMENTS = "segments"
 

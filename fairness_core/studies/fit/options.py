@@ -52,11 +52,7 @@ _ASSIGNED = Kind(lambda _, given: assigned(given), dict | list[str], "COL=LEVEL"
 @dataclass(frozen=True)
 class FitOptions(Options):
     factor: tuple[str, ...] = option(
-        (),
-        DISTINCT_COLUMNS,
-        "Rating factors: only what is known when a policy is priced.",
-        "Factors",
-        required=True,
+        (), DISTINCT_COLUMNS, "What is known when a policy is priced.", "Factors", required=True
     )
     model: tuple[str, ...] = option(
         (),
@@ -79,10 +75,7 @@ class FitOptions(Options):
         (), _ASSIGNED, "A factor's base level; otherwise the most exposed.", "Base levels"
     )
     profile: tuple[tuple[str, ...], ...] = option(
-        (),
-        Kind(_profiles, list[dict], "COL=VALUE", form="rows"),
-        "Rows of the tariff table.",
-        "Tariff profiles",
+        (), Kind(_profiles, list[dict], "COL=VALUE", form="rows"), "Tariff rows.", "Tariff profiles"
     )
     validation: Validation = option(
         "k-fold", choice(Validation), "How rows are held out.", "Validation"
@@ -92,10 +85,7 @@ class FitOptions(Options):
     test_share: float = option(0.25, SHARE, "For holdout and repeated validation.", "Test share")
     year: str | None = option(None, COLUMN, "For sequential validation.", "Year")
     power: float | None = option(
-        None,
-        between(1, 2, "P", also=1),
-        "Tweedie power; 1 for counts, otherwise 1.5.",
-        "Tweedie power",
+        None, between(1, 2, "P", also=1), "1 for counts; otherwise 1.5.", "Tweedie power"
     )
     depth: int | None = option(
         None, whole(1, 10), "Of the trees in gbm, chaid and chaid-linear.", "Tree depth"

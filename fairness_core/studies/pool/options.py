@@ -14,28 +14,16 @@ class PoolOptions(Options):
     """The defaults are the terms of Quebec's pool, as Dugas, Bengio and others give them."""
 
     max_share: float = option(
-        0.1,
-        between(0, 1, also=1),
-        "The most of the book's premium that may be ceded.",
-        "Most ceded",
+        0.1, between(0, 1, also=1), "The limit, as a share of the book's premium.", "Most ceded"
     )
     pool_price: float = option(
-        0.75,
-        between(0, 2, also=2),
-        "What the pool takes of a ceded risk's gross premium.",
-        "Pool's price",
+        0.75, between(0, 2, also=2), "As a share of a ceded risk's gross premium.", "Pool's price"
     )
     loss_ratio: float = option(
-        0.65,
-        between(0, 2, also=2),
-        "The current model's premium over the gross premium.",
-        "Loss ratio",
+        0.65, between(0, 2, also=2), "The current model over the gross premium.", "Loss ratio"
     )
     undercut: float = option(
-        0.1,
-        between(0, 1, also=0),
-        "How much cheaper a competitor must be to win a customer.",
-        "Customers leave for",
+        0.1, between(0, 1, also=0), "How much a competitor must undercut.", "Customers leave for"
     )
     challenger: tuple[str, ...] = option(
         (), COLUMNS, "A rival model's premium, which picks the risks.", "Challenger", required=True

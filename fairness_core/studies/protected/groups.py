@@ -15,7 +15,7 @@ from fairness_core.inference.disparities import (
     ClaimContrast,
     Figure,
     GapVerdict,
-    Pair,
+    GroupPair,
     favourable_rows,
     weighted_mean,
 )
@@ -174,7 +174,11 @@ def beyond(ratio: Figure, threshold: float) -> bool:
 
 
 def _price(
-    pair: Pair, premium: np.ndarray, favoured: np.ndarray, tail: Fraction, options: ProtectedOptions
+    pair: GroupPair,
+    premium: np.ndarray,
+    favoured: np.ndarray,
+    tail: Fraction,
+    options: ProtectedOptions,
 ) -> Price:
     difference, ratio = pair.difference(premium).figure(tail), pair.ratio(premium).figure(tail)
     impact = pair.ratio(favoured * pair.exposure).figure(tail)
@@ -200,7 +204,7 @@ def compare(
     """`places` are the group's and the reference's."""
     rows, own = data.rows, groups[places[0]]
     weights, reference = map(data.members.weights, places)
-    pair = Pair(weights, reference, rows.exposure, rows.policy)
+    pair = GroupPair(weights, reference, rows.exposure, rows.policy)
     tail, claims = comparison_tail(settings, len(groups) - 1), capped(rows.claims, settings.cap)
 
     def claim_gap(name: str, base: np.ndarray) -> ClaimGap:

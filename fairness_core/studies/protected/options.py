@@ -13,10 +13,7 @@ class ProtectedOptions(Options):
         (), COLUMNS, "The groups' labels. Several give their intersections.", "Attribute"
     )
     probability: tuple[str, ...] = option(
-        (),
-        COLUMNS,
-        "Each policy's chance, from 0 to 1, of being in a group.",
-        "Membership probabilities",
+        (), COLUMNS, "Each policy's chance of being in a group.", "Membership probabilities"
     )
     reference: str | None = option(
         None, words("VALUE"), "The group to compare with; otherwise the largest.", "Reference group"
@@ -27,25 +24,16 @@ class ProtectedOptions(Options):
     coverage: str | None = option(None, words("NAME"), COVERAGE_HELP, "Coverage")
     bands: int = option(5, whole(1, 20), "Price bands of equal exposure.", "Price bands")
     favourable: float = option(
-        0.5,
-        SHARE,
-        "The cheapest share of the book, whose price counts as favourable.",
-        "Favourable prices",
+        0.5, SHARE, "The cheapest share of the book, which counts as favoured.", "Favourable prices"
     )
     impact_threshold: float = option(
-        0.8,
-        SHARE,
-        "Mark a ratio under this. Four fifths is a convention from employment law.",
-        "Adverse impact ratio",
+        0.8, SHARE, "Mark a ratio under this; 0.8 is from employment law.", "Adverse impact ratio"
     )
     gap_threshold: float = option(
         0.05, SHARE, "Mark a clear premium gap of at least this.", "Premium gap"
     )
     interactions: bool = option(
-        False,
-        SWITCH,
-        "Let each factor's effect on cost differ by group. It needs more claims.",
-        "Factor effects differ by group",
+        False, SWITCH, "A richer cost model, for many claims.", "Factor effects differ by group"
     )
 
     def __post_init__(self) -> None:

@@ -3,11 +3,7 @@
 from dataclasses import replace
 
 from fairness_core.studies.privacy import Screen
-from fairness_core.studies.publishing import (
-    CLAIM_PROFILE,
-    PARTITION,
-    listed,
-)
+from fairness_core.studies.publishing import CLAIM_PROFILE, PARTITION, listed
 from fairness_core.studies.review.results import Review
 
 

@@ -20,10 +20,7 @@ from fairness_core.studies.outline import COVERAGE_HELP, Outline
 @dataclass(frozen=True)
 class SegmentsOptions(Options):
     by: tuple[str, ...] = option(
-        (),
-        DISTINCT_COLUMNS,
-        "The factors; otherwise all. With fewer, smaller gaps can be found.",
-        "Factors",
+        (), DISTINCT_COLUMNS, "Otherwise all. With fewer, smaller gaps can be found.", "Factors"
     )
     search: bool = option(False, SWITCH, "Look for mispriced combinations of up to three factors.")
     cross: tuple[str, ...] = option(

@@ -12,22 +12,13 @@ ClaimSizes = Literal["book", "group"]
 @dataclass(frozen=True)
 class TrustOptions(Options):
     books: int = option(
-        200,
-        whole(10, 100_000),
-        "How many to simulate. Each takes about as long as one review.",
-        "Books to try",
+        200, whole(10, 100_000), "Each takes about as long as one review.", "Books to try"
     )
     overcharge: float = option(
-        0.2,
-        between(0, 10),
-        "One group is overcharged by this much, to see how often each method finds it.",
-        "Gap to find",
+        0.2, between(0, 10), "One group is overcharged by this much.", "Gap to find"
     )
     target: str | None = option(
-        None,
-        words("GROUP"),
-        "Who is overcharged; otherwise the group with the most premium.",
-        "In group",
+        None, words("GROUP"), "Who is overcharged; otherwise the largest.", "In group"
     )
     by: str | None = option(
         None, COLUMN, "Group by this factor, not by the premium rate.", "Group by"
@@ -35,7 +26,7 @@ class TrustOptions(Options):
     claim_sizes: ClaimSizes = option(
         "book",
         choice(ClaimSizes),
-        "Draw from the whole book's claims, or from each group's own.",
+        "The whole book's, or each group's own.",
         "Draw claim sizes from",
     )
     coverage: str | None = option(None, words("NAME"), COVERAGE_HELP, "Coverage")

@@ -1,5 +1,6 @@
 """The choices that set up a fit of challenger models."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
@@ -41,18 +42,12 @@ def _numeric_names(book: Book) -> list[str]:
     return [column.name for column in book.factors if column in book.table.numeric_columns]
 
 
-def ask_count(book: Book) -> str | None:
+def ask_count(book: Book) -> Any:
     with page.working():
         names = _numeric_names(book)
-        guesses = [names.index(name) for name in suggested_columns(book)[1] if name in names]
-    return st.selectbox(
-        "Number of claims",
-        names,
-        guesses[0] if guesses and len(book.coverages) == 1 else None,
-        placeholder="No such column",
-        width=260,
-        **kept(book, "count"),
-    )
+        guesses = [name for name in suggested_columns(book)[1] if name in names]
+    guess = guesses[0] if guesses and len(book.coverages) == 1 else None
+    return _ask(book, "count", among=names, default=guess, placeholder="No such column", width=260)
 
 
 def _ask_validation(book: Book) -> dict[str, Any]:
@@ -60,8 +55,8 @@ def _ask_validation(book: Book) -> dict[str, Any]:
     chosen: dict[str, Any] = {"validation": how}
     if how == "sequential":
         names = _numeric_names(book)
-        guess = next((place for place, name in enumerate(names) if name.lower() == "year"), None)
-        chosen["year"] = st.selectbox("Year", names, guess, width=200, **kept(book, "year"))
+        guess = next((name for name in names if name.lower() == "year"), None)
+        chosen["year"] = _ask(book, "year", among=names, default=guess, width=200)
     elif how == "k-fold":
         chosen["folds"] = _ask(book, "folds", width=140)
     else:
@@ -76,7 +71,7 @@ def _parts(line: str) -> tuple[str, ...]:
     return assigned(f"{name.strip()}{sign}{value.strip()}" for name, sign, value in pairs)
 
 
-def _ask_more(book: Book, factors: list[str]) -> dict[str, Any]:
+def _ask_more(book: Book, factors: Sequence[str]) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
     numeric = _numeric_names(book)
     with st.container(horizontal=True):
@@ -106,20 +101,10 @@ def ask(book: Book) -> FitOptions | None:
     """The options, when the user has just asked for a fit."""
     with page.working():
         suggested = suggested_columns(book)[0]
-    factors = st.multiselect(
-        "Factors",
-        controls.factor_names(book),
-        suggested,
-        help="Only what is known when a policy is priced. Sex and gender start unselected.",
-        **kept(book, "factors"),
-    )
-    models = st.multiselect(
-        "Models",
-        MODELS,
-        _DEFAULT_MODELS,
-        help="\n".join(f"- **{name}**: {entry.description}" for name, entry in MODELS.items()),
-        **kept(book, "models"),
-    )
+    hint = "Only what is known when a policy is priced. Sex and gender start unselected."
+    factors = _ask(book, "factor", among=controls.factor_names(book), default=suggested, help=hint)
+    hint = "\n".join(f"- **{name}**: {entry.description}" for name, entry in MODELS.items())
+    models = _ask(book, "model", among=MODELS, default=_DEFAULT_MODELS, help=hint)
     with st.container(horizontal=True, gap="medium"):
         chosen: dict[str, Any] = {"coverage": ask_coverage(book)} | _ask_validation(book)
     with st.expander("More options"):
@@ -130,4 +115,4 @@ def ask(book: Book) -> FitOptions | None:
     ):
         return None
     with page.working():
-        return FitOptions(tuple(factors), tuple(models), **chosen)
+        return FitOptions(factors, models, **chosen)

@@ -60,10 +60,7 @@ def rival_book(book: Book, claim: str, models: list[str]) -> Book:
 
 
 def ask_for_a_rival() -> None:
-    st.info(
-        "Choose two models. Each is a column of predictions for the same claims.",
-        icon=":material/info:",
-    )
+    show.info("Choose two models. Each is a column of predictions for the same claims.")
     show.signposts("Only one model?", [_TO_CHALLENGERS])
     st.stop()
 

@@ -6,15 +6,12 @@ import streamlit as st
 
 from fairness_core.reading.book import Book
 from fairness_core.settings import Settings
-from fairness_core.studies.protected.columns import (
-    suggested_attribute,
-    suggested_factors,
-)
+from fairness_core.studies.protected.columns import suggested_attribute, suggested_factors
 from fairness_core.studies.protected.groups import GroupedBook
 from fairness_core.studies.protected.options import ProtectedOptions
 from fairness_core.studies.protected.results import Protected
 from fairness_core.studies.protected.study import STUDY
-from fairness_core.ui import controls, page, state
+from fairness_core.ui import controls, page, show, state
 
 _FITTED = "protected fitted"
 
@@ -44,10 +41,7 @@ def ask_options(book: Book, settings: Settings) -> ProtectedOptions:
                 ask("coverage", among=coverages, default=coverages[-1])
         ask("factor", among=columns, default=suggested_factors(book), placeholder="None")
     if not chosen["attribute"] and not chosen["probability"]:
-        st.info(
-            "Under Attribute, choose the column to compare on, such as sex or age.",
-            icon=":material/info:",
-        )
+        show.info("Under Attribute, choose the column to compare on, such as sex or age.")
         st.stop()
     with st.sidebar.expander("Thresholds and models"):
         for name in ("gap_threshold", "impact_threshold", "favourable", "bands", "interactions"):

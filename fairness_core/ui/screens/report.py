@@ -89,17 +89,8 @@ def _pdf_button(made: Report, name: str, key: str) -> None:
 
 
 def _button(label: str, content: Any, name: str, mime: str, key: str) -> None:
-    st.download_button(
-        label,
-        content,
-        file_name=name,
-        mime=mime,
-        key=f"{key} {label}",
-        on_click="ignore",
-        type="primary" if name.endswith(".zip") else "secondary",
-        icon=":material/download:",
-        width="stretch",
-    )
+    kind = "primary" if name.endswith(".zip") else "secondary"
+    show.download(label, content, name, mime, key=f"{key} {label}", type=kind, width="stretch")
 
 
 def downloads(made: Report, key: str) -> None:

@@ -11,17 +11,17 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from fairness_core.errors import InputError
+from fairness_core.options import Options
 from fairness_core.reading.exhaustion import shortage_message
 from fairness_core.reading.formats.archives import SheetNeeded
 from fairness_core.reading.sources import open_table
 from fairness_core.reading.table import Table
-from fairness_core.settings import DECIMAL_MARKS, DELIMITERS, FileOptions
+from fairness_core.settings import FileOptions, Roles
+from fairness_core.ui import controls, show
 from fairness_core.ui.controls import KEEP
 
 _ENCODINGS = ("utf-8", "utf-16", *(f"cp{page}" for page in range(1250, 1259)), "cp850", "mac-roman")
 _HEAVY_BYTES = 20_000_000
-_DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first"}
-_AUTOMATIC: dict[str, Any] = {"placeholder": "Automatic", **KEEP}
 
 
 @dataclass
@@ -67,20 +67,15 @@ class Upload:
 def ask_file_options(upload: Upload) -> tuple[FileOptions, Any]:
     """The options but for the sheet, and the order of dates."""
 
-    def key(name: str) -> str:
-        return f"{name} {upload.file_id}"
+    def ask(options: type[Options], name: str, **more: Any) -> Any:
+        key = f"{name} {upload.file_id}"
+        return controls.control(options, name, key, placeholder="Automatic", **more)
 
-    places = st.columns(5)
-    header_row = places[0].number_input(
-        "Header line", 1, 100_000, None, key=key("header"), **_AUTOMATIC
-    )
-    delimiter = places[1].selectbox("Delimiter", DELIMITERS, None, key=key("sep"), **_AUTOMATIC)
-    decimal = places[2].selectbox("Decimal mark", DECIMAL_MARKS, None, key=key("dec"), **_AUTOMATIC)
-    encoding = places[3].selectbox("Encoding", _ENCODINGS, None, key=key("code"), **_AUTOMATIC)
-    order = places[4].selectbox(
-        "Order of dates", _DATE_ORDERS, None, _DATE_ORDERS.__getitem__, key("dates"), **_AUTOMATIC
-    )
-    return FileOptions(None, header_row, encoding, delimiter, decimal), order
+    with st.container(horizontal=True):
+        chosen = {name: ask(FileOptions, name) for name in ("header_row", "delimiter", "decimal")}
+        encoding = ask(FileOptions, "encoding", among=_ENCODINGS)
+        order = ask(Roles, "date_order", format_func=show.CHOICE_WORDS.get)
+    return FileOptions(**chosen, encoding=encoding), order
 
 
 def with_chosen_sheet(upload: Upload, options: FileOptions) -> FileOptions:
@@ -91,4 +86,6 @@ def ask_sheet(upload: Upload, label: str) -> None:
     """Drawn after the reading, which is what finds the sheets."""
     if len(upload.sheets) > 1:
         key = f"sheet {upload.file_id}"
-        st.selectbox(label, upload.sheets, None, key=key, width=320, **_AUTOMATIC)
+        st.selectbox(
+            label, upload.sheets, None, key=key, width=320, placeholder="Automatic", **KEEP
+        )

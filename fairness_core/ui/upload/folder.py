@@ -6,22 +6,11 @@ from itertools import islice
 from pathlib import Path
 
 from fairness_core.errors import InputError
+from fairness_core.reading.formats.archives import DATA_SUFFIXES
 from fairness_core.ui.server import hosting
 
 MOST_FILES = 5000
-_SUFFIXES = {
-    ".parquet",
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".gz",
-    ".zip",
-    ".xlsx",
-    ".xls",
-    ".xlsb",
-    ".sas7bdat",
-    ".xpt",
-}
+_SUFFIXES = {*DATA_SUFFIXES, ".txt", ".zip"}
 
 
 class Folder:
