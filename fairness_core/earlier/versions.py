@@ -15,6 +15,9 @@ class Change(Enum):
 
     WHOLE_BOOK_MARGIN = 1, "a whole book's detectable gap allows for large claims"
     PUBLIC_LABELS = 2, "labels in the user's own words are no longer taken for ranges"
+    OWN_TREES = 2, "the search and the proxies grow their own trees, alike on every machine"
+    POLICY_SIZES = 2, "the privacy screen counts policies, not rows"
+    DOMINANT_POLICIES = 2, "figures that would give away one policy's claims are coarsened"
 
     @property
     def applies(self) -> bool:
