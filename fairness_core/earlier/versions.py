@@ -18,6 +18,13 @@ class Change(Enum):
     OWN_TREES = 2, "the search and the proxies grow their own trees, alike on every machine"
     POLICY_SIZES = 2, "the privacy screen counts policies, not rows"
     DOMINANT_POLICIES = 2, "figures that would give away one policy's claims are coarsened"
+    POOL_ON_CHARGED = 2, "a pool is paid on the premium as charged, not as rebalanced"
+    RELATIVE_FIXES = 2, "fixes keep the total premium and are smooth along an ordered factor"
+    ONE_LEVEL = 2, "a loading counts neither against the current model nor as money misallocated"
+    HONEST_ERRORS = 2, "coefficients from components have no standard errors"
+    FAIR_CRITERION = 2, "a flat rate has no fairness criterion over its own price groups"
+    SWITCH_ON_CHARGED = 2, "a switch of model moves the premium as charged"
+    LIKE_BOOKS = 2, "simulated books keep a policy's claims together, and their scale"
 
     @property
     def applies(self) -> bool:
