@@ -1,0 +1,1 @@
+"""The audit: one answer for the whole book."""
