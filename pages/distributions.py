@@ -10,6 +10,7 @@ from fairness_core.exhibits.charts.distributions import (
 )
 from fairness_core.exhibits.sections import Section
 from fairness_core.studies.review import words
+from fairness_core.studies.review.sections import qq_section
 from fairness_core.ui import page, sections, show
 from fairness_core.ui.screens.review import ask_coverage, current_review
 
@@ -47,6 +48,10 @@ show_pair(
     histogram(profile.shape, "Claim", "Policies with a claim"),
     qq_plot(profile.shape, "Claim"),
 )
+
+st.divider()
+show.heading(f"Every {words.group_noun(review)}")
+sections.whole(qq_section(review, coverage))
 
 st.divider()
 place = st.selectbox(

@@ -12,6 +12,9 @@ from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
 from fairness_core.strict_json import checked_text
 from fairness_core.wording import FORMATS
 
+_APPENDIX = "Appendix: "
+APPENDIX_KEY = " appendix"  # ends the key of a study's second chapter
+
 
 @dataclass(frozen=True)
 class Drawing:
@@ -25,23 +28,28 @@ class Part:
     sentences: tuple[str, ...] = ()
     drawings: tuple[Drawing, ...] = ()
     exhibits: tuple[Exhibit, ...] = ()
+    in_appendix: bool = False  # only until the parts are sorted into chapters
+
+
+def _placed(section: Section, *, in_appendix: bool = False) -> Iterator[tuple[Section, bool]]:
+    in_appendix = in_appendix or section.in_appendix
+    yield section, in_appendix
+    for detail in section.details:
+        yield from _placed(detail, in_appendix=in_appendix)
 
 
 def parts_of(section: Section) -> list[Part]:
-    """A detail follows on without a heading, unless it has an answer of its own."""
+    """A detail follows on without a heading, unless it has an answer of its own. The first to
+    go to the appendix takes its section's heading along."""
     parts: list[Part] = []
-    for each in section.with_details():
+    for each, in_appendix in _placed(section):
         drawings = tuple(Drawing(c.title, figure_spec(c.draw())) for c in each.charts)
-        title = each.title if each is section or each.answer else ""
-        earlier = {sentence for before in parts for sentence in before.sentences if not title}
-        parts.append(
-            Part(
-                title,
-                tuple(x for x in each.sentences if x not in earlier),
-                drawings,
-                tuple(each.tables),
-            )
-        )
+        is_first = all(before.in_appendix != in_appendix for before in parts)
+        title = each.title if each.answer else section.title if is_first else ""
+        is_detail = each is not section and not each.answer
+        earlier = {sentence for before in parts for sentence in before.sentences if is_detail}
+        said = tuple(x for x in each.sentences if x not in earlier)
+        parts.append(Part(title, said, drawings, tuple(each.tables), in_appendix))
     return parts
 
 
@@ -56,6 +64,13 @@ class Chapter:
     key: str
     title: str
     parts: tuple[Part, ...]
+
+    @property
+    def is_appendix(self) -> bool:
+        return self.title.startswith(_APPENDIX)
+
+    def as_appendix(self, key_ending: str = "") -> "Chapter":
+        return Chapter(self.key + key_ending, _APPENDIX + self.title, self.parts)
 
 
 @dataclass(frozen=True, eq=False)

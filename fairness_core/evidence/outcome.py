@@ -30,7 +30,7 @@ class Verification:
         if self.matches:
             studies = wording.listed([OUTLINES[name].title.lower() for name in self.studies], 9)
             detail = f"Every figure was computed again from the data, for: {studies}."
-            return Answer("clear", "The bundle matches the data.", detail)
+            return Answer("neutral", "The bundle matches the data.", detail)
         kinds = [each.kind for each in self.differences]
         said = [each.where for each in self.differences if each.kind != "figure"][:6]
         if count := kinds.count("figure"):

@@ -19,7 +19,7 @@ from fairness_core.evidence.atomic_write import kind_of, write_whole
 from fairness_core.evidence.bundle import FORMAT, FORMAT_VERSION, PRODUCT, pack
 from fairness_core.evidence.changes import Baseline, Changes, standings
 from fairness_core.evidence.chapters import reconciliation, reference, settings_and_reruns, summary
-from fairness_core.evidence.document import Chapter, Document, part
+from fairness_core.evidence.document import APPENDIX_KEY, Chapter, Document, part
 from fairness_core.evidence.entries import ROLES, Entry
 from fairness_core.evidence.forms.html import to_html
 from fairness_core.evidence.forms.pdf import to_pdf
@@ -53,6 +53,11 @@ def source_fingerprint() -> str:
 
 def _now() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def _study_chapter(entry: Entry, *, in_appendix: bool) -> Chapter:
+    parts = tuple(each for each in entry.parts if each.in_appendix == in_appendix)
+    return Chapter(entry.study.name, entry.study.title, parts)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,19 +124,24 @@ class Report:
         entries, min_size = self.entries, self.options.min_size
         own = [(k, v, getattr(ReportOptions, k)) for k, v in asdict(self.options).items()]
         comments = part("", self.details.comments.splitlines() or ["The reviewer left none."])
-        chapters = [
+        body = [
             summary.chapter(entries, self.changes, min_size),
             Chapter("comments", "Reviewer's comments", (comments,)),
             reconciliation.chapter(entries),
-            *(Chapter(entry.study.name, entry.study.title, entry.parts) for entry in entries),
+            *(_study_chapter(entry, in_appendix=False) for entry in entries),
             *([self.changes.chapter()] if self.changes else []),
             settings_and_reruns.robustness_chapter(entries),
-            reference.methods([entry.study for entry in entries], min_size),
-            settings_and_reruns.settings_chapter(entries, own, self.versions),
             reference.limits(),
         ]
+        rest = (_study_chapter(entry, in_appendix=True) for entry in entries)
+        chapters = [
+            *body,
+            *(each.as_appendix(APPENDIX_KEY) for each in rest if each.parts),
+            reference.methods([entry.study for entry in entries], min_size).as_appendix(),
+            settings_and_reruns.settings_chapter(entries, own, self.versions).as_appendix(),
+        ]
         names = {each.key: f"{place}. {each.title}" for place, each in enumerate(chapters, 1)}
-        return [*chapters, reference.index(names), reference.glossary()]
+        return [*chapters, reference.index(names).as_appendix(), reference.glossary().as_appendix()]
 
     @cached_property
     def document(self) -> Document:

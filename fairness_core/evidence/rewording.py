@@ -18,6 +18,7 @@ from fairness_core.evidence.differences import (
     differences,
     same_value,
 )
+from fairness_core.evidence.document import APPENDIX_KEY
 from fairness_core.exhibits.tables import TEXT
 from fairness_core.studies.catalogue import NAMES
 from fairness_core.studies.publishing import Listed
@@ -73,6 +74,16 @@ def _in_order_of(saved: Mapping[str, Any], fresh: Mapping[str, Any]) -> Mapping[
 
 def _within(chapters: Iterable[Mapping[str, Any]], kind: str) -> list[Any]:
     return [item for chapter in chapters for part in chapter["parts"] for item in part[kind]]
+
+
+def _by_key(chapters: Iterable[Mapping[str, Any]]) -> dict[str, dict[str, list[Any]]]:
+    """A study's appendix joins its chapter, since releases differ in what they put where."""
+    joined: dict[str, dict[str, list[Any]]] = {}
+    for chapter in chapters:
+        if chapter["key"] not in _FIXED_TEXT:
+            key = chapter["key"].removesuffix(APPENDIX_KEY)
+            joined.setdefault(key, {"parts": []})["parts"] += chapter["parts"]
+    return joined
 
 
 class Rewording:
@@ -168,10 +179,7 @@ class Rewording:
             new = {name: fresh[key].get(name) for name in old} if key == "details" else fresh[key]
             self.differences += differences(old, new, f"report.json: {key}")
         self._verdict(saved["verdict"], fresh["verdict"], has_finding)
-        chapters = [
-            {c["key"]: c for c in each["chapters"] if c["key"] not in _FIXED_TEXT}
-            for each in (saved, fresh)
-        ]
+        chapters = [_by_key(each["chapters"]) for each in (saved, fresh)]
         self._old_cells, self._new_cells = (
             set(_texts([table["rows"] for table in _within(each.values(), "tables")]))
             for each in chapters

@@ -16,7 +16,7 @@ from fairness_core.evidence import bundle as bundles
 from fairness_core.evidence.bundle import Bundle, BundleSource, open_bundle
 from fairness_core.evidence.chapters import reconciliation
 from fairness_core.evidence.differences import Difference, Prose, differences
-from fairness_core.evidence.document import Document
+from fairness_core.evidence.document import APPENDIX_KEY, Document
 from fairness_core.evidence.entries import Entry
 from fairness_core.evidence.forms.reading_back import edited_forms
 from fairness_core.evidence.outcome import Verification
@@ -97,6 +97,7 @@ def _as_filed(entry: Entry, bundle: Bundle) -> Entry:
 
 
 def _chapter_rule(key: str) -> Listed:
+    key = key.removesuffix(APPENDIX_KEY)
     fields = study_named(key).published.fields if key in NAMES else None
     return fitted() if any(each.is_fitted for each in (fields or {}).values()) else VALUE
 

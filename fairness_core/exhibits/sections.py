@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from fairness_core.exhibits.tables import Exhibit
 
+# "clear" is drawn green, and says only that premiums are shown to be within the tolerance.
 Tone = Literal["finding", "caution", "clear", "neutral"]
 
 
@@ -59,6 +60,7 @@ class Section:
     details: Sequence["Section"] = ()
     method: Sequence[str] = ()
     remedies: Mapping[str, Remedy] = field(default_factory=dict)  # by sentence
+    in_appendix: bool = False  # where a report files it, with its details
 
     def __post_init__(self) -> None:
         for name in ("warnings", "remarks", "method"):

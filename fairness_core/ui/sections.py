@@ -8,7 +8,7 @@ from fairness_core.exhibits.sections import Chart, Section
 from fairness_core.exhibits.tables import Exhibit
 from fairness_core.ui import controls, show
 
-_TALL = ("Tree",)
+_FULL_WIDTH = ("Tree", "QQ plots of")  # how their titles start
 
 
 def _with_remedy(section: Section, sentence: str, draw: Callable[[str], None]) -> None:
@@ -38,7 +38,8 @@ def opening(section: Section) -> None:
 
 def charts(shown: Sequence[Chart]) -> None:
     """Side by side where there are several."""
-    across = 1 if any(chart.title in _TALL for chart in shown) else min(len(shown), 2) or 1
+    is_wide = any(chart.title.startswith(_FULL_WIDTH) for chart in shown)
+    across = 1 if is_wide else min(len(shown), 2) or 1
     for first in range(0, len(shown), across):
         for column, chart in zip(st.columns(across, gap="large"), shown[first:], strict=False):
             with column:

@@ -26,7 +26,7 @@ def test_the_demo_shows_its_three_faults_and_keeps_the_settings(user, address, t
     user.go("Distributions")
     user.sees("of policies have no claim")
     assert user.page.get_by_role("combobox", name="Coverage").input_value() == "Glass"
-    assert user.page.locator(".js-plotly-plot").count() == 7
+    assert user.page.locator(".js-plotly-plot").count() == 9
 
     user.go("Segments")
     user.sees("are mispriced")

@@ -13,7 +13,7 @@ NEUTRAL = "#7D8896"
 ACCENT = "#1B9485"
 FAINT = "rgba(125, 136, 150, 0.22)"
 # For series that are not verdicts, such as methods or models.
-SERIES = (ACCENT, "#9168C9", "#B8900F", "#CC6699", NEUTRAL, "#5E9E3C")
+SERIES = (ACCENT, "#9168C9", "#B8900F", "#CC6699", NEUTRAL, "#8C6248")
 SYMBOLS = ("circle", "square", "diamond", "x", "star", "cross")
 GUIDE = {"color": NEUTRAL, "width": 1.5, "dash": "dash"}  # a line to read values against
 
