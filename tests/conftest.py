@@ -1,3 +1,6 @@
+import os
+import tempfile
+
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -9,3 +12,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# No test, and no server that a test starts, may see the real user's saved reviews.
+_WORKSPACE = tempfile.TemporaryDirectory(prefix="test-workspace-")
+os.environ["FAIRNESS_WORKSPACE"] = _WORKSPACE.name

@@ -11,6 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--port", type=int, metavar="N", help="default: the first free one from 8501")
     add("--no-browser", action="store_true", help="start the server without opening a browser")
     add("--folder", type=Path, metavar="DIR", help="let users open the large files in this folder")
+    add("--workspace", type=Path, metavar="DIR", help="keep saved reviews in this folder")
     add("--scheduler", metavar="ADDRESS", help="resample, simulate and fit on this Dask cluster")
     team = parser.add_argument_group("a team's server")
     add = team.add_argument
@@ -45,6 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
             sign_in=arguments.sign_in,
             no_sign_in=arguments.no_sign_in,
             folder=arguments.folder,
+            workspace=arguments.workspace,
             jobs=arguments.jobs,
             scheduler=arguments.scheduler,
             browser=not arguments.no_browser,

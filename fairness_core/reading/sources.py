@@ -64,7 +64,8 @@ def open_table(
             loaded, file = (
                 _load_path(Path(source), job) if is_path else (load_frame(source, job), None)
             )
-        return replace(_table(loaded, job), file=file)
+        locate = Path(source).expanduser if is_path else None
+        return replace(_table(loaded, job), file=file, locate=locate)
     except BaseException as error:
         database.close()
         if isinstance(error, OSError) and error.errno:

@@ -2,8 +2,10 @@
 
 import difflib
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
@@ -96,6 +98,7 @@ class Table:
     sheets: tuple[str, ...] = ()
     repeated_names: frozenset[str] = frozenset()
     has_added_columns: bool = False  # so the file alone no longer gives this table
+    locate: Callable[[], Path] | None = None  # where its file lies, for saving a review
 
     def find(self, name: str) -> Column | None:
         """The column of that name, in any letter case and spacing, with or without accents."""

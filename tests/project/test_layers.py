@@ -26,6 +26,7 @@ LAYERS = [
     "exhibits",
     "studies",
     "evidence",
+    "workspace",
     "demo",
     "ui",
     "cli",

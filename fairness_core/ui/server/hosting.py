@@ -17,6 +17,7 @@ SIGN_IN = "FAIRNESS_SIGN_IN"
 NO_SIGN_IN = "FAIRNESS_NO_SIGN_IN"
 FOLDER = "FAIRNESS_FOLDER"
 JOBS = "FAIRNESS_JOBS"
+WORKSPACE = "FAIRNESS_WORKSPACE"
 
 DEFAULT_JOBS = 2
 _AUTH_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")

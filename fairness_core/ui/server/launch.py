@@ -46,6 +46,7 @@ def plan(
     sign_in: Path | None = None,
     no_sign_in: bool = False,
     folder: Path | None = None,
+    workspace: Path | None = None,
     jobs: int = hosting.DEFAULT_JOBS,
     scheduler: str | None = None,
     browser: bool = True,
@@ -66,6 +67,8 @@ def plan(
         )
     if folder is not None and not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give --folder one that exists.")
+    if workspace is not None and workspace.exists() and not workspace.is_dir():
+        raise InputError(f"{workspace} is not a folder. Give --workspace a folder, or a new name.")
     options.append(("browser.serverAddress", f"[{names[0]}]" if ":" in names[0] else names[0]))
     options += [("server.allowedHosts", name) for name in (*names, "localhost", "127.0.0.1")]
     if port is not None:
@@ -79,6 +82,8 @@ def plan(
         hosting.JOBS: str(whole_number("jobs", jobs, 1, 1024)),
         SCHEDULER_VARIABLE: scheduler or "",
     }
+    if workspace is not None:
+        variables[hosting.WORKSPACE] = str(workspace.expanduser().resolve())
     return Launch(tuple(f"--{name}={value}" for name, value in options), variables)
 
 

@@ -26,7 +26,7 @@ _HEAVY_BYTES = 20_000_000
 
 @dataclass
 class Upload:
-    """The copy is removed when the user replaces the file, or their session ends."""
+    """The copy is removed when the user replaces the file and its book, or their session ends."""
 
     file_id: str
     name: str
@@ -53,7 +53,8 @@ class Upload:
             self._read.clear()
             try:
                 table = open_table(self.locate(), name=self.name, options=options)
-                self._read[options] = table
+                # The copy then lasts as long as the table, so that its review can be saved.
+                self._read[options] = replace(table, locate=self.locate)
                 self.sheets = table.sheets or self.sheets
             except InputError as error:
                 if shortage_message(error):
