@@ -7,7 +7,7 @@ import pandas as pd
 
 from fairness_core.models.cross_validation import DEFAULT_POWER, inner_split, learning_curve
 from fairness_core.models.encoding import Categorical, Encoder, side_by_side
-from fairness_core.models.interface import DetailTables, Experience, Fitted, Tuning
+from fairness_core.models.interface import DetailTables, Experience, FitError, Fitted, Tuning
 from fairness_core.models.regression import Payments, balancing_factor
 
 DEFAULT_DEPTH = 2
@@ -46,10 +46,20 @@ def parameters(data: Experience, tuning: Tuning) -> dict[str, Any]:
     }
 
 
+def _library() -> Any:
+    try:
+        import lightgbm
+    except (ImportError, OSError) as error:  # its wheel for the Mac lacks OpenMP
+        raise FitError(
+            "It needs LightGBM, which cannot load here. On a Mac, run “brew install libomp”; "
+            "elsewhere, “pip install --force-reinstall lightgbm”. The other models do not need it."
+        ) from error
+    return lightgbm
+
+
 def gbm(data: Experience, tuning: Tuning) -> Fitted:
     """A fifth of the policies choose the number of trees. Then all are used to grow them."""
-    import lightgbm
-
+    lightgbm = _library()
     notes, encoder = Payments.of(data).notes, Encoder.learn(data).varying()
     settings = parameters(data, tuning)
     levels = [i for i, factor in enumerate(encoder.factors) if isinstance(factor, Categorical)]

@@ -3,15 +3,19 @@
 Nothing here is a test: a rule that was searched for must be judged on other policies.
 """
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from fairness_core.earlier.lightgbm_trees import search_paths
+from fairness_core.earlier.versions import Change
 from fairness_core.execution import report_progress
-from fairness_core.inference.numerics.compiled import Floats
+from fairness_core.inference.numerics.compiled import Floats, Integers, compiled
 from fairness_core.inference.policy_rows import PolicyRows
+from fairness_core.inference.trees import Grower, Path
 from fairness_core.inference.verdicts import ENOUGH_CLAIMS
 
 MAX_CONDITIONS = 3
@@ -20,11 +24,14 @@ MAX_RULES = 8
 _CAP_QUANTILES = (0.7, 0.97)
 _RULES_PER_CAP = 5
 _TREES = 12
+_LEARNING_RATE = 0.4
+_RESTING_SHARE = 0.2  # of the factors sit out each tree, so that the trees differ
 _SMALLEST_SHARE = 0.005
 # Scores are squared z values. Each condition must earn its place, and so must each rule.
 _CONDITION_COST = 8.0
 _LEAST_SCORE = 1.0
 _SAME_OVERLAP = 0.5
+_CLAIM_FREE_ROWS, _CLAIM_FREE_PER_CLAIM = 50_000, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,19 +57,65 @@ def overlap(first: np.ndarray, second: np.ndarray) -> float:
     return int(np.count_nonzero(first & second)) / max(1, int(np.count_nonzero(first | second)))
 
 
+@compiled
+def _rows_meeting(codes: np.ndarray, factors: Integers, allowed: np.ndarray) -> np.ndarray:
+    rows, count = np.arange(codes.shape[1], dtype=np.uint32), codes.shape[1]
+    for clause in range(len(factors)):
+        line, marks, kept = codes[factors[clause]], allowed[clause], 0
+        for place in range(count):
+            rows[kept] = row = rows[place]
+            kept += marks[line[row]]
+        count = kept
+    return rows[:count]
+
+
+@compiled
+def _segment_totals(
+    codes: np.ndarray, rows: np.ndarray, paid: Floats, expected: Floats, totals: Floats
+) -> None:
+    for factor in range(len(codes)):
+        line, sums = codes[factor], totals[factor]
+        for row in rows:
+            sums[0, line[row]] += paid[row]
+            sums[1, line[row]] += expected[row]
+
+
+def _on_grid(amounts: Floats, total: float) -> Floats:
+    """Rounded so finely that nothing shows, but every sum is exact and equal rules tie exactly."""
+    if not Change.OWN_TREES.applies:
+        return amounts
+    step = 2.0 ** (math.frexp(total)[1] - 48)
+    return np.rint(amounts / step) * step
+
+
+def _key(splits: Clauses) -> tuple[tuple[int, bytes], ...]:
+    return tuple((split.factor, split.allowed.tobytes()) for split in splits)
+
+
 class _Search:
     """Capped claims against a premium that absorbs each rule as it is chosen."""
 
     def __init__(
         self, rows: PolicyRows, sizes: Sequence[int], ordered: Sequence[bool], cap: float
     ) -> None:
-        self.codes, self.sizes, self.ordered = rows.codes[: len(sizes)], sizes, ordered
-        self.paid = np.clip(rows.claims, 0, cap)
+        self.codes = np.ascontiguousarray(rows.codes[: len(sizes)], np.uint32)
+        self.sizes, self.ordered = sizes, ordered
+        paid = np.clip(rows.claims, 0, cap)
+        self.paid = _on_grid(paid, float(paid.sum()))
         self.total = float(self.paid.sum())
-        self.expected = rows.premium * (self.total / rows.premium.sum())
+        self.expected = _on_grid(rows.premium * (self.total / rows.premium.sum()), self.total)
         self.dispersion = float(np.square(self.paid - self.expected).sum()) / self.total or 1.0
         enough = ENOUGH_CLAIMS / np.count_nonzero(self.paid)
         self.smallest = self.total * max(_SMALLEST_SHARE, enough)
+        # What is known of rules under the present premium.
+        self._scored: dict[object, float] = {}
+        self._extended: dict[object, Clauses] = {}
+
+    def _rows(self, splits: Clauses) -> np.ndarray:
+        allowed = np.zeros((len(splits), max(self.sizes)), bool)
+        for marks, split in zip(allowed, splits, strict=True):
+            marks[: len(split.allowed)] = split.allowed
+        return _rows_meeting(self.codes, np.array([s.factor for s in splits], np.int64), allowed)
 
     def _scores(self, paid: Any, expected: Any) -> Floats:
         """The Poisson deviance gained by pricing a part apart from the rest, over dispersion."""
@@ -70,13 +123,17 @@ class _Search:
 
         rest = np.maximum(self.total - paid, 0), np.maximum(self.total - expected, 0)
         gain = 2 * (rel_entr(paid, expected) + rel_entr(*rest)) / self.dispersion
+        if Change.OWN_TREES.applies:
+            gain = np.round(gain, 6)  # logarithms differ between machines in their last bit
         # The smaller side is the segment; the larger is merely everyone else.
         return np.where((expected >= self.smallest) & (expected <= 0.6 * self.total), gain, 0.0)
 
     def score(self, splits: Clauses) -> float:
-        inside = np.flatnonzero(members(splits, self.codes))
-        gain = self._scores(self.paid[inside].sum(), self.expected[inside].sum())
-        return float(gain) - _CONDITION_COST * len(splits)
+        if (key := _key(splits)) not in self._scored:
+            inside = self._rows(splits)
+            gain = self._scores(self.paid.take(inside).sum(), self.expected.take(inside).sum())
+            self._scored[key] = float(gain) - _CONDITION_COST * len(splits)
+        return self._scored[key]
 
     def _options(self, factor: int, paid: np.ndarray, expected: np.ndarray) -> np.ndarray:
         """The conditions worth trying on a factor, one to a line."""
@@ -90,16 +147,18 @@ class _Search:
         return np.vstack([lower, ~lower])
 
     def _with_best_split(self, others: Clauses) -> Clauses:
-        inside = np.flatnonzero(members(others, self.codes))
-        amounts = self.paid[inside], self.expected[inside]
+        if (key := _key(others)) in self._extended:
+            return self._extended[key]
+        totals = np.zeros((len(self.sizes), 2, max(self.sizes)))
+        _segment_totals(self.codes, self._rows(others), self.paid, self.expected, totals)
         best, found = 0.0, others
         for factor, size in enumerate(self.sizes):
-            codes = self.codes[factor].take(inside).astype(np.intp)
-            paid, expected = (np.bincount(codes, each, size) for each in amounts)
+            paid, expected = totals[factor, :, :size]
             options = self._options(factor, paid, expected)
             scores = self._scores((options * paid).sum(1), (options * expected).sum(1))
             if scores.max() > best:
                 best, found = scores.max(), (*others, Clause(factor, options[scores.argmax()]))
+        self._extended[key] = found
         return found
 
     def polished(self, splits: Clauses) -> Clauses:
@@ -114,55 +173,38 @@ class _Search:
         return splits
 
     def absorb(self, inside: np.ndarray) -> None:
-        for side in (inside, ~inside):
+        for side in (np.flatnonzero(inside), np.flatnonzero(~inside)):
             if (expected := self.expected[side].sum()) > 0:
                 self.expected[side] *= self.paid[side].sum() / expected
+        self.expected = _on_grid(self.expected, self.total)
+        self._scored, self._extended = {}, {}
 
-    def _paths(self, node: dict[str, Any], above: Clauses) -> Iterator[Clauses]:
-        if "split_feature" not in node:
-            return
-        factor = node["split_feature"]
-        places = np.arange(self.sizes[factor])
-        if node["decision_type"] == "==":
-            left = np.isin(places, [int(code) for code in str(node["threshold"]).split("||")])
-        else:
-            left = places <= node["threshold"]
-        for child, allowed in (("left_child", left), ("right_child", ~left)):
-            path = (*above, Clause(factor, allowed))
-            yield path
-            yield from self._paths(node[child], path)
+    def _boosted_paths(self, seed: int) -> Iterator[Path]:
+        prior = self.smallest / 10
+        grower = Grower(self.codes, self.ordered, max(self.sizes), least=self.smallest, prior=prior)
+        residual, count = self.paid - self.expected, len(self.sizes)
+        coins = np.random.default_rng(seed).random((_TREES, count))
+        for resting in coins.argsort(axis=1)[:, : round(_RESTING_SHARE * count)].tolist():
+            tree, fitted = grower.grow(residual, self.expected, MAX_CONDITIONS, resting)
+            residual -= _LEARNING_RATE * fitted * self.expected
+            yield from tree.paths()
 
     def candidates(self, seed: int) -> list[Clauses]:
         """Every node of a few boosted trees on the capped A/E."""
-        import lightgbm
-
-        parameters = {
-            "objective": "l2",
-            "max_depth": MAX_CONDITIONS,
-            "num_leaves": 2**MAX_CONDITIONS,
-            "learning_rate": 0.4,
-            "feature_fraction": 0.8,
-            "min_sum_hessian_in_leaf": self.smallest / self.expected.mean(),
-            "seed": seed % 2**31,
-            "num_threads": 1,
-            "deterministic": True,
-            "force_col_wise": True,
-            "feature_pre_filter": False,
-            "verbose": -1,
-        }
-        data = lightgbm.Dataset(
-            self.codes.T.astype(np.float32),
-            self.paid / self.expected,
-            weight=self.expected / self.expected.mean(),
-            categorical_feature=[place for place, rises in enumerate(self.ordered) if not rises],
-        )
-        trees = lightgbm.train(parameters, data, _TREES).dump_model()["tree_info"]
-        return [path for tree in trees for path in self._paths(tree["tree_structure"], ())]
+        if Change.OWN_TREES.applies:
+            paths = list(self._boosted_paths(seed))
+        else:
+            amounts = self.paid, self.expected, self.smallest
+            paths = search_paths(self.codes, self.sizes, self.ordered, *amounts, seed)
+        return [tuple(Clause(f, marks[: self.sizes[f]]) for f, marks in path) for path in paths]
 
 
 def _best_rules(search: _Search, seed: int) -> Iterator[tuple[float, Clauses]]:
     """Each rule must add to the earlier ones, so one fault is not reported in many guises."""
-    candidates = sorted(search.candidates(seed), key=search.score, reverse=True)[:40]
+    candidates = search.candidates(seed)
+    if Change.OWN_TREES.applies:  # the trees repeat one another, and equal scores show where
+        candidates = list({search.score(each): each for each in candidates}.values())
+    candidates = sorted(candidates, key=search.score, reverse=True)[:40]
     for _ in range(_RULES_PER_CAP):
         starts = sorted(candidates, key=search.score, reverse=True)[:2] or [()]
         best = max(map(search.polished, starts), key=search.score)
@@ -172,13 +214,25 @@ def _best_rules(search: _Search, seed: int) -> Iterator[tuple[float, Clauses]]:
         search.absorb(members(best, search.codes))
 
 
+def _thinned(rows: PolicyRows, seed: int) -> PolicyRows:
+    """The noise is in the claims, so in a large book a sample can stand for the other rows."""
+    free = rows.claims == 0
+    count = int(np.count_nonzero(free))
+    wanted = max(_CLAIM_FREE_ROWS, _CLAIM_FREE_PER_CLAIM * (len(rows) - count))
+    if count <= wanted or not Change.OWN_TREES.applies:
+        return rows
+    kept = ~free | (np.random.default_rng([seed, count]).random(len(rows)) < wanted / count)
+    premium = np.where(free, rows.premium * (count / wanted), rows.premium)
+    return replace(rows, premium=premium).where(kept)
+
+
 def propose_rules(
     rows: PolicyRows, sizes: Sequence[int], ordered: Sequence[bool], seed: int
 ) -> list[Clauses]:
     """The strongest first. `sizes` counts each factor's segments, the last for missing values."""
-    rows = rows.where(rows.premium > 0)
+    rows = _thinned(rows.where(rows.premium > 0), seed)
     positive = rows.claims[rows.claims > 0]
-    if len(positive) < 2 * ENOUGH_CLAIMS:
+    if len(positive) < 2 * ENOUGH_CLAIMS or not sizes:
         return []
     found: list[tuple[float, Clauses]] = []
     for done, cap in enumerate(np.unique(np.quantile(positive, _CAP_QUANTILES))):

@@ -6,8 +6,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from fairness_core.earlier.lightgbm_trees import proxy_scores
+from fairness_core.earlier.versions import Change
 from fairness_core.execution import parallel_map
 from fairness_core.inference.disparities import Measure, standard_error
+from fairness_core.inference.trees import Grower
 from fairness_core.models.encoding import is_numeric
 from fairness_core.models.interface import Experience, FitError
 from fairness_core.models.validation import policy_draws
@@ -16,16 +19,8 @@ MOST_ROWS = 200_000
 _BANDS = 20
 _PRIOR_ROWS = 10
 _FEWEST_MEMBERS = 10
-_BOOSTING = {
-    "objective": "cross_entropy",  # takes probabilities as well as labels
-    "learning_rate": 0.2,
-    "num_leaves": 12,
-    "min_data_in_leaf": 40,
-    "num_threads": 1,
-    "deterministic": True,
-    "force_col_wise": True,
-    "verbose": -1,
-}
+_TREE_BANDS = 128
+_TREES, _DEPTH, _LEARNING_RATE, _LEAF_ROWS = 40, 4, 0.2, 40
 
 
 @dataclass(frozen=True)
@@ -46,15 +41,15 @@ def auc(score: np.ndarray, member: np.ndarray) -> tuple[float, np.ndarray]:
     return area, inside * (beats - area) + outside * (beaten - area)
 
 
-def _levels(column: pd.Series) -> np.ndarray:
+def _levels(column: pd.Series, bands: int = _BANDS) -> np.ndarray:
     """Whole numbers from 0, which stands for a missing value."""
     if not is_numeric(column):
         return np.asarray(column.cat.codes, np.intp) + 1
     values = column.to_numpy()
     known = values[~np.isnan(values)]
     edges = np.unique(known)
-    if len(edges) > 3 * _BANDS:
-        edges = np.quantile(known, np.arange(_BANDS) / _BANDS)
+    if len(edges) > 3 * bands:
+        edges = np.quantile(known, np.arange(bands) / bands)
     return np.where(np.isnan(values), 0, np.searchsorted(edges, values, side="right"))
 
 
@@ -65,17 +60,35 @@ def _level_scores(levels: np.ndarray, train: np.ndarray, member: np.ndarray) -> 
     return np.asarray(shares[levels[~train]])
 
 
-def _boosted_scores(factors: pd.DataFrame, train: np.ndarray, member: np.ndarray) -> np.ndarray:
-    import lightgbm
+def _grown(steps: np.ndarray) -> np.ndarray:
+    """Nearly exp(steps), by arithmetic that every machine rounds alike."""
+    steps = np.clip(steps, -1.0, 1.0)
+    return np.asarray((2 + steps) / (2 - steps))
 
+
+def _boosted_scores(factors: pd.DataFrame, train: np.ndarray, member: np.ndarray) -> np.ndarray:
+    """The odds of membership, from boosted trees. `member` may hold probabilities."""
+    columns = [column for _, column in factors.items()]
+    codes = np.array([_levels(column, _TREE_BANDS) for column in columns], np.uint32)
+    known, share = member[train], float(member[train].mean())
+    spread = share * (1 - share)
+    ordered, width = list(map(is_numeric, columns)), int(codes.max()) + 1
+    grower = Grower(codes[:, train], ordered, width, least=_LEAF_ROWS * spread / 4, prior=1.0)
+    unseen = np.ascontiguousarray(codes[:, ~train])
+    odds, scores = np.full(len(known), share / max(1 - share, 1e-9)), np.ones(unseen.shape[1])
+    for _ in range(_TREES):
+        chance = odds / (1 + odds)
+        tree, fitted = grower.grow(known - chance, chance / (1 + odds), _DEPTH)
+        odds *= _grown(_LEARNING_RATE * fitted)
+        scores *= _grown(_LEARNING_RATE * tree.predict(unseen))
+    return scores
+
+
+def _lightgbm_scores(factors: pd.DataFrame, train: np.ndarray, member: np.ndarray) -> np.ndarray:
     columns = [column for _, column in factors.items()]
     matrix = np.column_stack([c.to_numpy() if is_numeric(c) else _levels(c) for c in columns])
     labelled = [place for place, column in enumerate(columns) if not is_numeric(column)]
-    learning = lightgbm.Dataset(
-        matrix[train].astype(float), member[train], categorical_feature=labelled
-    )
-    model = lightgbm.train(_BOOSTING, learning, num_boost_round=40)
-    return np.asarray(model.predict(matrix[~train].astype(float), num_threads=1))
+    return proxy_scores(matrix.astype(float), labelled, train, member)
 
 
 def proxy_strengths(
@@ -104,5 +117,6 @@ def proxy_strengths(
         levels = _levels(column)
         alone[str(name)] = strength([_level_scores(levels, train, members[:, g]) for g in groups])
     targets = [members[:, group] for group in groups]
-    learn = partial(_boosted_scores, data.factors, train)
+    scores = _boosted_scores if Change.OWN_TREES.applies else _lightgbm_scores
+    learn = partial(scores, data.factors, train)
     return alone, strength(parallel_map(learn, targets, step="Looking for proxies"))
