@@ -12,7 +12,7 @@ from fairness_core.exhibits.sections import Section
 from fairness_core.studies.review import words
 from fairness_core.studies.review.sections import qq_section
 from fairness_core.ui import page, sections, show
-from fairness_core.ui.screens.review import ask_coverage, current_review
+from fairness_core.ui.screens.review import ask_coverage, ask_group, current_review
 
 RESIDUAL = "Claims less premium"
 
@@ -54,13 +54,7 @@ show.heading(f"Every {words.group_noun(review)}")
 sections.whole(qq_section(review, coverage))
 
 st.divider()
-place = st.selectbox(
-    "Which group",
-    range(-1, len(coverage.groups)),
-    format_func=lambda place: coverage.rows[place].label,
-    width=320,
-)
-group = coverage.rows[place]
+group = ask_group(review, coverage)
 who = words.subject(review, group, is_overall=group is coverage.overall)
 show_pair(
     f"Residuals of {who}",

@@ -1,7 +1,7 @@
 import streamlit as st
 
 from fairness_core.studies.segments.options import SegmentsOptions
-from fairness_core.ui import controls, page, sections, show, state
+from fairness_core.ui import controls, focus, page, sections, show, state
 from fairness_core.ui.screens.segments import VIEWS, coverage_choice, record, run
 
 book = page.begin_with_book("Segments")
@@ -21,6 +21,8 @@ if coverage == book.coverages[-1].name:
 elif coverage:
     show.note(f"Showing {coverage}. The other coverages, and their total, are in the sidebar.")
 base = run(book, settings, SegmentsOptions(tuple(by), coverage=coverage))
+if chosen := focus.group(base.coverage, "segment", "hidden"):
+    focus.follow("segments_tab", "Factors" if chosen.kind == "segment" else "Hidden segments")
 for place in sections.open_tab(list(VIEWS), "segments_tab"):
     [*VIEWS.values()][place](book, base)
 record(book, base)

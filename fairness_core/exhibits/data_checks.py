@@ -51,7 +51,7 @@ def answer(provenance: Provenance) -> Answer:
         details.append(f"Please read {wording.counted(len(warnings), 'warning')} below.")
     faults = warnings or unmatched or provenance.rows_excluded.keys() - {"filtered_out"}
     detail = " ".join(filter(None, details)) or "Nothing in the data looks like a mistake."
-    return Answer("caution" if faults else "clear", sentence, detail)
+    return Answer("caution" if faults else "neutral", sentence, detail)
 
 
 def _lines(tally: RowTotals) -> str:

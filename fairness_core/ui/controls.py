@@ -10,7 +10,7 @@ from fairness_core import wording
 from fairness_core.options import Options
 from fairness_core.reading.book import Book
 from fairness_core.settings import Settings
-from fairness_core.ui import state
+from fairness_core.ui import focus, state
 
 KEEP: dict[str, Any] = {"persist_state": "session"}
 _LARGEST_TYPED = 2**53 - 1  # a browser's numbers are doubles
@@ -87,9 +87,7 @@ def coverage(names: Sequence[str], first: str) -> int:
     """The place of the chosen coverage. With only one there is nothing to ask."""
     if len(names) == 1:
         return 0
-    key = state.book_key("coverage")
-    st.session_state.setdefault(key, first)
-    return names.index(st.selectbox("Coverage", names, key=key, width=320, **KEEP))
+    return names.index(focus.ask_coverage(names, first, "coverage", width=320))
 
 
 def choice(label: str, options: dict[str, str], key: str, default: str | None = None) -> str:

@@ -58,7 +58,7 @@ def headline(result: Comparison) -> Answer:
         action = "Keep" if leader == current else "Prefer"
         detail = f"Its {score} is lower by more than chance allows. {fairness_sentence(result)}"
         most = "more" if len(advice.order) == 2 else "most"
-        tone: Tone = "caution" if _findings(result)[leader] else "clear"
+        tone: Tone = "caution" if _findings(result)[leader] else "neutral"
         return Answer(tone, f"{action} {leader}: it is the {most} precise model.", detail)
     beaten = [name for name in advice.order if name not in advice.contenders]
     detail = f"The gap in {score} is within chance. "

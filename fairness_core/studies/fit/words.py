@@ -62,7 +62,9 @@ def headline(fit: Fit) -> Answer:
         return Answer("neutral", sentence, f"The best is {best.name}. {detail}")
     beats = f"{wording.listed(better, 4)} {'beats' if len(better) == 1 else 'beat'} {reference}"
     if fit.reference != "current":
-        return Answer("clear", f"The best model of {fit.coverage} is {best.name}: {beats}.", detail)
+        return Answer(
+            "neutral", f"The best model of {fit.coverage} is {best.name}: {beats}.", detail
+        )
     return Answer("finding", f"A better model of {fit.coverage} was within reach: {beats}.", detail)
 
 

@@ -50,7 +50,7 @@ def ceding_answer(result: Pool) -> Answer:
         f"Ceding the {wording.percent(curve.chosen.share)} of premium that {result.challenger} "
         f"finds most underpriced would have {_outcome(curve.chosen, 'earned', 'lost')}."
     )
-    tones: dict[str, Tone] = {"positive": "clear", "negative": "caution"}
+    tones: dict[str, Tone] = {"positive": "neutral", "negative": "caution"}
     return Answer(tones.get(curve.verdict, "neutral"), sentence, _range(result, curve))
 
 

@@ -44,7 +44,7 @@ def proxy_answer(result: Protected) -> Answer:
     attribute = wording.listed(result.options.columns)
     best = max(result.proxies, key=lambda proxy: proxy.interval.low)
     if not best.interval.low > 0.5:
-        return Answer("clear", f"The factors are not shown to reveal {attribute}.")
+        return Answer("neutral", f"The factors are not shown to reveal {attribute}.")
     named = [
         f"{proxy.factor} ({wording.percent(proxy.auc)})"
         for proxy in result.proxies[1:]

@@ -47,7 +47,7 @@ def answer(fixes: Fixes) -> Answer:
     else:
         best = NAMES[max(better, key=lambda trial: trial.deviance_saved).method].lower()
         lead = f"Both fixes price held-out policies better, the {best} by more."
-    return Answer("clear", lead, detail)
+    return Answer("neutral", lead, detail)
 
 
 def misallocated_by_premium(fixes: Fixes) -> dict[str, dict[str, float]]:

@@ -140,7 +140,7 @@ def search_answer(result: Segments, search: Search) -> Answer:
         else "No combination of conditions stood out enough to be worth testing."
     )
     tone: Tone = (
-        "caution" if any(s.group.verdict == "unconfirmed" for s in search.segments) else "clear"
+        "caution" if any(s.group.verdict == "unconfirmed" for s in search.segments) else "neutral"
     )
     sentence = f"No hidden segment is shown to be mispriced, at {_level(result)}."
     return Answer(tone, sentence, f"{tried} That is not proof of fairness.")

@@ -51,7 +51,7 @@ def answer(result: Trust) -> Answer:
     if high > 3 * result.allowed:
         return Answer("caution", f"It takes more books to be sure: {figures}.", detail)
     within = ", which is within simulation error" * (ours.false_alarm_rate > result.allowed)
-    return Answer("clear", f"Yes: {figures}{within}.", detail)
+    return Answer("neutral", f"Yes: {figures}{within}.", detail)
 
 
 def caveats(result: Trust) -> list[str]:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from fairness_core.reading.book import Book
 from fairness_core.studies.pool.options import PoolOptions
-from fairness_core.ui import controls, page, show, state
+from fairness_core.ui import controls, focus, page, show, state
 from fairness_core.ui.demo_book import opening_coverage
 
 _FITTED = "fit_"
@@ -20,11 +20,8 @@ def chosen_claim(book: Book) -> tuple[str, str | None]:
     claims, predictions = book.roles.claim, book.roles.prediction
     place = 0
     if len(claims) > 1:
-        key = state.book_key("rival coverage")
         first = opening_coverage(claims)
-        chosen = st.selectbox(
-            "Coverage", claims, claims.index(first), key=key, width=200, **controls.KEEP
-        )
+        chosen = focus.ask_coverage(claims, first, "rival coverage", width=200)
         place = claims.index(chosen)
     return claims[place], predictions[place] if predictions else None
 

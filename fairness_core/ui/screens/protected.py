@@ -11,7 +11,7 @@ from fairness_core.studies.protected.groups import GroupedBook
 from fairness_core.studies.protected.options import ProtectedOptions
 from fairness_core.studies.protected.results import Protected
 from fairness_core.studies.protected.study import STUDY
-from fairness_core.ui import controls, page, show, state
+from fairness_core.ui import controls, focus, page, show, state
 
 _FITTED = "protected fitted"
 
@@ -38,7 +38,9 @@ def ask_options(book: Book, settings: Settings) -> ProtectedOptions:
             ask("probability", among=columns, placeholder="None")
         if len(coverages) > 1:
             with cells[3]:
-                ask("coverage", among=coverages, default=coverages[-1])
+                chosen["coverage"] = focus.ask_coverage(
+                    coverages, coverages[-1], "protected coverage"
+                )
         ask("factor", among=columns, default=suggested_factors(book), placeholder="None")
     if not chosen["attribute"] and not chosen["probability"]:
         show.info("Under Attribute, choose the column to compare on, such as sex or age.")

@@ -25,7 +25,7 @@ from fairness_core.studies.segments.sections import (
     summary,
 )
 from fairness_core.studies.segments.study import STUDY
-from fairness_core.ui import controls, page, sections, show, state
+from fairness_core.ui import controls, focus, page, sections, show, state
 from fairness_core.ui.demo_book import opening_coverage
 
 
@@ -34,9 +34,9 @@ def coverage_choice(book: Book) -> str | None:
     *parts, whole = (coverage.name for coverage in book.coverages)
     if not parts:
         return None
-    names, key = [whole, *parts], state.book_key("one_coverage")
-    first = names.index(opening_coverage(names))
-    return st.sidebar.selectbox("Coverage", names, first, key=key, **controls.KEEP)
+    names = [whole, *parts]
+    with st.sidebar:
+        return focus.ask_coverage(names, opening_coverage(names), "one_coverage")
 
 
 def run(book: Book, settings: Settings, options: SegmentsOptions) -> Segments:
@@ -95,7 +95,10 @@ def _factors(book: Book, result: Segments) -> None:
     sections.whole(summary(result))
     show.heading("One factor")
     by_name = {factor.name: factor for factor in result.ranking}
-    factor = by_name[_pick("Factor", list(by_name), f"segments_factor {result.coverage}")]
+    key, chosen = f"segments_factor {result.coverage}", focus.group(result.coverage, "segment")
+    if chosen and chosen.factors[0] in by_name:
+        focus.follow(state.book_key(key), chosen.factors[0])
+    factor = by_name[_pick("Factor", list(by_name), key)]
     sections.whole(section := factor_section(result, factor), "Verdicts")
     _method(section)
 
