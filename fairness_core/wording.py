@@ -1,9 +1,12 @@
 """How numbers and verdicts are written, on every screen and in every document."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 UNKNOWN = "–"
+_currency: ContextVar[str] = ContextVar("currency", default="")
 
 VERDICT_WORDS = {
     "overpays": "Overpays",
@@ -36,6 +39,22 @@ CORRECTION_WORDS = {
 }
 
 
+@contextmanager
+def in_currency(sign: str | None) -> Iterator[None]:
+    """`money` carries this sign meanwhile."""
+    token = _currency.set(sign or "")
+    try:
+        yield
+    finally:
+        _currency.reset(token)
+
+
+def currency_prefix() -> str:
+    """A sign touches its amount, as in €5, and a word does not, as in CHF 5."""
+    sign = _currency.get()
+    return sign + "\u00a0" * sign[-1:].isalpha()
+
+
 def _finite(write: Callable[[float], str]) -> Callable[[float], str]:
     def guarded(value: float) -> str:
         if math.isfinite(value):
@@ -61,10 +80,11 @@ def amount(value: float) -> str:
 def money(value: float) -> str:
     """An amount for a sentence, rounded to three significant digits."""
     rounded = float(f"{value:.3g}")
+    signs = "-" * (rounded < 0) + currency_prefix()
     for size, word in ((1e9, "billion"), (1e6, "million")):
         if abs(rounded) >= size:
-            return f"{rounded / size:,g} {word}"
-    return f"{rounded:z,g}"
+            return f"{signs}{abs(rounded) / size:,g} {word}"
+    return f"{signs}{abs(rounded):,g}"
 
 
 @_finite

@@ -1,6 +1,8 @@
 """The coverage and the group that the user last chose. Every page opens on them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, cast
 
 import streamlit as st
@@ -9,6 +11,7 @@ from fairness_core.studies.audit.selection import ItemKind, Selection
 from fairness_core.ui import state
 
 _COVERAGE, _GROUP, _FOLLOWED = "focus coverage", "focus group", "focus followed"
+_apart: ContextVar[str] = ContextVar("controls that keep apart", default="")
 
 
 def _set(coverage: str | None, chosen: Selection | None) -> None:
@@ -42,10 +45,21 @@ def follow(key: str, value: Any) -> None:
         st.session_state[key] = value
 
 
+@contextmanager
+def apart(name: str) -> Iterator[None]:
+    """Controls for the coverage inside this keep a value of their own, as a report's must."""
+    token = _apart.set(name)
+    try:
+        yield
+    finally:
+        _apart.reset(token)
+
+
 def ask_coverage(names: Sequence[str], first: str, key: str, **more: Any) -> str:
     """The control for the coverage. It shows `first` until the user has chosen one anywhere."""
-    key, chosen = state.book_key(key), st.session_state.get(state.book_key(_COVERAGE))
-    if chosen in names:
+    own = _apart.get()
+    key, chosen = state.book_key(own + key), st.session_state.get(state.book_key(_COVERAGE))
+    if chosen in names and not own:
         st.session_state[key] = chosen
     elif st.session_state.get(key) not in names:
         st.session_state[key] = first
@@ -54,5 +68,10 @@ def ask_coverage(names: Sequence[str], first: str, key: str, **more: Any) -> str
         _set(st.session_state[key], None)
 
     return st.selectbox(
-        "Coverage", names, key=key, on_change=remember, persist_state="session", **more
+        "Coverage",
+        names,
+        key=key,
+        on_change=None if own else remember,
+        persist_state="session",
+        **more,
     )

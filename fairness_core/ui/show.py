@@ -82,11 +82,17 @@ def metrics(figures: dict[str, str]) -> None:
         column.metric(markdown_text(label), markdown_text(value), border=True)
 
 
-def chart(figure: go.Figure, description: str) -> None:
+def chart_key(figure: go.Figure, description: str) -> str:
+    """The style sheet knows a map by its key."""
+    kind = "map" if any(trace.type == "heatmap" for trace in figure.data) else "chart"
+    return f"{kind} {description}"
+
+
+def chart(figure: go.Figure, description: str, **more: Any) -> None:
     """`description` is read out in place of the chart, and must differ within a page."""
     config = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
-    kind = "map" if any(trace.type == "heatmap" for trace in figure.data) else "chart"
-    st.plotly_chart(figure, config=config, key=f"{kind} {description}", alt=description)
+    more = {"key": chart_key(figure, description)} | more
+    st.plotly_chart(figure, config=config, alt=description, **more)
 
 
 def table(exhibit: Exhibit) -> None:
