@@ -66,7 +66,7 @@ def rejections(rows: Rows, power: float) -> dict[str, bool]:
         found = ordered_gini(rows, base, challenger)
         return abs(found.gini) > 1.96 * found.se
 
-    two = Rows(rows.claims, rows.exposure, (rows.premiums[NOISY], rows.premiums[TRUE]))
+    two = Rows(rows.claims, rows.exposure, tuple(rows.premiums[i] for i in (NOISY, TRUE, NOISY)))
     ceded = profit_curve(two, RULE, PoolOptions(), ceding=True, points=1).chosen
     return {
         "False alarm: paired, equally noisy": paired(NOISY, RIVAL),
@@ -96,7 +96,7 @@ def main() -> None:
         for seed in range(arguments.books):
             rows = draw_book(arguments.rows, spread, power, seed)
             outcomes.append(rejections(rows, power))
-            warned.append(claim_profile(rows).dominated)
+            warned.append(claim_profile(rows.claims).dominated)
         print(f"{kind}: {np.mean(warned):.0%} of {arguments.books} books get the warning")
         for test in outcomes[0]:
             rejected = np.array([outcome[test] for outcome in outcomes])

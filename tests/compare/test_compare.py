@@ -7,6 +7,7 @@ import pytest
 from fairness_core import InputError, compare
 from fairness_core.studies.compare import words
 from fairness_core.studies.compare.sections import sections
+from fairness_core.wording import amount
 from tests.compare.books import compared, rival_book
 from tests.support import fairness
 
@@ -160,3 +161,22 @@ def test_heavy_claims_bring_a_warning_until_they_are_capped(book):
     for cap in (None, 3000):
         summary = " ".join(sections(compared(heavy, cap=cap))[0].sentences)
         assert ("more false alarms" in summary) == (cap is None)
+
+
+def test_a_flat_rate_does_not_look_fairest_and_each_model_has_its_own_noise(book):
+    result = compared(book.assign(flat=book.e * book.y.sum() / book.e.sum()), ("flat", "good"))
+    flat, good = result.models
+    assert np.isnan(flat.fairness_criterion) and flat.shared_criterion > 5 * good.shared_criterion
+    assert good.shared_criterion == good.fairness_criterion
+    summary = sections(result)[0]
+    noise = summary.tables[0].frame.set_index("Measure").loc["Criterion by chance alone"]
+    assert [noise["flat"], noise["good"]] == [amount(m.fairness_noise) for m in result.models]
+    assert good.fairness_noise > 50 * flat.fairness_noise
+    assert "flat cannot be tested" in summary.answer.detail
+
+
+def test_a_loading_does_not_decide_the_advice(book):
+    result = compared(book.assign(good=3 * book.good), ("good", "rough"))
+    assert result.recommendation.order[0] == "rough" and result.at_one_level.order[0] == "good"
+    assert sections(result)[0].answer.sentence.startswith("Keep good")
+    assert compared(book).at_one_level is None

@@ -57,3 +57,25 @@ def test_the_command_equals_the_library_and_its_settings_reproduce_it(tmp_path):
 def test_bad_terms_are_refused(term):
     with pytest.raises(InputError, match=next(iter(term))):
         pooled(rival_book(10), **term)
+
+
+def test_rebalancing_does_not_cheapen_the_pool():
+    book = pd.DataFrame({"y": [120, 0, 40, 0], "rough": 100, "good": [10, 2, 3, 1]})
+    result = pooled(book, max_share=1, rebalance=True)
+    ceded, lost = result.ceding.chosen, result.adverse_selection.chosen
+    assert (ceded.premium, ceded.actual, ceded.projected) == pytest.approx((100, 45, 25))
+    assert (lost.premium, lost.actual, result.loss_ratio()) == pytest.approx((300, 80, 0.4))
+
+
+def test_a_rebalanced_risk_premium_is_still_loaded_for_the_pool():
+    book = rival_book()
+    result = pooled(book.assign(good=2 * book.good), rebalance=True)
+    ceded = result.ceding.chosen
+    assert ceded.premium == pytest.approx(0.1 * book.rough.sum())
+    assert ceded.actual == pytest.approx(ceded.claims - 0.75 * ceded.premium / 0.65)
+
+
+def test_a_lower_level_is_not_called_adverse_selection():
+    book = rival_book()
+    answer = sections(pooled(book.assign(good=book.good / 2)))[1].answer
+    assert "does not measure mispricing" in answer.sentence

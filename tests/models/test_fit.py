@@ -1,6 +1,7 @@
 """The study and its command."""
 
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -105,11 +106,35 @@ def test_scores_agree_with_scikit_learn(frame):
     assert result.models[0].gain.verdict == "better"
 
 
-def test_a_loaded_premium_is_beaten_until_it_is_rebalanced(frame):
-    keywords = ROLES | {"model": "glm", "prediction": "p"}
-    loaded = frame.assign(p=3 * frame.p)
-    assert fit(loaded, **keywords).models[0].gain.verdict == "better"
-    assert fit(loaded, **keywords, rebalance=True).models[0].gain.verdict != "better"
+def test_a_loading_does_not_count_against_the_current_premiums(frame):
+    keywords = ROLES | {"model": "constant", "prediction": "p"}
+    loaded = fit(frame.assign(p=3 * frame.p), **keywords)
+    assert loaded.models[0].gain.verdict == "worse"
+    assert loaded.current_level == pytest.approx(frame.y.sum() / (3 * frame.p.sum()))
+    rebalanced = fit(frame, **keywords, rebalance=True)
+    assert loaded.models[0].gain.share == pytest.approx(rebalanced.models[0].gain.share)
+    assert fit(frame.assign(p=2000 * frame.e), **keywords).models[0].gain.share == 0
+
+
+def test_the_first_sentence_speaks_of_the_chosen_model_alone():
+    result = fit(known_book(8000), **ROLES, model=["glm", "constant"], validation="holdout")
+    assert sections(result)[0].sentences[0].endswith("is glm: it beats one rate for everyone.")
+    first, detail = sections(replace(result, best="constant"))[0].opening
+    assert "constant, but it is not shown" in first and "glm" not in first
+    assert "constant makes" in detail and "The test rows favour glm" in detail
+
+
+def test_large_claims_are_warned_of_without_advice_to_cap(frame):
+    heavy = frame.assign(y=frame.y.mask(frame.index == 0, 500_000))
+    (warning,) = sections(fit(heavy, **ROLES, model="constant"))[0].warnings
+    assert warning.startswith("Large claims weigh heavily") and "cap" not in warning
+
+
+def test_coefficients_from_components_have_no_standard_errors(frame):
+    result = fit(frame, **ROLES, model=["pls", "glm"], folds=2, rank=1, power=1.5)
+    pls, glm = (each.details["coefficients"].standard_error for each in result.models)
+    assert pls.isna().all() and (glm > 0).all()
+    assert any(chart.layout.xaxis.title.text == "Relativity" for chart in result.charts().values())
 
 
 def test_a_cap_tames_a_large_claim_and_keeps_the_total(frame):

@@ -11,7 +11,7 @@ from fairness_core.studies.losses.sections import sections
 from fairness_core.studies.losses.sizes import aggregate_moments, fit_sizes
 from fairness_core.studies.losses.study import losses
 from tests.models.books import known_book
-from tests.support import fairness
+from tests.support import fairness, public_book
 
 # C. Zhang (2021), table 7: trucks by their number of payments.
 TRUCKS = dict(
@@ -104,3 +104,23 @@ def test_the_command_and_the_aggregate_on_a_known_book(tmp_path):
         losses(frame, claim="y", count="e")
     with pytest.raises(InputError, match="too little to fit"):
         losses(frame.assign(y=0.0), claim="y")
+
+
+def test_the_best_law_of_the_french_claims_is_said_to_miss_their_tail():
+    result = losses(public_book("france_motor_claims"), claim="ClaimAmount")
+    paid = pd.read_parquet(public_book("france_motor_claims"))["ClaimAmount"]
+    best = result.sizes[0]
+    (count,) = (each for each in best.tail if each.over == 100_000)
+    assert count.observed == (paid > 100_000).sum() and count.expected < 1 and best.misses_tail
+    answer = sections(result)[0].answer
+    assert "misses the tail" in answer.sentence and f"there are {count.observed}" in answer.detail
+
+
+def test_the_true_law_keeps_its_tail_and_a_lighter_one_misses_it():
+    samples = [np.sort(np.random.default_rng(n).lognormal(7, 1.5, 2000)) for n in range(40)]
+    assert sum(fit_sizes(sizes, "lognormal").misses_tail for sizes in samples) <= 2
+    assert all(fit_sizes(sizes, "gamma").misses_tail for sizes in samples)
+    law = fit_sizes(samples[0], "lognormal")
+    mu, sigma = law.parameters.values()
+    top = law.tail[-1]
+    assert top.expected == pytest.approx(2000 * stats.norm.sf(math.log(top.over), mu, sigma))

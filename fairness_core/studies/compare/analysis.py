@@ -14,21 +14,36 @@ from fairness_core.inference.comparison.curves import model_curves, murphy_thres
 from fairness_core.inference.comparison.dislocation import dislocation
 from fairness_core.inference.comparison.ranking import Ranking
 from fairness_core.inference.comparison.rows import Rows
+from fairness_core.inference.comparison.scores import deviance_figure
 from fairness_core.inference.deviance import why_undefined
 from fairness_core.inference.families import judge
 from fairness_core.inference.group_results import JudgedPartition
+from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.reading.book import Book
 from fairness_core.reading.provenance import Provenance
 from fairness_core.settings import Settings
 from fairness_core.studies.compare.options import CompareOptions
-from fairness_core.studies.compare.pairs import judge_calibration, judge_pairs, recommend
+from fairness_core.studies.compare.pairs import (
+    AdjustedTest,
+    Recommendation,
+    has_enough_claims,
+    judge_calibration,
+    judge_pairs,
+    recommend,
+)
 from fairness_core.studies.compare.results import Comparison, ScoredPart
-from fairness_core.studies.compare.scoreboard import POWERS, ModelScore, score_model
+from fairness_core.studies.compare.scoreboard import (
+    POWERS,
+    ModelScore,
+    score_model,
+    with_shared_criterion,
+)
 from fairness_core.studies.compare.segmenting import with_segments
 from fairness_core.studies.coverages import split_by
 
 MAX_MODELS = 20
 _LARGEST_COUNT = 50
+_LEVEL_GAP = 0.05
 # Half the review's threshold: false alarms here come from books that were spared their largest
 # claims, and so look lighter than they are.
 _HEAVY_SHARE = 0.05
@@ -82,7 +97,7 @@ def _scored(
         models.append(
             score_model(name, original, rows, model, ranking, powers=powers, settings=settings)
         )
-    return rows, rankings, tuple(models)
+    return rows, rankings, with_shared_criterion(rows, rankings, models, settings)
 
 
 def _deciles(book: Book, settings: Settings) -> tuple[JudgedPartition, ...]:
@@ -93,11 +108,31 @@ def _deciles(book: Book, settings: Settings) -> tuple[JudgedPartition, ...]:
     return judge(partitions, settings)
 
 
-def claim_profile(rows: Rows) -> ClaimProfile:
-    claims = rows.per_policy(rows.claims)
+def claim_profile(claims: Floats) -> ClaimProfile:
+    """From each policy's claims."""
     profile = profile_claims(np.sort(claims[claims != 0]), len(claims))
     even_share = TOP_CLAIMS / max(1, int(np.count_nonzero(claims > 0)))
     return replace(profile, dominated=bool(profile.top_share >= max(_HEAVY_SHARE, 3 * even_share)))
+
+
+def _at_one_level(
+    book: Book,
+    rows: Rows,
+    names: list[str],
+    calibration: list[AdjustedTest],
+    power: float,
+    rule: Settings,
+) -> Recommendation | None:
+    """The advice without the models' levels. None where their totals are alike."""
+    totals = [float(premium.sum()) for premium in rows.premiums]
+    can_scale = min(*totals, rows.total_claims) > 0 and has_enough_claims(rows)
+    if not can_scale or max(totals) <= (1 + _LEVEL_GAP) * min(totals):
+        return None
+    rows = adjusted_rows(book, rows, rebalance=True, cap=None)
+    scores = {n: deviance_figure(rows, rows.rate(i), power).value for i, n in enumerate(names)}
+    rankings = [rows.ranking(model) for model in range(len(names))]
+    pairs = judge_pairs(rows, names, rankings, calibration, power, rule)
+    return recommend(rows, scores, pairs, power)
 
 
 def _unsegmented(book: Book, settings: Settings, options: CompareOptions) -> Comparison:
@@ -130,13 +165,14 @@ def _unsegmented(book: Book, settings: Settings, options: CompareOptions) -> Com
         holdout,
         judged.rows_used,
         recommend(rows, {model.name: model.score(power) for model in models}, pairs, power),
+        _at_one_level(judged, rows, names, calibration, power, settings),
         models,
         splits,
         pairs,
         dict(zip(names, calibration, strict=True)),
         _deciles(judged, settings),
         tuple(moves.values()),
-        claim_profile(rows),
+        claim_profile(rows.per_policy(rows.claims)),
         {name: model_curves(rows, i, rankings[i], thresholds) for i, name in enumerate(names)},
         {names[model]: most_affected(judged, model) for model in moves},
     )

@@ -67,13 +67,13 @@ class Recommendation:
     minimax: str | None  # the base whose largest ordered Gini is smallest
 
 
-def _has_enough_claims(rows: Rows) -> bool:
+def has_enough_claims(rows: Rows) -> bool:
     return bool(np.count_nonzero(rows.per_policy(rows.claims)) >= ENOUGH_CLAIMS)
 
 
 def _adjusted(rows: Rows, tests: Sequence[curve_tests.CurveTest], rule: Rule) -> list[AdjustedTest]:
     adjusted = adjust([test.p for test in tests], rule.correction).tolist()
-    enough = _has_enough_claims(rows)
+    enough = has_enough_claims(rows)
     return [
         AdjustedTest(test.gap, test.at_share, test.p, p, enough and rule.rejects(p))
         for test, p in zip(tests, adjusted, strict=True)
@@ -136,7 +136,7 @@ def judge_pairs(
 
     def pair(place: int, one: int, other: int) -> Pair:
         first, second, test = names[one], names[other], score[place]
-        decided = _has_enough_claims(rows) and rule.rejects(test.p_adjusted)
+        decided = has_enough_claims(rows) and rule.rejects(test.p_adjusted)
         calibrated = not (calibration[one].rejected or calibration[other].rejected)
         return Pair(
             first,
@@ -173,7 +173,7 @@ def recommend(
     worst = {name: worst_gini(pairs, name) for name in order}
     known = [name for name in order if math.isfinite(worst[name])]
     return Recommendation(
-        verdict if _has_enough_claims(rows) else "too_few_claims",
+        verdict if has_enough_claims(rows) else "too_few_claims",
         power,
         order,
         contenders,

@@ -11,7 +11,7 @@ from fairness_core.inference.comparison.curves import SHARES, Curves
 from fairness_core.inference.comparison.dislocation import Dislocation, Movement
 from fairness_core.studies.compare.results import Comparison
 from fairness_core.studies.privacy import Screen, blanked, coarse
-from fairness_core.studies.publishing import CLAIM_PROFILE, PARTITION, PROSE, by_name, listed
+from fairness_core.studies.publishing import CLAIM_PROFILE, PARTITION, PROSE, by_name, listed, since
 
 _SEGMENTS = "segments"
 
@@ -102,13 +102,16 @@ _MODEL = listed(
     "name mse deviance balance gini icc abc fairness_criterion fairness_noise miscalibration "
     "discrimination uncertainty intervals",
     deviance_undefined=PROSE,
+    shared_criterion=since(2),
 )
+_ADVICE = listed("verdict power order contenders minimax")
 _PAIRED = listed("power difference se z p_one_sided p interval p_adjusted")
 _CURVE_TESTS = by_name(listed("gap at_share p p_adjusted rejected"))
 _MOVEMENT = listed("label n exposure claims current challenger share_up share_down")
 PUBLISHED = listed(
     "judged_on rows_judged",
-    recommendation=listed("verdict power order contenders minimax"),
+    recommendation=_ADVICE,
+    at_one_level=since(2, _ADVICE),
     models=_MODEL,
     splits=listed("label n", models=_MODEL),
     pairs=listed(

@@ -32,6 +32,7 @@ class Comparison(Result):
     judged_on: str | None
     rows_judged: int
     recommendation: Recommendation
+    at_one_level: Recommendation | None  # with all scaled to the claims, where their totals differ
     models: tuple[ModelScore, ...]
     splits: tuple[ScoredPart, ...]
     pairs: tuple[Pair, ...]

@@ -1,14 +1,16 @@
 """Every model's figures on one set of rows."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from fairness_core.earlier.versions import Change
 from fairness_core.inference.comparison import scores
 from fairness_core.inference.comparison.ranking import Ranking
 from fairness_core.inference.comparison.rows import Rows
 from fairness_core.inference.deviance import why_undefined
-from fairness_core.inference.estimates import Interval
+from fairness_core.inference.estimates import UNDEFINED, Interval
 from fairness_core.settings import Settings
 
 POWERS = (1.0, 1.5, 2.0)
@@ -32,6 +34,8 @@ class ModelScore:
     discrimination: float
     uncertainty: float
     intervals: dict[str, Interval]
+    # The criterion's mean over every model's price groups, so that all face the same groups.
+    shared_criterion: float = math.nan
 
     def figure(self, key: str) -> float:
         """`key` is a key of `intervals`."""
@@ -45,7 +49,10 @@ class ModelScore:
         row: dict[str, Any] = {"model": self.name}
         for key, (low, high) in self.intervals.items():
             row |= {key: self.figure(key), f"{key}_low": low, f"{key}_high": high}
-        return row
+        return row | {
+            "fairness_noise": self.fairness_noise,
+            "shared_criterion": self.shared_criterion,
+        }
 
 
 def model_figures(
@@ -77,6 +84,10 @@ def score_model(
     intervals["icc"] = Interval((1 - high) / 2, (1 - low) / 2)
     groups = ranking.groups(settings.groups)
     noise, intervals["fairness_criterion"] = scores.criterion_noise(rows, model, groups, settings)
+    criterion = scores.fairness_criterion(rows, model, groups)
+    if not groups.any() and Change.FAIR_CRITERION.applies:
+        # Within a lone group every subsidy cancels, so a flat rate would look fairest.
+        criterion, intervals["fairness_criterion"] = math.nan, UNDEFINED
     values = {key: figure.value for key, figure in figures.items()}
     reasons = {str(p): why_undefined(rows.actual, rows.rate(model), p) for p in powers}
     deviance = {str(power): values.pop(f"deviance_{power}") for power in powers}
@@ -85,8 +96,22 @@ def score_model(
         deviance=deviance,
         deviance_undefined={power: reason for power, reason in reasons.items() if reason},
         icc=(1 - values["gini"]) / 2,
-        fairness_criterion=scores.fairness_criterion(rows, model, groups),
+        fairness_criterion=criterion,
         fairness_noise=noise,
         intervals=intervals,
         **values,
     )
+
+
+def with_shared_criterion(
+    rows: Rows, rankings: Sequence[Ranking], models: Sequence[ModelScore], settings: Settings
+) -> tuple[ModelScore, ...]:
+    """A model's own groups hide what it ignores, and its rivals' groups show it."""
+    found = []
+    for ranking in rankings:
+        if (groups := ranking.groups(settings.groups)).any():
+            found.append([scores.fairness_criterion(rows, i, groups) for i in range(len(models))])
+    if not found:
+        return tuple(models)
+    means = (math.fsum(each) / len(found) for each in zip(*found, strict=True))
+    return tuple(replace(m, shared_criterion=mean) for m, mean in zip(models, means, strict=True))

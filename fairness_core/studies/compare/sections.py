@@ -10,17 +10,16 @@ from fairness_core.studies.compare.results import Comparison
 def summary(result: Comparison) -> Section:
     others = [part.label for part in result.splits if part.label != result.judged_on]
     note = "A fair group is at 1, give or take its bar. A triangle marks a clear gap."
+    balance = words.balance_warning(result)
     return Section(
         "Model comparison",
         words.headline(result),
-        [
-            words.large_claims_warning(result.claim_profile, result.settings),
-            words.balance_warning(result),
-        ],
+        [words.large_claims_warning(result.claim_profile), balance],
         [words.basis_sentence(result), words.adjustment_sentence(result.settings)],
         [chart("Bias by price group", charts.decile_biases, result, note=note)],
         [tables.scoreboard(result, part) for part in (None, *others)],
         [Section("The scoreboard as numbers", tables=[tables.unrounded_scoreboard(result)])],
+        remedies={balance: words.REBALANCE},
     )
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from fairness_core import wording
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError, named
 from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
 from fairness_core.inference.comparison.dislocation import NOTICEABLE, Dislocation, Movement
@@ -31,7 +32,7 @@ def _measures(model: ModelScore) -> dict[str, tuple[str, str]]:
         "abc": ("ABC", "Near 0"),
         "fairness_criterion": ("Fairness criterion", "Lower"),
         "miscalibration": ("Miscalibration", "Lower"),
-        "discrimination": ("Discrimination", "Higher"),
+        "discrimination": ("Resolution", "Higher"),
         "uncertainty": ("Uncertainty", "Same for all"),
     }
 
@@ -51,28 +52,41 @@ def _by_model(names: Sequence[str], fixed: dict[str, str], kind: str) -> dict[st
     return fixed | {f"{name} (model)" if name in fixed else name: kind for name in names}
 
 
+def _criterion_rows(models: Sequence[ModelScore], by: str | None) -> list[tuple[str, ...]]:
+    if not Change.FAIR_CRITERION.applies:
+        return []
+    rows = [("Criterion by chance alone", "", *(wording.amount(m.fairness_noise) for m in models))]
+    if by is None and math.isfinite(models[0].shared_criterion):
+        shared = (wording.amount(model.shared_criterion) for model in models)
+        rows.append(("Fairness criterion, same groups", "Lower", *shared))
+    return rows
+
+
 def scoreboard(result: Comparison, part: str | None = None) -> Exhibit:
     """Of the rows that are judged, or of one part of the split."""
     part = result.judged_on if part is None else part
     models = next((each.models for each in result.splits if each.label == part), result.models)
-    groups = result.options.by or "its own price groups"
+    by, rows = result.options.by, []
+    for key, (name, better) in _measures(models[0]).items():
+        if any(math.isfinite(model.figure(key)) for model in models):
+            is_criterion = key == "fairness_criterion"
+            extra = _criterion_rows(models, by) if is_criterion else []
+            aim = "Near chance" if extra and by is None else better
+            rows += [(name, aim, *(_with_interval(model, key) for model in models)), *extra]
+    groups = by or (
+        "its own price groups, which hide what it ignores, and a flat rate has none. To rank the "
+        "models, read the row for the same groups: those of every model"
+    )
+    note = (
+        f"In brackets, {wording.level(result.settings.confidence)} intervals. The fairness "
+        f"criterion adds up a model's squared biases over {groups}. Squared error is "
+        "miscalibration less resolution plus uncertainty."
+    )
     return exhibit(
         "Scoreboard" if part is None else f"Scoreboard: {part}",
         _by_model(result.names, {"Measure": TEXT, "Better": TEXT}, TEXT),
-        (
-            (*words, *(_with_interval(model, key) for model in models))
-            for key, words in _measures(models[0]).items()
-            if any(math.isfinite(model.figure(key)) for model in models)
-        ),
-        " ".join(
-            [
-                f"In brackets, {wording.level(result.settings.confidence)} intervals. The fairness "
-                f"criterion adds up a model's squared biases over {groups}; chance alone adds "
-                f"about {wording.amount(models[0].fairness_noise)}. Squared error is "
-                "miscalibration less discrimination plus uncertainty.",
-                *undefined_sentences(result),
-            ]
-        ),
+        rows,
+        " ".join([note, *undefined_sentences(result)]),
     )
 
 

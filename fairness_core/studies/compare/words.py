@@ -1,11 +1,14 @@
 """A comparison of models in words."""
 
+from dataclasses import replace
+
 from fairness_core import wording
-from fairness_core.exhibits.sections import Answer, Tone
+from fairness_core.exhibits.sections import Answer, Remedy, Tone
 from fairness_core.inference.claim_profile import TOP_CLAIMS, ClaimProfile
 from fairness_core.inference.comparison.dislocation import NOTICEABLE, Dislocation
 from fairness_core.inference.verdicts import ENOUGH_CLAIMS
 from fairness_core.settings import Settings
+from fairness_core.studies.compare.pairs import Recommendation
 from fairness_core.studies.compare.results import Comparison
 from fairness_core.studies.coverages import is_rebalanced
 
@@ -22,6 +25,7 @@ METHOD = (
     "Predictions for rows that a model was fitted on flatter it. Use out-of-sample predictions, "
     "or name the column that marks the test set.",
 )
+REBALANCE = Remedy("Rebalance", "rebalance", True)
 
 
 def score_name(power: float) -> str:
@@ -37,18 +41,51 @@ def _findings(result: Comparison) -> dict[str, int]:
 
 
 def fairness_sentence(result: Comparison) -> str:
-    found = _findings(result)
+    """A flat rate passes any test of its price groups, since it has only one."""
+    flat = [
+        name
+        for name, judged in zip(result.names, result.deciles, strict=True)
+        if len(judged.groups) == 1
+    ]
+    found = {name: number for name, number in _findings(result).items() if name not in flat}
     flagged = [f"{n} with {name}" for name, n in found.items() if n]
-    if not flagged:
-        return "No model has a price group that clearly overpays or underpays."
     clean = [name for name, number in found.items() if not number]
-    rest = f"; none with {wording.listed(clean)}" if clean else ""
-    return f"Price groups that clearly overpay or underpay: {wording.listed(flagged)}{rest}."
+    said = []
+    if flagged:
+        rest = f"; none with {wording.listed(clean)}" if clean else ""
+        said += [f"Price groups that clearly overpay or underpay: {wording.listed(flagged)}{rest}."]
+    elif clean:
+        who = (
+            f"No price group of {wording.listed(clean)}"
+            if flat
+            else "No model has a price group that"
+        )
+        said += [f"{who} clearly overpays or underpays."]
+    if flat:
+        said += [
+            f"With a single price group, {wording.listed(flat)} cannot be tested that way, which "
+            "is no sign of fairness."
+        ]
+    return " ".join(said)
 
 
 def headline(result: Comparison) -> Answer:
-    advice, current = result.recommendation, result.names[0]
-    leader, score = advice.order[0], score_name(advice.power)
+    """Where the totals differ, the advice is that for one level, so no loading decides it."""
+    if result.at_one_level is None:
+        return _advice(result, result.recommendation, fairness_sentence(result))
+    given = result.recommendation
+    level = "As given, the models' totals differ, and the scoreboard counts that against them."
+    if given.verdict == "best":
+        level += f" It puts {given.order[0]} first."
+    answer = _advice(result, result.at_one_level, level)
+    sentence = f"{answer.sentence.removesuffix('.')}, once all are scaled to the claims' total."
+    return replace(
+        answer, sentence=sentence, tone="caution" if answer.tone == "clear" else answer.tone
+    )
+
+
+def _advice(result: Comparison, advice: Recommendation, more: str) -> Answer:
+    leader, score, current = advice.order[0], score_name(advice.power), result.names[0]
     if advice.verdict == "no_difference":
         return Answer("neutral", "No difference: these models charge the same premiums.")
     if advice.verdict == "too_few_claims":
@@ -56,7 +93,7 @@ def headline(result: Comparison) -> Answer:
         return Answer("neutral", "There are too few claims to tell these models apart.", detail)
     if advice.verdict == "best":
         action = "Keep" if leader == current else "Prefer"
-        detail = f"Its {score} is lower by more than chance allows. {fairness_sentence(result)}"
+        detail = f"Its {score} is lower by more than chance allows. {more}"
         most = "more" if len(advice.order) == 2 else "most"
         tone: Tone = "caution" if _findings(result)[leader] else "neutral"
         return Answer(tone, f"{action} {leader}: it is the {most} precise model.", detail)
@@ -69,11 +106,11 @@ def headline(result: Comparison) -> Answer:
             f"apart from {rivals}."
         )
         detail = f"That last gap in {score} is within chance. "
-        return Answer("neutral", sentence, detail + fairness_sentence(result))
+        return Answer("neutral", sentence, detail + more)
     if beaten:
         detail += f"{leader} does clearly beat {wording.listed(beaten)}. "
     sentence = f"{wording.listed(advice.contenders)} cannot be told apart on precision."
-    return Answer("neutral", sentence, detail + fairness_sentence(result))
+    return Answer("neutral", sentence, detail + more)
 
 
 def basis_sentence(result: Comparison) -> str:
@@ -114,14 +151,14 @@ def undefined_sentences(result: Comparison) -> list[str]:
     return sentences
 
 
-def large_claims_warning(profile: ClaimProfile, settings: Settings) -> str:
-    if not profile.dominated or settings.cap is not None:
+def large_claims_warning(profile: ClaimProfile) -> str:
+    if not profile.dominated:
         return ""
     return (
         f"Large claims weigh heavily: the {TOP_CLAIMS} largest make "
         f"{wording.percent(profile.top_share)} of the cost. Tests can then give more false "
-        f"alarms than their level, and intervals be too narrow. Try a cap, such as "
-        f"{wording.money(profile.suggested_cap)}."
+        "alarms than their level, and intervals be too narrow. Treat a close result as unproven "
+        "until another period's claims agree."
     )
 
 
@@ -136,14 +173,14 @@ def balance_warning(result: Comparison) -> str:
     if not off or is_rebalanced(settings):
         return ""
     return (
-        f"Claims per 100 of premium are {wording.listed(off)}. Deviance punishes a wrong level, "
-        "so rebalance if the premiums carry loadings."
+        f"Claims per 100 of premium are {wording.listed(off)}. Deviance and the price groups "
+        "punish a wrong level, so rebalance if the premiums carry loadings."
     )
 
 
 def ranking_sentences(result: Comparison) -> list[str]:
     worse = [
-        f"{name} against {pair.second if name == pair.first else pair.first}"
+        f"{name} than by {pair.second if name == pair.first else pair.first}"
         for pair in result.pairs
         for name, test in pair.dependence.items()
         if test.rejected
@@ -151,13 +188,14 @@ def ranking_sentences(result: Comparison) -> list[str]:
     off = [name for name, test in result.auto_calibration.items() if test.rejected]
     minimax = result.recommendation.minimax
     return [
-        f"Ranks risks worse somewhere in the book: {wording.listed(worse)}."
+        f"Somewhere in the book, risks are ranked worse by {wording.listed(worse)}."
         if worse
         else "No model is shown to rank risks worse than another.",
         f"Not auto-calibrated, so some price levels subsidise others: {wording.listed(off)}."
         if off
         else "Auto-calibration is not rejected for any model.",
-        f"By the ordered Lorenz Gini, {minimax} is least open to being picked off by a rival."
+        f"By the ordered Lorenz Gini, {minimax} is least open to being picked off by a rival. "
+        "That is a ranking, not a test."
         if minimax
         else "",
     ]
@@ -168,7 +206,7 @@ def dislocation_sentence(move: Dislocation) -> str:
         return f"At the same total, a switch to {move.challenger} changes no premium."
     return (
         f"At the same total, a switch to {move.challenger} moves {wording.money(move.moved)} of "
-        f"premium between customers: {wording.percent(move.overall.share_up)} of the book pays "
+        f"premium between customers: {wording.percent(move.overall.share_up)} of the exposure pays "
         f"over {NOTICEABLE:.0%} more, and {wording.percent(move.overall.share_down)} over "
         f"{NOTICEABLE:.0%} less."
     )

@@ -13,6 +13,7 @@ from fairness_core.models.profiles import check_level, profiles
 from fairness_core.reading.book import Book
 from fairness_core.reading.provenance import Provenance
 from fairness_core.settings import Settings
+from fairness_core.studies.compare.analysis import claim_profile
 from fairness_core.studies.coverages import chosen_coverage
 from fairness_core.studies.fit.options import FitOptions
 from fairness_core.studies.fit.results import Fit
@@ -63,6 +64,9 @@ def fit_book(book: Book, settings: Settings, options: FitOptions) -> Fit:
         int((judge.rows.claims < 0).sum()),
         "constant" if rows.current is None else "current",
         judge.reference_score,
+        judge.level,
+        judge.is_levelled,
+        claim_profile(np.bincount(judge.rows.policy, judge.rows.claims)),
         best_of(models),
         tuple(models),
         tariff.iloc[:1].to_dict("records")[0],

@@ -65,22 +65,24 @@ def _labels(table: pd.DataFrame) -> list[str]:
 
 
 def coefficient_chart(table: pd.DataFrame) -> go.Figure:
-    """With 95% intervals. Of very many, those furthest from no effect in standard errors."""
+    """With 95% intervals, if there are errors. Of very many, those furthest from no effect."""
     table = table.iloc[1:]
-    strength = (table["coefficient"] / table["standard_error"]).abs()
+    has_errors = bool(table["standard_error"].notna().any())
+    strength = (table["coefficient"] / (table["standard_error"] if has_errors else 1)).abs()
     table = table.loc[strength.nlargest(_MOST_BARS).index].sort_index()
     centre, reach = table["coefficient"].to_numpy(), 1.96 * table["standard_error"].to_numpy()
     points = np.array([centre - reach, centre, centre + reach])
     if multiplies := "relativity" in table:
         points = np.exp(np.clip(points, -7, 7))
     title = "Relativity" if multiplies else "Added to the premium rate"
-    figure = _rows_figure(_labels(table), f"{title}, with 95% interval")
+    figure = _rows_figure(_labels(table), title + ", with 95% interval" * has_errors)
+    bars = {"array": points[2] - points[1], "arrayminus": points[1] - points[0], "width": 0}
     figure.add_scatter(
         x=points[1],
         y=np.arange(len(table)),
         mode="markers",
         marker={"color": theme.ACCENT, "size": 9},
-        error_x={"array": points[2] - points[1], "arrayminus": points[1] - points[0], "width": 0},
+        error_x=bars if has_errors else None,
         hovertemplate="%{x:.4~r}<extra></extra>",
     )
     return figure.add_vline(int(multiplies), line=theme.GUIDE)

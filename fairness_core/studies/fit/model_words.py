@@ -32,7 +32,11 @@ _NOTES = {
     "tree": "p is for the node's split, corrected for the merging of classes.",
     "effects": "Against the average policy. The standard error is that of the logarithm.",
 }
-_EVERY_LEVEL = "Every level has a coefficient, so only their differences within a factor matter."
+_EVERY_LEVEL = (
+    "Every level has a coefficient, so only their differences within a factor matter. The usual "
+    "standard errors would be far too small, since the components are estimated too."
+)
+_SELECTED = " The errors do not allow for the choice of factors, so the effects look too sure."
 _KINDS = {"p": "p", "share": "percent", "cumulative": "percent", "aic": "statistic"}
 _KINDS |= dict.fromkeys(
     ("relativity", "power", "component_1", "component_2", "component_3"), "ratio"
@@ -56,9 +60,12 @@ def model_exhibits(model: Challenger) -> list[Exhibit]:
     for kind, table in model.details.items():
         if "chosen" in table:
             table = table.assign(chosen=["yes" if each else "" for each in table["chosen"]])
+        if "standard_error" in table and table["standard_error"].isna().all():
+            table = table.drop(columns="standard_error")
         kinds = {_heading(name): _kind(table[name]) for name in table}
         every_level = kind == "coefficients" and "loadings" in model.details
         note = _EVERY_LEVEL if every_level else _NOTES.get(kind, "")
+        note += _SELECTED * (kind == "coefficients" and "path" in model.details)
         frame = table.rename(columns=_heading).reset_index(drop=True)
         found.append(Exhibit(f"{model.name}: {TITLES[kind].lower()}", frame, kinds, note))
     return found

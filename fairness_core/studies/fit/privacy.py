@@ -12,7 +12,7 @@ from fairness_core.grouping.range_labels import public, public_labels, public_ra
 from fairness_core.models.encoding import MIN_LEVEL_ROWS
 from fairness_core.studies.fit.results import Challenger, Fit
 from fairness_core.studies.privacy import Screen, coarse
-from fairness_core.studies.publishing import PROSE, fitted, listed
+from fairness_core.studies.publishing import PROSE, fitted, listed, since
 
 
 def _open_conditions(texts: pd.Series) -> list[str]:
@@ -57,7 +57,8 @@ def _challenger(model: Challenger, screen: Screen, per_row: float) -> Challenger
 def screened(result: Fit, screen: Screen) -> Fit:
     per_row = screen.least_exposure(result.provenance) / screen.min_size
     models = tuple(_challenger(model, screen, per_row) for model in result.models)
-    return replace(result, models=models, source_row=np.zeros(0, int))
+    profile = screen.claim_profile(result.claim_profile)
+    return replace(result, models=models, claim_profile=profile, source_row=np.zeros(0, int))
 
 
 _SCORE = listed("deviance mse gini actual_to_expected floored")
@@ -68,6 +69,8 @@ _DETAILS = listed(
 PUBLISHED = listed(
     "coverage rows_scored negative_claims deviance_power best typical_policy profiles",
     reference=listed("name", score=_SCORE),
+    current_level=since(2),
+    is_levelled=since(2),
     models=fitted(
         listed(
             "name status split_deviances figures tariff",

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from fairness_core.inference.claim_profile import ClaimProfile
 from fairness_core.models.cross_validation import DEFAULT_POWER
 from fairness_core.models.interface import DetailTables
 from fairness_core.models.scores import Score
@@ -60,6 +61,9 @@ class Fit(Result):
     negative_claims: int
     reference: Literal["current", "constant"]
     reference_score: Score
+    current_level: float  # claims over the current premiums as given, on the rows scored
+    is_levelled: bool  # whether those were then scaled to the claims
+    claim_profile: ClaimProfile
     best: str | None
     models: tuple[Challenger, ...]
     typical_policy: dict[str, float | str]
@@ -114,6 +118,8 @@ class Fit(Result):
             "negative_claims": self.negative_claims,
             "deviance_power": self.power,
             "reference": {"name": self.reference, "score": self.reference_score},
+            "current_level": self.current_level,
+            "is_levelled": self.is_levelled,
             "best": self.best,
             "typical_policy": self.typical_policy,
             "profiles": self.profiles,

@@ -5,7 +5,9 @@ from statistics import NormalDist
 
 import numpy as np
 
+from fairness_core.earlier.versions import Change
 from fairness_core.models import scores
+from fairness_core.models.interface import DetailTables
 from fairness_core.models.tasks import Outcome
 from fairness_core.models.validation import Split
 from fairness_core.settings import Settings
@@ -14,6 +16,15 @@ from fairness_core.studies.fit.results import Challenger, Gain, GainVerdict
 from fairness_core.studies.fit.rows import FitRows
 
 VALIDATION = "validation"
+LEVEL_GAP = 0.05
+
+
+def _honest(details: DetailTables) -> DetailTables:
+    """A GLM's errors take its columns as given, but components are estimated too, and in PLS
+    from the claims. Those errors were up to ten times too small, so none is shown."""
+    if "loadings" not in details or not Change.HONEST_ERRORS.applies:
+        return details
+    return {**details, "coefficients": details["coefficients"].assign(standard_error=math.nan)}
 
 
 class Judge:
@@ -25,18 +36,33 @@ class Judge:
         self.rows, self.floor = self.data.take(self.scored), scores.floor_of(self.data)
         tail = (1 - settings.confidence) / 2 / (1 if settings.correction == "none" else rivals)
         self.reach = -NormalDist().inv_cdf(tail)
+        self.level, self.is_levelled = math.nan, False
         if rows.current is None:
             means = [
                 self.data.claims[s.train].sum() / self.data.exposure[s.train].sum() for s in splits
             ]
             rate = self._pooled([np.array(mean) for mean in means])[self.scored]
         else:
-            rate = rows.current[self.scored]
-            charged = rate @ self.rows.exposure
-            if is_rebalanced(settings) and charged > 0:
-                rate = rate * (self.rows.claims.sum() / charged)
+            rate = self._current_rate(rows.current, settings)
         self.reference_score = scores.score(self.rows, rate, self.floor, power)
         self.reference = scores.deviances(self.rows, rate, self.floor, power)
+
+    def _current_rate(self, current: np.ndarray, settings: Settings) -> np.ndarray:
+        """A challenger takes its level from its training rows, so loaded premiums do too."""
+        data, charged = self.data, current * self.data.exposure
+        if charged[self.scored].sum() <= 0:
+            return current[self.scored]
+        self.level = float(self.rows.claims.sum() / charged[self.scored].sum())
+        if not Change.ONE_LEVEL.applies:
+            self.is_levelled = is_rebalanced(settings)
+            return current[self.scored] * (self.level if self.is_levelled else 1.0)
+        totals = [(data.claims[s.train].sum(), charged[s.train].sum()) for s in self.splits]
+        is_off = is_rebalanced(settings) or abs(self.level - 1) > LEVEL_GAP
+        self.is_levelled = bool(is_off and np.min(totals) > 0)
+        if not self.is_levelled:
+            return current[self.scored]
+        levels = self._pooled([np.array(paid / premium) for paid, premium in totals])
+        return np.asarray(current * levels)[self.scored]
 
     def _pooled(self, rates: list[np.ndarray]) -> np.ndarray:
         """Each row's mean rate over the splits that held it out, or NaN."""
@@ -83,7 +109,7 @@ class Judge:
             self._by_split(held_out),
             whole.figures,
             tuple(whole.rate.tolist()),
-            whole.details,
+            _honest(whole.details),
             rate * self.data.exposure,
         )
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from fairness_core import wording
 from fairness_core.exhibits.sections import Answer, Chart, Section, chart
+from fairness_core.studies.compare.words import large_claims_warning
 from fairness_core.studies.fit import charts, words
 from fairness_core.studies.fit.model_words import TITLES, model_exhibits, model_sentences
 from fairness_core.studies.fit.results import Challenger, Fit
@@ -32,15 +33,14 @@ def model_section(fit: Fit, model: Challenger) -> Section:
 
 
 def summary(fit: Fit) -> Section:
-    level = words.level_warning(fit)
     opening = Section(
         "Challenger models",
         words.headline(fit),
-        [*words.problems(fit), *words.samples(fit), level],
+        [*words.problems(fit), *words.samples(fit), large_claims_warning(fit.claim_profile)],
         [
             f"Factors: {wording.listed(fit.options.factor, 40)}.",
             words.validation_sentence(fit),
-            *(each for each in words.caveats(fit) if each != level),
+            *words.caveats(fit),
         ],
     )
     if not fit.ranked:

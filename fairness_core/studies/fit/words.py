@@ -12,7 +12,6 @@ from fairness_core.models.profiles import describe
 from fairness_core.studies.fit.results import Challenger, Fit
 
 VERDICT_WORDS = {"better": "Better", "worse": "Worse", "no_evidence": "Within chance"}
-_LEVEL_GAP = 0.05
 METHOD = (
     "Every score comes from rows that the model did not see. All its tuning, and the treatment of "
     "rare levels and missing values, uses its training rows alone.",
@@ -51,21 +50,36 @@ def _saving(model: Challenger, reference: str) -> str:
     )
 
 
+def _others_sentence(fit: Fit) -> str:
+    better = [m.name for m in fit.ranked if m.gain and m.gain.verdict == "better"]
+    if not (others := [name for name in better if name != fit.best]):
+        return ""
+    also = "Also shown" if fit.best in better else "Shown"
+    return f" {also} to be better than {reference_words(fit)}: {wording.listed(others, 4)}."
+
+
 def headline(fit: Fit) -> Answer:
+    """Its first sentence is about the chosen model alone."""
     if fit.best is None:
         return Answer("caution", "No model could be fitted.", "The reasons follow.")
     best, reference = fit.model(fit.best), reference_words(fit)
-    detail = _saving(best, reference)
-    better = [each.name for each in fit.ranked if each.gain and each.gain.verdict == "better"]
-    if not better:
-        sentence = f"No challenger is shown to price {fit.coverage} better than {reference}."
-        return Answer("neutral", sentence, f"The best is {best.name}. {detail}")
-    beats = f"{wording.listed(better, 4)} {'beats' if len(better) == 1 else 'beat'} {reference}"
-    if fit.reference != "current":
-        return Answer(
-            "neutral", f"The best model of {fit.coverage} is {best.name}: {beats}.", detail
+    assert best.gain
+    detail = _saving(best, reference) + _others_sentence(fit)
+    if best is not fit.ranked[0]:
+        detail += (
+            f" The validation rows chose {best.name}. The test rows favour {fit.ranked[0].name}, "
+            "but a choice made on them would flatter its score."
         )
-    return Answer("finding", f"A better model of {fit.coverage} was within reach: {beats}.", detail)
+    chosen = f"The best model of {fit.coverage} is {best.name}"
+    if best.gain.verdict == "better":
+        if fit.reference != "current":
+            return Answer("clear", f"{chosen}: it beats {reference}.", detail)
+        found = f"A better model of {fit.coverage} was within reach: {best.name} beats {reference}."
+        return Answer("finding", found, detail)
+    if _others_sentence(fit):
+        return Answer("caution", f"{chosen}, but it is not shown to beat {reference}.", detail)
+    sentence = f"No challenger is shown to price {fit.coverage} better than {reference}."
+    return Answer("neutral", sentence, f"The best is {best.name}. {detail}")
 
 
 def validation_sentence(fit: Fit) -> str:
@@ -80,18 +94,18 @@ def validation_sentence(fit: Fit) -> str:
     return f"{how} {wording.counted(fit.rows_scored, 'row')} scored."
 
 
-def level_warning(fit: Fit) -> str:
-    ratio = fit.reference_score.actual_to_expected
-    if fit.reference != "current" or not abs(ratio - 1) > _LEVEL_GAP:
+def level_sentence(fit: Fit) -> str:
+    if not fit.is_levelled:
         return ""
     return (
-        f"Claims are {wording.percent(ratio)} of the current premiums, and that level alone "
-        "counts against them. If they carry expenses or profit, rebalance them."
+        f"Claims are {wording.percent(fit.current_level)} of the current premiums. These are "
+        "scaled to the claims before they are scored, so that a loading does not count against "
+        "them. The challengers' premiums carry no loading."
     )
 
 
 def caveats(fit: Fit) -> list[str]:
-    found = [level_warning(fit)] if level_warning(fit) else []
+    found = [level_sentence(fit)]
     if fit.settings.cap is not None:
         found.append(
             f"Models learn from claims capped at {wording.money(fit.settings.cap)}, and are scaled "

@@ -59,7 +59,7 @@ def losses_book(book: Book, settings: Settings, options: LossOptions) -> Losses:
     for done, name in enumerate(loss_sizes.SIZE_FAMILIES if len(sizes) else ()):
         report_progress("Fitting sizes", done / len(loss_sizes.SIZE_FAMILIES))
         with steady():
-            laws.append(loss_sizes.fit_sizes(sizes, name))
+            laws.append(loss_sizes.fit_sizes(sizes, name, settings))
     counts.sort(key=lambda each: each.aic)
     laws.sort(key=lambda each: each.aic)
     moments = {each.name: (each.mean, each.variance) for each in counts}

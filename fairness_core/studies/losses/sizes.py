@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from fairness_core.settings import Rule
 from fairness_core.studies.losses.laws import LawFit
+from fairness_core.studies.losses.tails import TailCount, tail_counts
 
 SIZE_FAMILIES = ("lognormal", "gamma", "pareto")
 _QUANTILES = 150
@@ -19,6 +21,8 @@ class SizeFit(LawFit):
 
     largest_gap: float  # between the fitted and the observed distribution function
     quantiles: tuple[float, ...]
+    tail: tuple[TailCount, ...]
+    misses_tail: bool
 
 
 def plotted_ranks(size: int) -> np.ndarray:
@@ -56,7 +60,7 @@ def _likeliest(sizes: np.ndarray, name: str) -> tuple[Any, dict[str, float], str
     return _pareto(sizes)
 
 
-def fit_sizes(sizes: np.ndarray, name: str) -> SizeFit:
+def fit_sizes(sizes: np.ndarray, name: str, rule: Rule | None = None) -> SizeFit:
     """`sizes` are sorted and positive."""
     law, parameters, note = _likeliest(sizes, name)
     likelihood, shares = float(law.logpdf(sizes).sum()), (np.arange(len(sizes)) + 0.5) / len(sizes)
@@ -64,7 +68,9 @@ def fit_sizes(sizes: np.ndarray, name: str) -> SizeFit:
     gap = float(np.abs(law.cdf(sizes) - shares).max() + 0.5 / len(sizes))
     quantiles = tuple(law.ppf(shares[plotted_ranks(len(sizes))]).tolist())
     aic = 2 * (len(parameters) - likelihood)
-    return SizeFit(name, parameters, likelihood, aic, mean, variance, note, gap, quantiles)
+    tail = tail_counts(sizes, law.sf, rule or Rule())
+    figures = likelihood, aic, mean, variance, note, gap, quantiles
+    return SizeFit(name, parameters, *figures, tail, any(each.missed for each in tail))
 
 
 def aggregate_moments(count: tuple[float, float], size: tuple[float, float]) -> tuple[float, float]:

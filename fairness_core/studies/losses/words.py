@@ -16,12 +16,16 @@ LAW_WORDS = {
     "bernoulli": "claim or no claim",
     "pareto": "Pareto",
 }
+_WIDE_GAP = 0.1
 METHOD = (
     "Each law is fitted by maximum likelihood, without rating factors, and ranked by AIC. A row's "
     "expected number of claims is in proportion to its exposure.",
     "In the (a, b) class, k times the ratio of the rows with k claims to those with k - 1 lies on "
     "a line. A flat line suggests the Poisson, and a rising one the negative binomial. A first "
     "point off the line suggests a zero-modified form. Unequal exposures make the line rise too.",
+    "The ranking is ruled by the many small claims, so each law of sizes has its tail tested "
+    "apart. It misses the tail where the number of claims over a round size is beyond chance, and "
+    "out by a factor of 1.5 or more.",
     "The aggregate takes sizes to be independent of the number of claims: its mean is E[N] E[X], "
     "and its variance E[N] Var[X] + Var[N] E[X]².",
 )
@@ -35,37 +39,97 @@ def _title(name: str) -> str:
     return wording.capitalised(law_words(name))
 
 
+def _tail_sentence(losses: Losses) -> str:
+    """At the highest size that is missed, by preference a power of ten."""
+    best = losses.sizes[0]
+    if not (missed := [each for each in best.tail if each.missed]):
+        return ""
+    at = max(missed, key=lambda each: (math.log10(each.over).is_integer(), each.over))
+    expected = wording.amount(at.expected) if at.expected >= 0.001 else "almost no"
+    sound = [law_words(each.name) for each in losses.sizes if not each.misses_tail]
+    other = f"The test does not reject the {wording.listed(sound)}." if sound else ""
+    return (
+        f"The {law_words(best.name)} expects {expected} claims over {wording.money(at.over)}, and "
+        f"there are {at.observed:,}, so it would "
+        f"{'understate' if at.observed > at.expected else 'overstate'} the cost of large claims. "
+        f"{other or 'Every law tried misses the tail.'}"
+    )
+
+
+def _aggregate_sentence(losses: Losses) -> str:
+    seen, fitted = losses.aggregates[:2]
+
+    def shown(value: float) -> str:
+        return wording.amount(value) if math.isfinite(value) else "no finite size"
+
+    return (
+        f"The fit gives a row a mean cost of {shown(fitted.mean)}, against {shown(seen.mean)} "
+        f"observed, and a standard deviation of {shown(math.sqrt(fitted.variance))}, against "
+        f"{shown(math.sqrt(seen.variance))}."
+    )
+
+
 def headline(losses: Losses) -> Answer:
-    parts = [f"the {law_words(each.name)} fits claim counts best" for each in losses.counts[:1]]
-    parts += [f"the {law_words(each.name)} fits claim sizes best" for each in losses.sizes[:1]]
+    parts = [
+        f"the {law_words(best.name)} comes closest to the claim counts but is rejected"
+        if losses.settings.rejects(best.p)
+        else f"the {law_words(best.name)} fits claim counts best"
+        for best in losses.counts[:1]
+    ]
+    parts += [
+        f"the {law_words(best.name)} comes closest to the claim sizes but misses the tail"
+        if best.misses_tail
+        else f"the {law_words(best.name)} fits claim sizes best"
+        for best in losses.sizes[:1]
+    ]
+    in_doubt = any(losses.settings.rejects(best.p) for best in losses.counts[:1])
     detail = ""
     if losses.sizes:
-        seen, fitted = losses.aggregates[:2]
-        detail = (
-            f"That gives a mean cost of {wording.amount(fitted.mean)} a row, against "
-            f"{wording.amount(seen.mean)} observed, and a standard deviation of "
-            f"{wording.amount(math.sqrt(fitted.variance))}, against "
-            f"{wording.amount(math.sqrt(seen.variance))}."
+        in_doubt |= losses.sizes[0].misses_tail
+        detail = f"{_tail_sentence(losses)} {_aggregate_sentence(losses)}".strip()
+    sentence = f"For {losses.coverage}, {', and '.join(parts)}."
+    return Answer("caution" if in_doubt else "neutral", sentence, detail)
+
+
+def _body_remarks(losses: Losses) -> list[str]:
+    if not losses.sizes:
+        return []
+    best, found = losses.sizes[0], []
+    # Kolmogorov's limit, which is cautious for a law that was fitted to the same claims.
+    by_chance = math.sqrt(-math.log((1 - losses.settings.confidence) / 2) / 2 / losses.claims_sized)
+    if best.largest_gap > max(by_chance, _WIDE_GAP):
+        found.append(
+            f"The {law_words(best.name)} misses the ordinary claims: at some size it is out by "
+            f"{wording.percent(best.largest_gap)} of all claims. Fixed settlements, deductibles "
+            "and limits pile claims up at one amount, which no smooth law can follow."
         )
-    return Answer("neutral", f"For {losses.coverage}, {', and '.join(parts)}.", detail)
+    return found
 
 
 def remarks(losses: Losses) -> list[str]:
     found = [
         f"Chi-square rejects even the {law_words(best.name)} (p {wording.p_value(best.p)})."
         for best in losses.counts[:1]
-        if best.p < 1 - losses.settings.confidence
+        if losses.settings.rejects(best.p)
     ]
+    found += _body_remarks(losses)
     sized = wording.counted(losses.claims_sized, "row")
     if not losses.sizes:
         found.append(f"No sizes were fitted: that takes {FEWEST_SIZES} single claims that differ.")
     elif losses.options.count is None:
-        found.append(f"Without a column of counts, each of the {sized} with a cost is one claim.")
+        found.append(
+            f"Without a column of counts, each of the {sized} with a cost is taken as one claim, "
+            "so a size may be the sum of several."
+        )
     else:
         found.append(f"Sizes come from the {sized} with exactly one claim.")
     if losses.mismatched_rows:
         rows = wording.counted(losses.mismatched_rows, "row")
-        found.append(f"In {rows} there is a count without a positive amount, or the reverse.")
+        found.append(
+            f"In {rows} there is a count without a positive amount, or the reverse. The fit gives "
+            "every counted claim a cost, so its mean need not match the observed, and may do so "
+            "by luck."
+        )
     if losses.settings.cap is not None:
         found.append(f"Amounts are capped at {wording.money(losses.settings.cap)}.")
     notes = [(each.name, each.note) for each in losses.counts]
@@ -97,6 +161,18 @@ def count_exhibits(losses: Losses) -> list[Exhibit]:
     ]
 
 
+def _tail_exhibit(losses: Losses) -> Exhibit:
+    kinds = {"Claims over": "amount", "Observed": "count"}
+    kinds |= {_title(law.name): "statistic" for law in losses.sizes} | {"Missed by": TEXT}
+    rows = []
+    for counts in zip(*(law.tail for law in losses.sizes), strict=True):
+        missed = [_title(law.name) for law, c in zip(losses.sizes, counts, strict=True) if c.missed]
+        expected = (each.expected for each in counts)
+        rows.append((counts[0].over, counts[0].observed, *expected, ", ".join(missed)))
+    note = "Each law's column has the number of claims that it expects."
+    return exhibit("Large claims, seen and expected", kinds, rows, note)
+
+
 def size_exhibits(losses: Losses) -> list[Exhibit]:
     if not losses.sizes:
         return []
@@ -120,5 +196,6 @@ def size_exhibits(losses: Losses) -> list[Exhibit]:
     names = {"Number": TEXT, "Size": TEXT, **moments, "Variance": "amount"}
     return [
         exhibit("Laws for the size of a claim", kinds, rows, note),
+        _tail_exhibit(losses),
         exhibit("Aggregate claims per row", names, totals, "∞: the tail is too heavy for one."),
     ]

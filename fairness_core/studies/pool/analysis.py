@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError, named
 from fairness_core.grouping.rivals import adjusted_rows, rival_rows
 from fairness_core.inference.comparison.ranking import rank, relativity
@@ -13,8 +14,15 @@ from fairness_core.reading.book import Book
 from fairness_core.reading.provenance import Provenance
 from fairness_core.settings import Roles, Rule, Settings
 from fairness_core.studies.compare.analysis import check_one_claim, claim_profile
-from fairness_core.studies.pool.options import PoolOptions
-from fairness_core.studies.pool.picking import Selection, selections, share_below
+from fairness_core.studies.coverages import is_rebalanced
+from fairness_core.studies.pool.options import LOADED_BELOW, PoolOptions
+from fairness_core.studies.pool.picking import (
+    CHALLENGER,
+    EXPECTED,
+    Selection,
+    selections,
+    share_below,
+)
 from fairness_core.studies.pool.results import Pool, ProfitCurve, ProfitVerdict
 
 _ONE_OF_EACH = f"The pool needs one {named('prediction')} and one {named('challenger')}."
@@ -33,9 +41,9 @@ def profit_curve(
     rows: Rows, rule: Rule, options: PoolOptions, *, ceding: bool, points: int = 20
 ) -> ProfitCurve:
     """The pool takes the most underpriced risks first, and a competitor the most overpriced."""
-    sign = 1 if ceding else -1
-    current, challenger = rows.premiums
-    ranking = rank(-sign * relativity(challenger, current), np.maximum(current, 0))
+    expected, challenger, charged = rows.premiums
+    sign, base = (1, charged) if ceding else (-1, expected)
+    ranking = rank(-sign * relativity(challenger, base), np.maximum(charged, 0))
     if ceding:
         widest = options.max_share
         chosen = min(share_below(ranking, -options.break_even), widest)
@@ -44,10 +52,23 @@ def profit_curve(
         chosen = share_below(ranking, 1 - options.undercut)
     grid = (widest * step / points for step in range(points + 1))
     shares = sorted({chosen, *(share for share in grid if abs(share - chosen) > 1e-9)})
-    cost = options.break_even if ceding else 1.0
+    cost = options.break_even * charged if ceding else expected
     curve = selections(rows, ranking, shares, cost=cost, sign=sign, rule=rule)
     point = curve[shares.index(chosen)]
     return ProfitCurve(_verdict(point), point, curve)
+
+
+def _pool_rows(book: Book, settings: Settings) -> tuple[Rows, bool]:
+    """And whether the premiums are charged prices. Rebalancing changes what a risk is expected to
+    cost, and never what it was charged."""
+    given = rival_rows(book)
+    rows = adjusted_rows(book, given, rebalance=settings.rebalance, cap=settings.cap)
+    charged, is_price = rows.premiums[EXPECTED], False
+    if is_rebalanced(settings) and Change.POOL_ON_CHARGED.applies:
+        # Capped claims are set against their own share of the premium.
+        charged = given.premiums[EXPECTED] * (rows.total_claims / given.total_claims)
+        is_price = rows.total_claims < LOADED_BELOW * charged.sum()
+    return replace(rows, premiums=(*rows.premiums, charged)), bool(is_price)
 
 
 def pool_book(book: Book, settings: Settings, options: PoolOptions) -> Pool:
@@ -55,25 +76,28 @@ def pool_book(book: Book, settings: Settings, options: PoolOptions) -> Pool:
     check_one_claim(book)
     if len(book.roles.prediction) != 2:
         raise InputError(_ONE_OF_EACH)
-    rows = adjusted_rows(book, rival_rows(book), rebalance=settings.rebalance, cap=settings.cap)
-    current, challenger = rows.premiums
-    if not current.sum() > 0:
+    rows, is_price = _pool_rows(book, settings)
+    terms = options.for_prices() if is_price else options
+    expected, challenger, charged = rows.premiums
+    if not charged.sum() > 0:
         raise InputError(
-            f"The premiums in {book.roles.prediction[0]!r} add up to {current.sum():,g}, so there "
+            f"The premiums in {book.roles.prediction[0]!r} add up to {charged.sum():,g}, so there "
             "is no premium to cede. Choose the column that the book is priced with."
         )
     return Pool(
         Provenance.of(book),
         settings,
         options,
-        float(current.sum()),
+        float(charged.sum()),
+        is_price,
+        float(expected.sum()),
         float(challenger.sum()),
         rows.total_claims,
-        rows.are_identical(0, 1),
-        int(np.count_nonzero(current <= 0)),
-        profit_curve(rows, settings, options, ceding=True),
-        profit_curve(rows, settings, options, ceding=False),
-        claim_profile(rows),
+        rows.are_identical(EXPECTED, CHALLENGER),
+        int(np.count_nonzero(charged <= 0)),
+        profit_curve(rows, settings, terms, ceding=True),
+        profit_curve(rows, settings, terms, ceding=False),
+        claim_profile(rows.per_policy(rows.claims)),
     )
 
 

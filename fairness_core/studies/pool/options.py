@@ -1,12 +1,14 @@
 """The terms of a risk-sharing pool."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fairness_core.options import COLUMNS, Options, between, names, option
 from fairness_core.studies.compare.options import challenged_pair
 from fairness_core.studies.outline import Outline
+
+LOADED_BELOW = 0.9  # a premium with a lower loss ratio is taken to carry loadings
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,10 @@ class PoolOptions(Options):
         0.75, between(0, 2, also=2), "As a share of a ceded risk's gross premium.", "Pool's price"
     )
     loss_ratio: float = option(
-        0.65, between(0, 2, also=2), "The current model over the gross premium.", "Loss ratio"
+        0.65,
+        between(0, 2, also=2),
+        "A risk premium over the gross premium. A charged price is itself the gross premium.",
+        "Loss ratio",
     )
     undercut: float = option(
         0.1, between(0, 1, also=0), "How much a competitor must undercut.", "Customers leave for"
@@ -33,6 +38,9 @@ class PoolOptions(Options):
     def break_even(self) -> float:
         """The challenger's premium over the current one, above which ceding pays."""
         return self.pool_price / self.loss_ratio
+
+    def for_prices(self) -> "PoolOptions":
+        return replace(self, loss_ratio=1.0)
 
 
 def _in_report(keywords: Mapping[str, Any]) -> dict[str, Any]:
@@ -48,5 +56,5 @@ OUTLINE = Outline(
     "Pool",
     asked_by=("challenger",),
     in_report=_in_report,
-    prediction_help="The pure premium that the book is priced with.",
+    prediction_help="The premium that the book is priced with.",
 )

@@ -1,4 +1,8 @@
-"""Profit from picking risks in the order that a challenger suggests."""
+"""Profit from picking risks in the order that a challenger suggests.
+
+The rows' premiums are the current model's expected claims, the challenger's, and the current
+premium as it stands in the book.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,6 +17,8 @@ from fairness_core.inference.estimates import UNDEFINED, Interval, estimate_tota
 from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.verdicts import ENOUGH_CLAIMS
 from fairness_core.settings import Rule
+
+EXPECTED, CHALLENGER, CHARGED = range(3)
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,7 @@ class Selection:
 
 
 def _select(
-    rows: Rows, ranking: Ranking, share: float, cost: float, sign: int
+    rows: Rows, ranking: Ranking, share: float, cost: Floats, sign: int
 ) -> tuple[Selection, Sample | None]:
     """The totals, and each policy's profit where there are enough claims for an interval."""
     taken = ranking.inside(share, ranking.level)
@@ -39,15 +45,15 @@ def _select(
     def part(amounts: Floats) -> Floats:
         return taken[chosen] * amounts[chosen]
 
-    claims, premium = part(rows.claims), part(rows.premiums[0])
-    profits = sign * (claims - cost * premium)
+    claims, price = part(rows.claims), part(cost)
+    profits = sign * (claims - price)
     selection = Selection(
         share,
         float(part(rows.exposure).sum()),
-        float(premium.sum()),
+        float(part(rows.premiums[CHARGED]).sum()),
         float(claims.sum()),
         float(taken[chosen][claims != 0].sum()),
-        sign * float((part(rows.premiums[1]) - cost * premium).sum()) + 0.0,
+        sign * float((part(rows.premiums[CHALLENGER]) - price).sum()) + 0.0,
         float(profits.sum()),
         UNDEFINED,
     )
@@ -64,9 +70,9 @@ def _interval(sample: Sample, rule: Rule) -> Interval:
 
 
 def selections(
-    rows: Rows, ranking: Ranking, shares: Sequence[float], *, cost: float, sign: int, rule: Rule
+    rows: Rows, ranking: Ranking, shares: Sequence[float], *, cost: Floats, sign: int, rule: Rule
 ) -> tuple[Selection, ...]:
-    """A risk's profit is sign x (claims - cost x premium). The ranking's weight is the premium."""
+    """A risk's profit is sign x (claims - cost). The ranking's weight is the premium."""
     found = [_select(rows, ranking, share, cost, sign) for share in shares]
     resample([sample for _, sample in found if sample], rule.resamples, rule.seed)
     return tuple(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fairness_core.studies.pool.results import Pool, ProfitCurve
 from fairness_core.studies.privacy import Screen
-from fairness_core.studies.publishing import CLAIM_PROFILE, listed
+from fairness_core.studies.publishing import CLAIM_PROFILE, listed, since
 
 
 def _thinned(curve: ProfitCurve, least: float) -> ProfitCurve:
@@ -36,6 +36,8 @@ _POINT = listed("share exposure premium claims claim_count projected actual inte
 _CURVE = listed("verdict", chosen=_POINT, points=_POINT)
 PUBLISHED = listed(
     "premium challenger_premium claims identical rows_without_premium",
+    is_charged_price=since(2),
+    expected_claims=since(2),
     ceding=_CURVE,
     adverse_selection=_CURVE,
     claim_profile=CLAIM_PROFILE,

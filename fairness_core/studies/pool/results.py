@@ -29,7 +29,9 @@ class Pool(Result):
 
     study_name = "pool"
     options: PoolOptions
-    premium: float
+    premium: float  # as it stands in the book
+    is_charged_price: bool  # or else a risk premium
+    expected_claims: float  # that premium, after any rebalancing and without its loadings
     challenger_premium: float
     claims: float
     identical: bool
@@ -37,6 +39,10 @@ class Pool(Result):
     ceding: ProfitCurve
     adverse_selection: ProfitCurve  # its profit is premium less claims on the customers lost
     claim_profile: ClaimProfile
+
+    @property
+    def terms(self) -> PoolOptions:
+        return self.options.for_prices() if self.is_charged_price else self.options
 
     @property
     def current(self) -> str:
@@ -49,7 +55,7 @@ class Pool(Result):
     def loss_ratio(self, without: Selection | None = None) -> float:
         """Claims over gross premium, for the book or for what is left of it."""
         claims, premium = (0.0, 0.0) if without is None else (without.claims, without.premium)
-        gross = (self.premium - premium) / self.options.loss_ratio
+        gross = (self.premium - premium) / self.terms.loss_ratio
         return (self.claims - claims) / gross if gross > 1e-9 * self.premium else math.nan
 
     def table(self) -> pd.DataFrame:

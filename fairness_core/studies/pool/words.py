@@ -4,6 +4,7 @@ from fairness_core import wording
 from fairness_core.exhibits.sections import Answer, Tone
 from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
 from fairness_core.studies.compare.words import large_claims_warning
+from fairness_core.studies.pool.options import LOADED_BELOW
 from fairness_core.studies.pool.picking import Selection
 from fairness_core.studies.pool.results import Pool, ProfitCurve
 
@@ -12,7 +13,8 @@ METHOD = (
     "highest first, and a competitor the lowest. Risks that tie are taken in proportion.",
     "Ceding a risk saves its claims and costs the pool's price. The actual profit uses the claims "
     "that happened; the projected profit uses the challenger's premium in their place. The share "
-    "to cede is chosen from the projection, without looking at the claims.",
+    "to cede is chosen from the projection, without looking at the claims. The price is a share "
+    "of the gross premium, which rebalancing does not change.",
     "The surplus on a lost customer is the current pure premium less the claims: the money that "
     "was paying for underpriced customers. The competitor is taken to have the same loadings, and "
     "every customer who is undercut by enough is taken to leave.",
@@ -23,13 +25,15 @@ _NO_DIFFERENCE = "No difference: the two models charge the same premiums."
 
 def _range(result: Pool, curve: ProfitCurve) -> str:
     point = curve.chosen
-    projected = f"The challenger projects {wording.money(point.projected)}."
+    projected = f"The challenger projects {wording.money(point.projected)}"
     if curve.verdict == "too_few_claims":
-        return f"There are too few claims for an interval. {projected}"
+        return f"There are too few claims for an interval. {projected}."
+    if point.projected > point.interval.high:
+        projected += ", which is more than the claims bear out"
     low, high = map(wording.money, point.interval)
     chance = ", so this may be chance" if curve.verdict == "no_evidence" else ""
     level = wording.level(result.settings.confidence)
-    return f"The {level} interval runs from {low} to {high}{chance}. {projected}"
+    return f"The {level} interval runs from {low} to {high}{chance}. {projected}."
 
 
 def _outcome(point: Selection, gain: str, loss: str) -> str:
@@ -37,21 +41,25 @@ def _outcome(point: Selection, gain: str, loss: str) -> str:
 
 
 def ceding_answer(result: Pool) -> Answer:
-    curve = result.ceding
+    curve, point = result.ceding, result.ceding.chosen
     if curve.verdict == "nothing":
         reason = (
-            f"{result.challenger} prices no risk above {wording.ratio(result.options.break_even)} "
+            f"{result.challenger} prices no risk above {wording.ratio(result.terms.break_even)} "
             "times its current premium, where ceding starts to pay."
         )
         return Answer(
             "neutral", "No risk is worth ceding.", _NO_DIFFERENCE if result.identical else reason
         )
     sentence = (
-        f"Ceding the {wording.percent(curve.chosen.share)} of premium that {result.challenger} "
-        f"finds most underpriced would have {_outcome(curve.chosen, 'earned', 'lost')}."
+        f"Ceding the {wording.percent(point.share)} of premium that {result.challenger} "
+        f"finds most underpriced would have {_outcome(point, 'earned', 'lost')}."
     )
-    tones: dict[str, Tone] = {"positive": "neutral", "negative": "caution"}
-    return Answer(tones.get(curve.verdict, "neutral"), sentence, _range(result, curve))
+    detail = (
+        f"The pool would have paid claims of {wording.money(point.claims)}, for a price of "
+        f"{wording.money(point.claims - point.actual)}. {_range(result, curve)}"
+    )
+    tones: dict[str, Tone] = {"positive": "clear", "negative": "caution"}
+    return Answer(tones.get(curve.verdict, "neutral"), sentence, detail)
 
 
 def adverse_answer(result: Pool) -> Answer:
@@ -60,36 +68,62 @@ def adverse_answer(result: Pool) -> Answer:
     if curve.verdict == "nothing":
         sentence = f"{rival} would undercut no customer by over {undercut}."
         return Answer("neutral", sentence, _NO_DIFFERENCE if result.identical else "")
-    sentence = (
-        f"{rival} could take {wording.percent(curve.chosen.share)} of the premium, and with it "
-        f"{_outcome(curve.chosen, 'a surplus of', 'a deficit of')}."
-    )
+    taken = f"{rival} could take {wording.percent(curve.chosen.share)} of the premium"
+    if level_warning(result) and result.challenger_premium < result.expected_claims:
+        sentence = f"{taken}, but its whole level is lower, so that does not measure mispricing."
+        return Answer("caution", sentence, "Rebalance to compare the two at one level.")
+    sentence = f"{taken}, and with it {_outcome(curve.chosen, 'a surplus of', 'a deficit of')}."
     before, after = result.loss_ratio(), result.loss_ratio(curve.chosen)
     detail = (
-        f"These are the customers it undercuts by over {undercut}. {_range(result, curve)} The "
+        f"These are the customers it undercuts by over {undercut}, and the amount is their "
+        f"expected claims under {result.current} less their real ones. {_range(result, curve)} The "
         f"loss ratio would go from {wording.percent(before)} to {wording.percent(after)}."
     )
     return Answer("caution" if curve.verdict == "positive" else "neutral", sentence, detail)
 
 
 def terms_sentence(result: Pool) -> str:
-    terms = result.options
+    terms, share = result.terms, result.terms.loss_ratio
+    gross = (
+        "the gross premium, as charged"
+        if share == 1
+        else f"{wording.level(share)} of the gross premium"
+    )
     return (
         f"The pool takes up to {wording.level(terms.max_share)} of the book's premium, for "
         f"{wording.level(terms.pool_price)} of the gross premium. {result.current} is taken to be "
-        f"{wording.level(terms.loss_ratio)} of the gross premium, so ceding pays where the true "
-        f"cost is over {wording.ratio(terms.break_even)} times it."
+        f"{gross}, so ceding pays where the true cost is over {wording.ratio(terms.break_even)} "
+        "times it."
+    )
+
+
+def level_warning(result: Pool) -> str:
+    level = result.challenger_premium / result.expected_claims
+    if abs(level - 1) <= result.settings.tolerance:
+        return ""
+    return (
+        f"The challenger's premiums add up to {wording.percent(level)} of the current ones. "
+        "If either carries loadings, rebalance both to the claims."
+    )
+
+
+def _gross_warning(result: Pool) -> str:
+    level, share = result.claims / result.premium, result.terms.loss_ratio
+    if share >= 1 or level >= LOADED_BELOW:
+        return ""
+    return (
+        f"Claims are only {wording.percent(level)} of {result.current}. If that is already the "
+        "price charged, the pool's price is overstated here: rebalance, or state the expected "
+        "loss ratio."
     )
 
 
 def warnings(result: Pool) -> list[str]:
-    found = [large_claims_warning(result.claim_profile, result.settings)]
-    level = result.challenger_premium / result.premium
-    if abs(level - 1) > result.settings.tolerance:
-        found.append(
-            f"The challenger's premiums add up to {wording.percent(level)} of the current ones. "
-            "If either carries loadings, rebalance both to the claims."
-        )
+    found = [
+        level_warning(result),
+        _gross_warning(result),
+        large_claims_warning(result.claim_profile),
+    ]
     if result.rows_without_premium:
         rows = wording.counted(result.rows_without_premium, "row")
         found.append(f"Neither ceded nor lost: {rows} with a current premium of zero or less.")
@@ -115,5 +149,5 @@ def ceding_table(result: Pool) -> Exhibit:
 
 
 def adverse_table(result: Pool) -> Exhibit:
-    note = "Surplus is the current premium less claims."
+    note = "Surplus is expected claims under the current model, less claims."
     return _table("Surplus by share lost", result.adverse_selection, note)
