@@ -1,4 +1,4 @@
-"""The further studies that a report holds. Each is ticked, and its choices are shown, right here."""
+"""The further studies that a report holds. Each is ticked here, with its choices in view."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
