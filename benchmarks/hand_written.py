@@ -17,6 +17,7 @@ from fairness_core.inference.numerics.argsort import sorting_order
 from fairness_core.inference.numerics.sorting import radix_sort
 from fairness_core.reading.book import Book
 from fairness_core.reading.files import read_book
+from fairness_core.settings import Settings
 
 
 def compare(name: str, ours: Callable[[], object], peer: Callable[[], object]) -> None:
@@ -49,7 +50,7 @@ def decile_totals(path: Path) -> None:
     def grouped(*, in_numba: bool) -> None:
         fresh = Book(book.table, book.roles)
         if in_numba:
-            partitions_by_rate(fresh, 10)
+            partitions_by_rate(fresh, Settings())
         else:
             partition(fresh, coverage, replace(by_rate(fresh, coverage, 10), starts=None))
 

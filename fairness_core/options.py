@@ -1,7 +1,8 @@
 """An option is declared once. That gives its check, its keyword, its flag and its control."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from numbers import Integral, Real
@@ -114,3 +115,61 @@ class Options:
         for name, each in self.declared().items():
             if (value := getattr(self, name)) is not None or each.default is not None:
                 object.__setattr__(self, name, each.kind.check(name, value))
+
+
+OTHERS = "*"
+
+
+class ByName(Mapping[str, float]):
+    """Numbers by coverage or by period, which can be part of a key. OTHERS stands for the rest."""
+
+    def __init__(self, values: Mapping[str, float] | None = None) -> None:
+        self._values = dict(values or {})
+
+    def __getitem__(self, name: str) -> float:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._values.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
+def value_for(given: float | ByName | None, name: str) -> float | None:
+    return given.get(name, given.get(OTHERS)) if isinstance(given, ByName) else given
+
+
+def one_or_by_name(kind: Kind, noun: str = "COVERAGE", *, last_wins: bool = False) -> Kind:
+    """One number, a mapping, or words such as `Glass=0.7`. A bare number is for the rest."""
+
+    def number(name: str, value: object) -> float:
+        with suppress(ValueError):
+            value = float(value) if isinstance(value, str) else value
+        return float(kind.check(name, value))
+
+    def check(name: str, given: Any) -> float | ByName | None:
+        if not isinstance(given, Mapping):
+            listed = given if isinstance(given, list | tuple) else [given]
+            parts = [x.rpartition("=")[::2] if isinstance(x, str) else ("", x) for x in listed]
+            if len({key for key, _ in parts}) < len(parts) and not last_wins:
+                raise InputError(
+                    f"{named(name)} is given twice. Say what each is for, as {noun}={kind.metavar}."
+                )
+            given = {key.strip() or OTHERS: value for key, value in parts}
+        found = {str(key): number(name, value) for key, value in given.items()}
+        return ByName(found) if found.keys() - {OTHERS} else found.get(OTHERS)
+
+    return Kind(
+        check,
+        float | dict[str, float],
+        f"[{noun}=]{kind.metavar}",
+        form="repeated",
+        bounds=kind.bounds,
+    )

@@ -1,5 +1,6 @@
 """Every option that the studies share. Nothing here needs numba, so `--help` answers at once."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
@@ -10,12 +11,15 @@ from fairness_core.options import (
     COLUMN,
     COLUMNS,
     FILE,
+    OTHERS,
     SHARE,
     SWITCH,
+    ByName,
     Kind,
     Options,
     between,
     choice,
+    one_or_by_name,
     option,
     several,
     whole,
@@ -31,6 +35,8 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}
 Correction = Literal["bonferroni", "holm", "bh", "none"]
 BlankClaims = Literal["zero", "exclude"]
 DateOrder = Literal["dmy", "mdy"]
+ZeroPremium = Literal["no-cover", "price"]
+_BY_PERIOD = one_or_by_name(between(0, 5), "PERIOD")
 
 
 def _sign(signs: Mapping[str, str]) -> Kind:
@@ -102,8 +108,63 @@ class Roles(Options):
         None, COLUMN, "The amounts that the coverage column splits.", "Claim amount"
     )
 
+    expected_loss_ratio: float | ByName | None = option(
+        None,
+        one_or_by_name(between(0, 2)),
+        "The share of the premium, after any fee, that claims should take. 1 for risk premiums.",
+        "Expected loss ratio",
+    )
+    fixed_expense: float | ByName | None = option(
+        None,
+        one_or_by_name(between(0, math.inf, "AMOUNT", also=0)),
+        "The flat fee in the price of a policy-year.",
+        "Flat fee a policy-year",
+    )
+    reported: str | None = option(
+        None,
+        COLUMN,
+        "Each row's share of claims reported so far; or its period, if shares or trends are given.",
+        "Reported so far",
+    )
+    reported_share: ByName | None = option(
+        None, _BY_PERIOD, "A period's share reported; otherwise 1.", "Share reported"
+    )
+    trend: ByName | None = option(
+        None, _BY_PERIOD, "A period's cost index against the prices; otherwise 1.", "Trend"
+    )
+    rebalance_by: str | None = option(
+        None, COLUMN, "Rebalance within each of this column's periods.", "Rebalance within"
+    )
+    event: str | None = option(
+        None,
+        COLUMN,
+        "A storm or other shared event, in the book or the claims file. Blank is none.",
+        "Shared event",
+    )
+    count: str | None = option(
+        None,
+        COLUMN,
+        "The number of claims in a row. It declares rows that are tariff cells.",
+        "Number of claims",
+    )
+    zero_premium: ZeroPremium | None = option(
+        None,
+        choice(ZeroPremium),
+        "What a premium of 0 means; otherwise no cover among several coverages, and a price for a "
+        "lone one.",
+        "A premium of 0 means",
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
+        for name in ("reported_share", "trend"):
+            if isinstance(getattr(self, name), float) or (
+                getattr(self, name) and not self.reported
+            ):
+                raise InputError(
+                    f"{named(name)} needs PERIOD=VALUE, and the column of periods as "
+                    f"{named('reported')}."
+                )
         if not self.claim:
             raise InputError(f"No claims column was chosen. Name one with {named('claim')}.")
         if len(self.claim) > 1:
@@ -196,8 +257,25 @@ class Settings(Rule):
         False, SWITCH, "Scale loaded premiums to the claims' total.", "Rebalance premiums"
     )
     cap: float | None = option(
-        None, AMOUNT, "Cap each row's claims, then rebalance.", "Cap on a row's claims"
+        None,
+        one_or_by_name(AMOUNT, last_wins=True),
+        "Cap each row's claims, then rebalance. The verdicts are then about capped claims.",
+        "Cap on a row's claims",
     )
+    cap_by_coverage: ByName | None = option(
+        None, one_or_by_name(AMOUNT), "Caps for single coverages, which `cap` takes too.", "Cap"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        caps: dict[str, float] = {}
+        for given in (self.cap_by_coverage, self.cap):
+            caps |= given if isinstance(given, ByName) else {} if given is None else {OTHERS: given}
+        object.__setattr__(self, "cap", caps.pop(OTHERS, None))
+        object.__setattr__(self, "cap_by_coverage", ByName(caps) or None)
+
+    def cap_for(self, coverage: str) -> float | None:
+        return (self.cap_by_coverage or ByName()).get(coverage, self.cap)
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ REASON_WORDS = {
     "large_claim_luck": "May only have been spared a large claim",
     "claim_count": "Unusual number of claims for its premium",
     "interval_spans_zero": "The gap is within chance",
+    "loss_ratio": "The level is a loss ratio, and is not judged",
     "lone_group": "A single rebalanced group balances by construction",
     "too_few_claims": "Under 10 claims, seen and expected",
 }

@@ -25,6 +25,13 @@ class Change(Enum):
     FAIR_CRITERION = 2, "a flat rate has no fairness criterion over its own price groups"
     SWITCH_ON_CHARGED = 2, "a switch of model moves the premium as charged"
     LIKE_BOOKS = 2, "simulated books keep a policy's claims together, and their scale"
+    SCALED_CLAIMS = (
+        2,
+        "the checks of large claims and of their number allow for claim sizes that vary",
+    )
+    LOSS_RATIO = 2, "the level of loaded premiums is a loss ratio, not a finding"
+    NO_COVER = 2, "among several coverages, a premium of zero means no such cover"
+    SIGNED_LIMITS = 2, "no limit implies negative claims where there are none"
 
     @property
     def applies(self) -> bool:
@@ -56,10 +63,15 @@ def unrecorded_version(release: str | None) -> int:
 
 # How each release has opened a report's verdict, with a finding and without. Only ever add to it.
 VERDICT_OPENINGS = {
-    True: ("The premiums are not fair", "Some groups overpay or underpay: see"),
+    True: (
+        "The premiums are not fair",
+        "Some groups overpay or underpay: see",
+        "On claims capped at",
+    ),
     False: (
         "No group is shown to overpay or underpay",
         "There are too few claims to judge",
+        "On claims capped at",
         *("No challenger is shown", "No model could be fitted", "The best model of", "For "),
     ),
 }

@@ -9,6 +9,7 @@ from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
 from fairness_core.inference.claim_profile import TOP_CLAIMS, ClaimProfile
 from fairness_core.inference.estimates import METHODS
 from fairness_core.inference.group_results import GroupResult
+from fairness_core.inference.verdicts import ENOUGH_CLAIMS
 from fairness_core.reading.exclusions import REASONS
 from fairness_core.reading.provenance import Provenance
 from fairness_core.settings import Rule
@@ -19,7 +20,8 @@ VERDICT_METHOD = (
     "luck with large claims is ruled out: either the gap survives one more of the coverage's "
     "largest claim (several, for a large group or a heavy tail), "
     "or the group's claims are too low for a fair share of all the coverage's "
-    "claims. Without that check, a fair model is called unfair far too often.",
+    "claims. Claims are first made alike, where their size grows with the premium. Without that "
+    "check, a fair model is called unfair far too often.",
     "Unconfirmed is a signal that does not reach a finding. No evidence is not proof of "
     "fairness: the detectable gap is the smallest that the group's data could have shown with "
     "80% power. A group with under 10 claims, seen and expected, is not judged.",
@@ -49,8 +51,21 @@ def dominance_warning(profile: ClaimProfile, cap: float | None, at_stake: str = 
     return (
         f"A few claims dominate: the {TOP_CLAIMS} largest make "
         f"{wording.percent(profile.top_share)} of the cost, so {at_stake} can turn on where they "
-        f"fell. Try a cap, such as {wording.money(profile.suggested_cap)}."
+        "fell. Before acting on an overpayment, ask whether that group's price is meant to cover "
+        "rare, very large claims."
     )
+
+
+def cells_sentence(profile: ClaimProfile) -> str:
+    return profile.are_cells * (
+        "The rows are taken as tariff cells, each the sum of many policies. A group is judged by "
+        f"the spread among its cells, and needs {ENOUGH_CLAIMS} of them. For sharper verdicts, "
+        "use fewer groups, or the policies themselves."
+    )
+
+
+def verdict_words(row: GroupResult) -> str:
+    return "Loss ratio" if row.reason == "loss_ratio" else wording.VERDICT_WORDS[row.verdict]
 
 
 def gap_limits(row: GroupResult, scale: str) -> tuple[float, float]:
@@ -94,7 +109,7 @@ def power_sentence(rows: Sequence[GroupResult]) -> str:
     if gap >= 1:
         return (
             "That is not proof of fairness: in a typical group, even claims of twice the premium "
-            "could go unnoticed. Use fewer groups, a cap on large claims, or more data."
+            "could go unnoticed. Use fewer groups, or more data."
         )
     return (
         "That is not proof of fairness: in a typical group, a gap under "
@@ -135,7 +150,7 @@ def verdict_exhibit(
     kinds |= {"A/E": "ratio", "A/E low": "ratio", "A/E high": "ratio", "p corrected": "p"}
     cells = [
         (
-            *(row.label, wording.VERDICT_WORDS[row.verdict], row.n, row.exposure),
+            *(row.label, verdict_words(row), row.n, row.exposure),
             *(row.claims, row.premium, row.actual_to_expected),
             *row.interval(method, scale="actual_to_expected"),
             row.p_adjusted,
@@ -153,7 +168,7 @@ def evidence_exhibit(title: str, rows: Sequence[GroupResult], rule: Rule) -> Exh
     kinds |= {"Detectable gap": "percent", within: TEXT, "p reallocation": "p"}
     cells = [
         (
-            *(row.label, wording.VERDICT_WORDS[row.verdict], wording.REASON_WORDS[row.reason]),
+            *(row.label, verdict_words(row), wording.REASON_WORDS[row.reason]),
             *(row.claim_count, row.detectable_gap, "yes" if row.within_tolerance else "no"),
             row.p_reallocation,
         )
@@ -249,8 +264,5 @@ def moments_exhibit(title: str, rows: Sequence[GroupResult]) -> Exhibit:
 
 
 def remedies(profile: ClaimProfile, dominance: str, shared_gap: str = "") -> dict[str, Remedy]:
-    """For the two warnings that a setting can deal with."""
-    return {
-        dominance: Remedy("Apply the cap", "cap", profile.suggested_cap),
-        shared_gap: Remedy("Rebalance", "rebalance", True),
-    }
+    """No cap is offered: one cap turns a fair book unfair wherever claim sizes differ."""
+    return {shared_gap: Remedy("Rebalance", "rebalance", True)}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fairness_core.inference.claim_scales import ScaleCollector
 from fairness_core.inference.numerics.compiled import Floats, Integers, compiled
 from fairness_core.inference.numerics.exact_sums import grid_scale, halves, joined
 from fairness_core.inference.numerics.sorting import sort_in_place
@@ -122,12 +123,14 @@ def _subtract(claims: Floats, premium: Floats, residuals: Floats, sizes: Floats)
 class Units:
     """The independent units, rows or policies, of which there are at most `room`."""
 
-    def __init__(self, room: int) -> None:
+    def __init__(self, room: int, scales: ScaleCollector) -> None:
+        self.scales = scales
         self._members, self._residuals = np.empty(room, np.int16), np.empty(room)
         self._sizes: list[Floats] = []
         self._count = 0
 
-    def add(self, members: np.ndarray, claims: Floats, premium: Floats) -> None:
+    def add(self, members: np.ndarray, claims: Floats, premium: Floats, exposure: Floats) -> None:
+        self.scales.add(members, claims, premium, exposure)
         rows = slice(self._count, self._count + len(members))
         self._members[rows] = members
         sizes = np.empty(len(claims))

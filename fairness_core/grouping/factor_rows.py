@@ -43,19 +43,19 @@ def factor_rows(
     """
     if len(set(factors)) < len(factors):
         raise InputError("A factor is named twice. Name each once.")
-    numbers = numbers or {}
+    book, numbers = book.for_coverage(coverage), numbers or {}
     quantities = {name for name in factors if name not in categorical and is_quantity(book, name)}
     selected = [
         finite_number(book.column(name)) if name in quantities else book.column(name).label
         for name in factors
     ]
-    policy = "dense_rank() OVER (ORDER BY policy) - 1" if book.roles.id else "0"
+    policy = "dense_rank() OVER (ORDER BY policy) - 1" if book.has_units else "0"
     selected = [policy, *selected, "exposure", coverage.claims, *numbers.values()]
     listed = ", ".join(f"{sql} AS item_{place}" for place, sql in enumerate(selected))
     with book.database.cursor() as cursor:
         table = cursor.sql(f"SELECT {listed} FROM {book.relation} ORDER BY ALL").to_arrow_table()
     columns = iter(table.columns)
-    policies = next(columns).to_numpy() if book.roles.id else np.arange(len(next(columns)))
+    policies = next(columns).to_numpy() if book.has_units else np.arange(len(next(columns)))
     frame = pd.DataFrame(index=pd.RangeIndex(len(table)))
     for name in factors:
         values = next(columns).to_pandas()

@@ -16,16 +16,17 @@ def policy_rows(
 
     `value` is SQL for the name `value`, should an index use it.
     """
+    book = book.for_coverage(coverage)
     columns = [f"({coverage.premium})", "exposure", f"({coverage.claims})"]
     columns += [f"({factor.index})::SMALLINT" for factor in factors]
-    if book.roles.id:
+    if book.has_units:
         columns.insert(0, "dense_rank() OVER (ORDER BY policy) - 1")
     valued = f"(SELECT *, {value} AS value FROM {book.relation})"
     query = f"SELECT {', '.join(columns)} FROM {valued} ORDER BY ALL"
 
     def compute() -> PolicyRows:
         arrays = book.database.arrays(query)
-        policy = arrays.pop(0) if book.roles.id else np.arange(book.rows_used)
+        policy = arrays.pop(0) if book.has_units else np.arange(book.rows_used)
         premium, exposure, claims, *codes = arrays
         stacked = np.array(codes, np.int16).reshape(len(factors), book.rows_used)
         return PolicyRows(policy, exposure, claims, premium, stacked)

@@ -35,12 +35,13 @@ def member_sql(grouping: Grouping, relation: str) -> str:
 
 
 def rate_sql(book: Book, coverage: Coverage) -> str:
-    return coverage.premium if book.roles.exposure is None else f"{coverage.premium} / exposure"
+    """Rows rank by the price charged, whatever share of their claims has been reported."""
+    return coverage.charged if book.roles.exposure is None else f"{coverage.charged} / exposure"
 
 
 def by_rate(book: Book, coverage: Coverage, count: int, held: Held | None = None) -> Grouping:
     """Groups of equal exposure, from the lowest premium rate to the highest."""
-    rate = rate_sql(book, coverage)
+    book, rate = book.for_coverage(coverage), rate_sql(book, coverage)
 
     def compute() -> Grouping:
         starts = group_starts(book, rate, count, held)

@@ -2,26 +2,33 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from itertools import starmap
 
+import numpy as np
+
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError, named
 from fairness_core.execution import thread_map
 from fairness_core.grouping.accumulators import RunningTotals, Totals, Units
-from fairness_core.grouping.groupings import Grouping, by_rate, member_sql, rate_sql
+from fairness_core.grouping.groupings import Grouping, by_rate, finite_number, member_sql, rate_sql
 from fairness_core.inference.bootstrap.samples import Sample, samples_of, samples_with_whole
+from fairness_core.inference.claim_scales import ScaleCollector
 from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.numerics.weighted_cuts import band_of
 from fairness_core.inference.partitions import OVERALL, Group, Partition
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.database import number
 from fairness_core.reading.number_arrays import MOST_ROWS_HELD, Held, batches
+from fairness_core.settings import Settings
 
 _WHOLE = Grouping("0", (OVERALL,))
+_CLAIMS_IN_A_CELL = 3
 
 
 def has_repeated_policies(book: Book) -> bool:
     query = f"SELECT count(*) > count(DISTINCT policy) FROM {book.relation}"
-    return bool(book.roles.id) and book.cached(query, lambda: book.database.row(query)[0])
+    return book.has_units and book.cached(query, lambda: book.database.row(query)[0])
 
 
 def _adjusted(book: Book, coverage: Coverage, cap: float | None) -> Coverage:
@@ -33,7 +40,11 @@ def _adjusted(book: Book, coverage: Coverage, cap: float | None) -> Coverage:
             f"Coverage {coverage.name!r} cannot be rebalanced: its premiums add up to {charged:,g} "
             f"and its claims to {paid:,g}. Turn off {named('rebalance')} and {named('cap')}."
         )
-    return Coverage(coverage.name, claims, f"({coverage.premium} * {number(paid / charged)})")
+    if book.period:
+        return replace(coverage, claims=claims, premium=book.balanced(claims, coverage.unbalanced))
+    return replace(
+        coverage, claims=claims, premium=f"({coverage.premium} * {number(paid / charged)})"
+    )
 
 
 def _decile_totals(
@@ -49,7 +60,7 @@ def _decile_totals(
         members.flags.writeable = False  # as DuckDB's are, so that numba compiles one version
         totals.add(members, claims, premium, exposure, values)
         if units:
-            units.add(members, claims, premium)
+            units.add(members, claims, premium, exposure)
     return totals.totals()
 
 
@@ -68,7 +79,10 @@ def _collect(
     book: Book, coverage: Coverage, grouping: Grouping, held: Held | None
 ) -> tuple[list[Totals], Units]:
     """Each group's totals, and its independent units: rows, or the sums of a policy's rows."""
-    units, rows = Units(book.rows_used), member_sql(grouping, book.relation)
+    scales = ScaleCollector(
+        len(grouping.labels), book.rows_used * book.bound(coverage.premium, held)
+    )
+    units, rows = Units(book.rows_used, scales), member_sql(grouping, book.relation)
     by_policy = has_repeated_policies(book)
     if grouping.starts is None:
         totals = _segment_totals(book, coverage, grouping)
@@ -76,9 +90,10 @@ def _collect(
         totals = _decile_totals(book, coverage, grouping, None if by_policy else units, held)
         if not by_policy:
             return totals, units
-    query = f"SELECT member::SMALLINT, {coverage.claims}, {coverage.premium} FROM {rows}"
+    amounts = (coverage.claims, coverage.premium, book.exposure)
+    query = f"SELECT member::SMALLINT, {', '.join(amounts)} FROM {rows}"
     if by_policy:
-        sums = f"{book.sum_sql(coverage.claims)}, {book.sum_sql(coverage.premium)}"
+        sums = ", ".join(map(book.sum_sql, amounts))
         query = f"SELECT member::SMALLINT, {sums} FROM {rows} GROUP BY member, policy"
     for batch in book.database.batches(query):
         units.add(*(column.to_numpy() for column in batch.columns))
@@ -94,21 +109,53 @@ def _whole(book: Book, coverage: Coverage) -> tuple[Group, Floats]:
     """The overall row as a sample of its own, shared by every grouping of the coverage."""
 
     def compute() -> tuple[Group, Floats]:
-        totals, units = _collect(book, coverage, _WHOLE, None)
+        totals, units = _collect(book, replace(coverage, premium=coverage.unbalanced), _WHOLE, None)
         (residuals,), sizes = units.split()
         return _group(OVERALL, totals[0], Sample(residuals)), sizes
 
     return book.cached(("whole", coverage), compute, rows=book.rows_used)
 
 
+def _are_declared_cells(book: Book) -> bool:
+    if book.roles.count is None:
+        return False
+    count = f"coalesce({finite_number(book.column(book.roles.count))}, 0)"
+    return book.total(count) >= _CLAIMS_IN_A_CELL * book.rows_used
+
+
+def _noise_left(
+    book: Book, coverage: Coverage, grouping: Grouping
+) -> dict[int, tuple[float, float]]:
+    """In a period where a group has the share w of the premium, rebalancing leaves 1 - w of its
+    own noise and lends it w of the others'. These are the two, averaged over the periods."""
+    squares = book.sum_sql(f"({coverage.claims} - {coverage.premium}) ** 2")
+    found = book.database.rows(
+        f"SELECT member, {book.period}, {book.sum_sql(coverage.premium)}, {squares} "
+        f"FROM {member_sql(grouping, book.relation)} GROUP BY 1, 2"
+    )
+    members, periods, *amounts = map(np.array, zip(*found, strict=True))
+    premium, own = cells = np.zeros((2, members.max() + 1, periods.max() + 1))
+    cells[:, members, periods] = amounts
+    whole = premium.sum(axis=0)
+    share = np.divide(premium, whole, out=np.zeros_like(premium), where=whole > 0)
+
+    def left(weights: Floats, variances: Floats) -> list[float]:
+        kept = (weights**2 * variances).sum(axis=1) / np.maximum(variances.sum(axis=1), 1e-300)
+        return list(np.sqrt(kept).round(9).tolist())
+
+    others = np.maximum(own.sum(axis=0) - own, 0)
+    return dict(enumerate(zip(left(1 - share, own), left(share, others), strict=True)))
+
+
 def _partition(
     book: Book,
     coverage: Coverage,
     grouping: Grouping,
-    rebalanced: bool,
+    rebalance: bool,
     cap: float | None,
     held: Held | None,
 ) -> Partition:
+    rebalanced = rebalance or cap is not None
     tested = _adjusted(book, coverage, cap) if rebalanced else coverage
     (*totals, whole), units = _collect(book, tested, grouping, held)
     parts, sizes = units.split()
@@ -123,7 +170,15 @@ def _partition(
         _group(grouping.labels[each.index], each, sample)
         for each, sample in zip(totals, samples, strict=True)
     )
-    return Partition(coverage.name, groups, overall, sizes, original_sizes, rebalanced)
+    present = [each.index for each in totals]
+    noise = _noise_left(book, tested, grouping) if book.period else {}
+    return Partition(
+        *(coverage.name, groups, overall, sizes, original_sizes, rebalanced),
+        scales=units.scales.scales(present, are_cells=_are_declared_cells(book)),
+        level_is_loss_ratio=rebalance and Change.LOSS_RATIO.applies,
+        shares_events=book.roles.event is not None,
+        noise_left={group: noise[at] for group, at in zip(groups, present, strict=True) if noise},
+    )
 
 
 def partition(
@@ -136,27 +191,34 @@ def partition(
     held: Held | None = None,
 ) -> Partition:
     """Split a coverage into groups that can be judged. The book keeps their replicates."""
-    rebalanced = rebalance or cap is not None
+    book, rebalance = book.for_coverage(coverage), rebalance or book.period is not None
     return book.cached(
-        ("partition", coverage, grouping, rebalanced, cap),
-        lambda: _partition(book, coverage, grouping, rebalanced, cap, held),
+        ("partition", coverage, grouping, rebalance, cap),
+        lambda: _partition(book, coverage, grouping, rebalance, cap, held),
         rows=book.rows_used,
     )
 
 
-def partitions_by_rate(
-    book: Book, count: int, *, rebalance: bool = False, cap: float | None = None
-) -> list[Partition]:
+def partitions_by_rate(book: Book, settings: Settings) -> list[Partition]:
     """Each coverage's `partition` of `by_rate`, whose passes share one fetch of the rows."""
     spare: list[Floats] = []
 
     def split(coverage: Coverage) -> Partition:
-        amounts = (coverage.claims, coverage.premium, book.exposure)
-        with closing(Held(book.columns(*amounts, rate_sql(book, coverage)), spare)) as held:
+        part, amounts = (
+            book.for_coverage(coverage),
+            (coverage.claims, coverage.premium, book.exposure),
+        )
+        columns = part.columns(*amounts, rate_sql(book, coverage))
+        with closing(Held(columns, spare if part is book else [])) as held:
             for amount in amounts:
-                book.total(amount, held)  # the data checks will ask, and it costs least now
-            grouping = by_rate(book, coverage, count, held)
-            return partition(book, coverage, grouping, rebalance=rebalance, cap=cap, held=held)
+                part.total(amount, held)  # the data checks will ask, and it costs least now
+            grouping, cap = (
+                by_rate(part, coverage, settings.groups, held),
+                settings.cap_for(coverage.name),
+            )
+            return partition(
+                part, coverage, grouping, rebalance=settings.rebalance, cap=cap, held=held
+            )
 
     return for_each_coverage(book, split)
 

@@ -1,9 +1,10 @@
 """What a coverage's claims look like: their mix, their shape and how few make the cost."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fairness_core.inference.numerics.compiled import Floats
+from fairness_core.inference.partitions import Partition
 from fairness_core.inference.shapes import Shape, shape_of
 
 TOP_CLAIMS = 5
@@ -27,6 +28,7 @@ class ClaimProfile:
     dominated: bool
     suggested_cap: float
     shape: Shape = field(compare=False, repr=False, metadata={"chart_only": True})
+    are_cells: bool = field(default=False, metadata={"chart_only": True})  # sums of many policies
 
 
 def _round_quantile(ordered: Floats, level: float) -> float:
@@ -60,3 +62,15 @@ def profile_claims(sizes: Floats, n: int, large_claim: float | None = None) -> C
     return ClaimProfile(
         threshold, mix, top_share, dominated, _round_quantile(positive, 0.99), shape
     )
+
+
+def profile_of(
+    partition: Partition, policies: int, large_claim: float | None = None
+) -> ClaimProfile:
+    """A large cell is no large claim: among cells, only what exceeds the premium can dominate."""
+    profile = profile_claims(partition.original_claim_sizes, policies, large_claim)
+    if not (partition.scales and partition.are_cells):
+        return profile
+    excess = partition.scales.sizes[-TOP_CLAIMS:].sum() * partition.scales.typical.max()
+    is_heavy = bool(excess >= _DOMINANT_SHARE * partition.overall.claims)
+    return replace(profile, dominated=profile.dominated and is_heavy, are_cells=True)

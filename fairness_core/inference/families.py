@@ -104,6 +104,7 @@ def _judge_family(
             p_normal_adjusted=p_normal[index],
             plain_tail=tail_probability(rule.confidence),
             tail=family.tail,
+            least=partition.least_gap(group),
             # A group has reallocation to fall back on. The whole book must outlast missed claims.
             margin=missed_claims(partition, group, family.tail)
             * (group is partition.overall and Change.WHOLE_BOOK_MARGIN.applies),

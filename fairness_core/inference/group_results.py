@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fairness_core.inference.estimates import METHODS, Estimate, Interval, resamples_needed
@@ -121,11 +122,16 @@ def describe_group(
     plain_tail: Fraction,
     tail: Fraction,
     margin: float = 0.0,
+    least: float = -math.inf,
 ) -> GroupResult:
-    """Gather a group's totals, tests, intervals and verdict."""
+    """Gather a group's figures and verdict. No limit of its gap is below `least`."""
 
     def intervals(level: Fraction) -> dict[str, Interval]:
-        return {name: estimate.interval(name, level).over(group.exposure) for name in METHODS}
+        found = {name: estimate.interval(name, level) for name in METHODS}
+        return {
+            name: Interval(*np.maximum(limits, least).tolist()).over(group.exposure)
+            for name, limits in found.items()
+        }
 
     def per_premium(amount: float) -> float:
         return amount / group.premium if group.premium > 0 else math.nan

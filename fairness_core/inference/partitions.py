@@ -1,13 +1,16 @@
 """What the verdict rule is given: one coverage's rows, split into groups."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from fairness_core.earlier.versions import Change
 from fairness_core.inference.bootstrap.resampling import Replicates, replicates_of
 from fairness_core.inference.bootstrap.samples import Sample, samples_of, samples_with_whole
+from fairness_core.inference.claim_scales import ClaimScales, scales_of
 from fairness_core.inference.estimates import Estimate, estimate_sum, estimate_total
 from fairness_core.inference.large_claims import reallocation_p
 from fairness_core.inference.numerics.compiled import Floats
@@ -41,6 +44,11 @@ class Partition:
     claim_sizes: Floats  # the groups' non-zero claims, sorted
     original_claim_sizes: Floats  # the same before any cap
     rebalanced: bool = False
+    scales: ClaimScales | None = None  # None where claims are alike as they stand
+    level_is_loss_ratio: bool = False  # so the overall row is reported, but not judged
+    shares_events: bool = False  # so claims come in bunches, and their number says little
+    # Rebalanced within periods: how much of a group's own noise, and of the others', is left.
+    noise_left: Mapping[Group, tuple[float, float]] = field(default_factory=dict)
     only: Group | None = None  # the one group to test, where the others are merely the rest
     _reallocations: dict[tuple[Group, int], float] = field(default_factory=dict, repr=False)
     # Each group's first estimate under the latest settings, which a second family finds sorted.
@@ -67,13 +75,53 @@ class Partition:
     def sizes_for(self, group: Group) -> Floats:
         return self.original_claim_sizes if group is self.overall else self.claim_sizes
 
+    def _scaled(self, group: Group) -> ClaimScales | None:
+        """The whole book's claims are compared with no others', so they need no scale."""
+        return self.scales if group is not self.overall or self.are_cells else None
+
+    @property
+    def are_cells(self) -> bool:
+        return self.scales is not None and self.scales.are_cells
+
+    @cached_property
+    def _places(self) -> dict[Group, int]:
+        return {group: place for place, group in enumerate(self.groups)}
+
+    def claim_share(self, group: Group) -> float:
+        """The group's share of the claims' expected number."""
+        if self.scales is None or group is self.overall:
+            return self.share(group)
+        return float(self.scales.shares[self._places[group]])
+
+    def like_sizes(self, group: Group) -> Floats:
+        """Sorted claims, made alike, whose tail says how large an unseen one might be."""
+        return scales.sizes if (scales := self._scaled(group)) else self.sizes_for(group)
+
+    def is_lone(self, group: Group) -> bool:
+        """Whether rebalancing leaves the group nothing to differ from."""
+        is_all = len(self.groups) == 1 or self.noise_left.get(group) == (0.0, 0.0)
+        return self.rebalanced and group is not self.overall and is_all
+
+    def least_gap(self, group: Group) -> float:
+        """Claims cannot fall short by more than the premium, unless some are negative."""
+        sizes = self.sizes_for(group)
+        is_bounded = group.premium > 0 and not (len(sizes) and sizes[0] < 0)
+        return -group.premium if is_bounded and Change.SIGNED_LIMITS.applies else -math.inf
+
     def largest_claim(self, group: Group) -> float:
+        """The book's largest, as it would be on one of this group's risks."""
+        if scales := self._scaled(group):
+            is_whole = group is self.overall
+            return scales.largest * float(
+                scales.typical.max() if is_whole else scales.typical[self._places[group]]
+            )
         sizes = self.sizes_for(group)
         return max(0.0, float(sizes[-1])) if len(sizes) else 0.0
 
     def reallocation_p(self, group: Group, seed: int) -> float:
         if (group, seed) not in self._reallocations:
-            chance = reallocation_p(self.claim_sizes, self.share(group), group.claims, seed)
+            observed = self.scales.total(self._places[group]) if self.scales else group.claims
+            chance = reallocation_p(self.like_sizes(group), self.claim_share(group), observed, seed)
             self._reallocations[group, seed] = chance
         return self._reallocations[group, seed]
 
@@ -97,7 +145,11 @@ class Partition:
         for group in counts.keys() - {self.overall}:
             others = _others(whole, at_base[group], counts[group])
             share = self.share(group)
-            estimates[group] = estimate_sum([estimates[group], others], [1 - share, -share])
+            own, rest = self.noise_left.get(group, (1 - share, share))
+            both = estimate_sum([estimates[group], others], [own, -rest])
+            estimates[group] = (
+                replace(both, total=estimates[group].total) if self.noise_left else both
+            )
         return estimates
 
 
@@ -146,4 +198,5 @@ def partition_of(
     ]
     overall = group(OVERALL, claims, premium, pooled)
     sizes, original = np.sort(paid[paid != 0]), np.sort(claims[claims != 0])
-    return Partition(name, tuple(groups), overall, sizes, original, rebalanced)
+    scales, is_loaded = scales_of(members, paid, charged), rebalance and Change.LOSS_RATIO.applies
+    return Partition(name, tuple(groups), overall, sizes, original, rebalanced, scales, is_loaded)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fairness_core.inference.bootstrap.samples import Sample
+from fairness_core.inference.claim_scales import ClaimScales, scales_of
 from fairness_core.inference.numerics.compiled import Floats, Integers
 from fairness_core.inference.partitions import OVERALL, Group, Partition
 
@@ -69,5 +70,17 @@ class PolicyRows:
             present = np.flatnonzero(np.bincount(places)).tolist()
             return tuple(bare.where(places == key).group(labels[key], key) for key in present)
 
+        def scales(places: np.ndarray) -> ClaimScales | None:
+            count = int(places.max()) + 1
+            keys, unit = np.unique(self.policy * count + places, return_inverse=True)
+            amounts = (
+                np.bincount(unit, each).astype(float)
+                for each in (self.claims, self.premium, self.exposure)
+            )
+            return scales_of(keys % count, *amounts)
+
         bare = replace(self, codes=self.codes[:0])
-        return [Partition("", groups(*each), overall, sizes, sizes, rebalanced) for each in splits]
+        return [
+            Partition("", groups(*each), overall, sizes, sizes, rebalanced, scales(each[0]))
+            for each in splits
+        ]

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from fairness_core.inference.estimates import Estimate
+from fairness_core.earlier.versions import Change
+from fairness_core.inference.estimates import Estimate, tail_probability
 from fairness_core.inference.large_claims import claim_count_p, size_beyond_largest
 from fairness_core.inference.partitions import Group, Partition
 from fairness_core.settings import Rule
@@ -19,6 +20,7 @@ Reason = Literal[
     "claim_count",
     "interval_spans_zero",
     "lone_group",
+    "loss_ratio",
     "too_few_claims",
 ]
 FINDINGS = ("overpays", "underpays")
@@ -35,7 +37,7 @@ class Decision:
 
 
 def has_too_few_claims(partition: Partition, group: Group) -> bool:
-    expected = partition.share(group) * partition.claim_count
+    expected = partition.claim_share(group) * partition.claim_count
     return group.claim_count < ENOUGH_CLAIMS and not expected >= ENOUGH_CLAIMS
 
 
@@ -44,8 +46,19 @@ def _has_odd_claim_count(partition: Partition, group: Group, tail: Fraction, rul
     balanced = abs(group.claims - group.premium) <= rule.tolerance * group.premium
     if balanced and group.claim_count >= _MANY_CLAIMS:
         return False
-    share = partition.share(group)
-    return claim_count_p(group.claim_count, partition.claim_count, share) <= 2 * tail
+    shares = {partition.share(group), partition.claim_share(group)}
+    if Change.SCALED_CLAIMS.applies:
+        # The count must point the way that the money does, with scales and without.
+        excess = [group.claim_count - share * partition.claim_count for share in shares]
+        if (
+            partition.are_cells
+            or partition.shares_events
+            or any(each * (group.claims - group.premium) <= 0 for each in excess)
+        ):
+            return False
+    return all(
+        claim_count_p(group.claim_count, partition.claim_count, x) <= 2 * tail for x in shares
+    )
 
 
 def missed_claims(partition: Partition, group: Group, tail: Fraction) -> float:
@@ -54,8 +67,8 @@ def missed_claims(partition: Partition, group: Group, tail: Fraction) -> float:
     A book that expects m claims beyond its largest shows none with chance exp(-m), so m up to
     ln(1 / tail) cannot be ruled out. The group would bear its share of them.
     """
-    count = -math.log(tail) * partition.share(group)
-    multiple = count * size_beyond_largest(partition.sizes_for(group))
+    count = -math.log(tail) * partition.claim_share(group)
+    multiple = count * size_beyond_largest(partition.like_sizes(group))
     return (multiple if multiple > 1 else 1.0) * partition.largest_claim(group)
 
 
@@ -69,13 +82,15 @@ def decide(
 ) -> Decision:
     """Give a group its verdict: a gap must be beyond chance and, if the group seems to overpay,
     beyond luck with large claims. `tail` is the one-sided level after Bonferroni's correction."""
+    is_overall = group is partition.overall
+    if is_overall and partition.level_is_loss_ratio:
+        return Decision("no_evidence", "loss_ratio", False)
     odd_count = _has_odd_claim_count(partition, group, tail, rule)
     if has_too_few_claims(partition, group):
         if odd_count:
             return Decision("unconfirmed", "claim_count", False)
         return Decision("too_few_claims", "too_few_claims", False)
-    is_overall = group is partition.overall
-    if partition.rebalanced and not is_overall and len(partition.groups) == 1:
+    if partition.is_lone(group):
         return Decision("no_evidence", "lone_group", False)
 
     low, high = estimate.interval("bootstrap_t", tail)
@@ -93,12 +108,18 @@ def decide(
     if below and not sparse and high + missed_claims(partition, group, tail) < 0:
         return Decision("overpays", "one_more_large_claim", tolerable)
     chance = math.nan
-    if (below or (sparse and estimate.total < 0)) and not is_overall:
+    if (below or (sparse and estimate.total < 0)) and not is_overall and not partition.are_cells:
         chance = partition.reallocation_p(group, rule.seed)
         if chance <= tail:
             return Decision("overpays", "reallocation", tolerable, chance)
     if below:
-        return Decision("unconfirmed", "large_claim_luck", tolerable, chance)
+        # In a heavy-tailed book most groups miss the large claims. That alone is no signal.
+        is_signal = (
+            stretched < 0 if math.isnan(chance) else chance <= tail_probability(rule.confidence)
+        )
+        if is_signal or odd_count or not Change.SCALED_CLAIMS.applies:
+            return Decision("unconfirmed", "large_claim_luck", tolerable, chance)
+        return Decision("no_evidence", "large_claim_luck", tolerable, chance)
     if odd_count:
         return Decision("unconfirmed", "claim_count", tolerable, chance)
     return Decision("no_evidence", "interval_spans_zero", tolerable, chance)

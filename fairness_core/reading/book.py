@@ -5,15 +5,24 @@ import itertools
 import threading
 import weakref
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar, cast
 
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError
 from fairness_core.options import names
 from fairness_core.reading import exclusions
+from fairness_core.reading.basis import (
+    balanced_by_period,
+    check_names,
+    expected_sql,
+    period_sql,
+    reported_sql,
+)
 from fairness_core.reading.database import Database, exact_sum
+from fairness_core.reading.events import with_claim_marks
 from fairness_core.reading.filters import filter_sql
 from fairness_core.reading.fingerprints import CLAIMS_FILE, InputFile
 from fairness_core.reading.joining import Join, join_claims
@@ -32,11 +41,14 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class Coverage:
-    """SQL for a row's claims, and for its premium over its own exposure."""
+    """SQL for a row's amounts, over its own exposure."""
 
     name: str
     claims: str
-    premium: str
+    premium: str  # the claims that it should have had by now, on the book's basis
+    charged: str = "0::DOUBLE"  # as the file has it
+    unbalanced: str = "0::DOUBLE"  # `premium`, before any rebalancing within periods
+    covered: str = "true"  # whether it has this cover at all
 
 
 def _drop(database: Database, prefix: str) -> None:
@@ -54,7 +66,7 @@ def _drop(database: Database, prefix: str) -> None:
 
 class Book:
     """`relation` has the usable rows: the table's own columns, `source_row`, `exposure`, `policy`
-    where there is an id, and what the coverages name. `left_out` has the others, each with its
+    where it `has_units`, and what the coverages name. `left_out` has the others, each with its
     `reason` as a place in `reasons`."""
 
     def __init__(self, table: Table, roles: Roles, claims_table: Table | None = None) -> None:
@@ -68,7 +80,7 @@ class Book:
         self._cache_lock = threading.Lock()
         self.coverages = self._coverages()
         amounts = [table.column(name) for name in amount_columns(roles, bool(claims_table))]
-        self.role_columns = (*amounts, *map(table.column, roles.id))
+        self.role_columns = (*amounts, *map(table.column, roles.id), *self._basis_columns())
         kept = " AND ".join(filter_sql(table, r, roles.date_order) for r in roles.filter) or "true"
         exclusions.check_numbers(table, amounts, kept)
         self.join: Join | None = None
@@ -82,6 +94,10 @@ class Book:
             f"CREATE {'VIEW' if is_cheap else 'TABLE'} {self.relation}_all AS {self._rows_sql()}"
         )
         self._leave_out(exclusions.exclusion_rules(table, roles, kept))
+        self.period = None if roles.rebalance_by is None else period_sql(table, roles.rebalance_by)
+        self._covering = "true"
+        if roles.prediction:
+            self.coverages = self._with_basis(self._with_cover(self.coverages))
 
     def _leave_out(self, rules: dict[str, str]) -> None:
         every = f"{self.relation}_all"
@@ -129,6 +145,72 @@ class Book:
         total_premium = " + ".join(part.premium for part in parts)
         return (*parts, Coverage(TOTAL, f"({total_claims})", f"({total_premium})"))
 
+    def _basis_columns(self) -> list[Column]:
+        """Those that are no factors. A period still is one."""
+        roles, is_typed = self.roles, self.roles.reported_share or self.roles.trend
+        events = (
+            None if self.claims_table and self.claims_table.find(str(roles.event)) else roles.event
+        )
+        shares = None if is_typed else roles.reported
+        return [self.column(name) for name in (events, shares) if name is not None]
+
+    def _with_cover(self, coverages: Sequence[Coverage]) -> list[Coverage]:
+        """Only a coverage that some rows lack, and others have, gets a condition."""
+        usual = len(self.roles.claim) > 1 and Change.NO_COVER.applies
+        if not (self.roles.zero_premium == "no-cover" if self.roles.zero_premium else usual):
+            return list(coverages)
+        counts = ", ".join(f"count_if({each.premium} = 0)" for each in coverages)
+        zeros = self.database.row(f"SELECT {counts} FROM {self.relation}")
+        return [
+            replace(each, covered=f"{each.premium} <> 0") if 0 < count < self.rows_used else each
+            for each, count in zip(coverages, zeros, strict=True)
+        ]
+
+    def _with_basis(self, coverages: Sequence[Coverage]) -> tuple[Coverage, ...]:
+        roles, has_total = self.roles, len(self.roles.claim) > 1
+        if len(roles.claim) == len(roles.prediction):  # rival models may inherit other coverages'
+            for option in ("expected_loss_ratio", "fixed_expense"):
+                check_names(option, getattr(roles, option), roles.claim)
+        reported, found = reported_sql(self.table, roles, self.relation), []
+        for place, each in enumerate(coverages[: len(roles.prediction)]):
+            whole = coverages[-1].premium if has_total else each.premium
+            expected = expected_sql(
+                roles, roles.claim[place * has_total], each.premium, whole, reported
+            )
+            found.append(replace(each, premium=expected, charged=each.premium, unbalanced=expected))
+        if has_total:
+            expected, last = f"({' + '.join(each.premium for each in found)})", coverages[-1]
+            found.append(replace(last, premium=expected, charged=last.premium, unbalanced=expected))
+        if self.period is None:
+            return tuple(found)
+        return tuple(
+            replace(c, premium=self.for_coverage(c).balanced(c.claims, c.premium)) for c in found
+        )
+
+    def balanced(self, claims: str, premium: str) -> str:
+        """SQL for the premium, scaled to the claims of each period."""
+        assert self.period
+        sums = f"{self.sum_sql(claims)}, {self.sum_sql(premium)}"
+        totals = self.database.rows(f"SELECT {self.period}, {sums} FROM {self.relation} GROUP BY 1")
+        return balanced_by_period(premium, self.period, totals)
+
+    def for_coverage(self, coverage: Coverage) -> "Book":
+        """Without the rows that lack this cover."""
+        if coverage.covered in ("true", self._covering):
+            return self
+        part = self.where(coverage.covered)
+        part._covering = coverage.covered
+        return part
+
+    @property
+    def whole(self) -> "Book":
+        return self._whole.whole if self._whole else self
+
+    @property
+    def has_units(self) -> bool:
+        """Whether the column `policy` joins rows that are not independent."""
+        return bool(self.roles.id) or self.roles.event is not None
+
     def _claims_source(self, name: str) -> str:
         holder = self.claims_table or self.table
         return name if self.roles.coverage_column else holder.column(name).sql
@@ -137,6 +219,16 @@ class Book:
     def _exposure_as_given(self) -> str:
         name = self.roles.exposure
         return ONE if name is None else self.column(name).number
+
+    def _unit_sql(self) -> str:
+        """A row's shared event, or else its policy, or else itself."""
+        roles = self.roles
+        own = f"[{', '.join(self.column(n).code for n in roles.id) or 'source_row::VARCHAR'}]"
+        if roles.event is None:
+            return own
+        is_joined = self.claims_table and self.claims_table.find(roles.event)
+        event = "joined_event" if is_joined else self.column(roles.event).label
+        return f"CASE WHEN {event} IS NULL THEN {own} ELSE [chr(31), {event}] END"
 
     def _rows_sql(self) -> str:
         roles = self.roles
@@ -151,9 +243,11 @@ class Book:
             read.append(f"{self.column(name).number} AS prediction_{index}")
             scale = " * exposure" if roles.prediction_is_rate else ""
             derived.append(f"prediction_{index}{scale} AS premium_{index}")
-        if roles.id:
-            derived.append(f"[{', '.join(self.column(n).code for n in roles.id)}] AS policy")
+        if self.has_units:
+            derived.append(f"{self._unit_sql()} AS policy")
         source = self.join.rows if self.join else "raw"
+        if self.join and self.claims_table:
+            source = with_claim_marks(self.table, self.claims_table, roles, self.join)
         # A join leaves rows in any order.
         order = "ORDER BY source_row" if self.join else ""
         return (

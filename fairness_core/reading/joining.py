@@ -173,7 +173,8 @@ def join_claims(policies: Table, claims: Table, roles: Roles, exposure: str, pre
     count = len(roles.claim)
     joined = ", ".join(f"coalesce(paid_{i} * {share}, 0) AS joined_{i}" for i in range(count))
     rows = (
-        f"(SELECT policies.* EXCLUDE (key, weight), {joined} FROM {keyed} AS policies LEFT JOIN "
+        f"(SELECT policies.* EXCLUDE (key, weight), key AS join_key, {joined} FROM {keyed} AS "
+        "policies LEFT JOIN "
         f"(FROM ({_sums_sql(database, prefix, count)}) JOIN {prefix}_periods "
         "USING (key, period_start, period_end)) USING (key, period_start, period_end))"
     )

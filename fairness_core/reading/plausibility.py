@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from fairness_core import wording
 from fairness_core.errors import named
 from fairness_core.options import names
+from fairness_core.reading.basis_checks import basis_warnings, looks_charged
 from fairness_core.reading.book import Book
 from fairness_core.reading.checks import Caution, DataChecks, RowTotals
 from fairness_core.reading.database import number
@@ -87,7 +88,9 @@ def _rate_or_amount(book: Book) -> Iterator[Caution]:
 
 def _balance(book: Book) -> Iterator[Caution]:
     for coverage in book.coverages[: len(book.roles.prediction)]:
-        claims, premium = book.total(coverage.claims), book.total(coverage.premium)
+        claims, premium = book.total(coverage.claims), book.total(coverage.unbalanced)
+        if looks_charged(book) and claims * _FAR**3 > premium > claims:
+            continue  # the basis says so
         if claims > 0 and not premium / _FAR <= claims <= premium * _FAR:
             cure = (
                 "If the claims are counts, choose the amounts instead, or add a claims file."
@@ -117,6 +120,7 @@ def likely_mistakes(book: Book) -> Iterator[Caution]:
         yield from _exposure_unit(book)
         yield from _rate_or_amount(book)
     yield from _balance(book)
+    yield from basis_warnings(book)
     yield from _merged_labels(book)
 
 
@@ -125,7 +129,7 @@ def data_checks_of(book: Book) -> DataChecks:
 
     def compute() -> DataChecks:
         whole = book.coverages[-1 if len(book.roles.claim) > 1 else 0]
-        exposure, claims, premium = map(book.total, (book.exposure, whole.claims, whole.premium))
+        exposure, claims, premium = map(book.total, (book.exposure, whole.claims, whole.charged))
         return DataChecks(
             RowTotals("used", book.rows_used, exposure, claims, premium),
             book.excluded,

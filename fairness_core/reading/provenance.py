@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from fairness_core.reading.basis_checks import looks_charged
 from fairness_core.reading.book import Book
 from fairness_core.reading.checks import Caution, DataChecks
 from fairness_core.reading.fingerprints import InputFile
@@ -28,9 +29,11 @@ class Provenance:
     inputs: tuple[InputFile, ...] = field(compare=False)
     file_warnings: tuple[Caution, ...] = field(compare=False)
     has_added_columns: bool = field(default=False, compare=False)
+    looks_charged: bool = False  # so the premiums were rebalanced unasked
 
     @classmethod
     def of(cls, book: Book) -> "Provenance":
+        book = book.whole
         claims = book.claims_table
         options = plain(book.table.options) | {"claims_sheet": claims and claims.options.sheet}
         warnings = [*book.table.warnings]
@@ -46,6 +49,7 @@ class Provenance:
             book.inputs,
             tuple(warnings),
             book.table.has_added_columns,
+            looks_charged(book),
         )
 
     def to_dict(self, *settings: object) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
 from fairness_core.execution import running
+from fairness_core.exhibits.basis_words import with_basis
 from fairness_core.exhibits.sections import Section
 from fairness_core.options import Option, Options
 from fairness_core.reading.added_columns import refuse_to_overwrite
@@ -16,6 +17,7 @@ from fairness_core.reading.book import Book
 from fairness_core.reading.files import Files
 from fairness_core.reading.sources import Source
 from fairness_core.settings import Roles, Running, Settings
+from fairness_core.studies.coverages import settings_on
 from fairness_core.studies.outline import Outline
 from fairness_core.studies.privacy import Screen
 from fairness_core.studies.publishing import Listed
@@ -52,6 +54,20 @@ class Study(Generic[Chosen, Found]):
     standings: Callable[[Mapping[str, Any]], Iterable[Standing]] = lambda figures: ()
     roles: Callable[[Roles, Chosen], Roles] = lambda roles, options: roles
     outputs: Mapping[str, RowsFile[Chosen, Found]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        """Every study runs on the book's basis, and its summary states that basis."""
+        run, sections = self.run, self.sections
+
+        def on_the_basis(book: Book, settings: Settings, options: Chosen) -> Found:
+            return run(book, settings_on(book, settings, options), options)
+
+        def stating_the_basis(result: Found) -> list[Section]:
+            first, *rest = sections(result)
+            return [with_basis(first, result.provenance, result.settings), *rest]
+
+        object.__setattr__(self, "run", on_the_basis)
+        object.__setattr__(self, "sections", stating_the_basis)
 
     @property
     def name(self) -> str:

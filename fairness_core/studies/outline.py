@@ -32,6 +32,7 @@ class Outline:
         """Every keyword of the study, under the headings of `--help`."""
         shared = {title: part.declared() for title, part in SHARED.items()}
         columns = shared.pop("columns")
+        columns = {k: each for k, each in columns.items() if k not in self.options.declared()}
         usual = columns["prediction"]
         help = self.prediction_help or usual.help
         columns["prediction"] = replace(usual, help=help, required=self.needs_prediction)

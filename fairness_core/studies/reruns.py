@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError
 from fairness_core.execution import report_progress
 from fairness_core.inference.group_results import GroupResult
@@ -80,12 +81,15 @@ def _trials(settings: Settings, caps: dict[str, float]) -> Iterator[Rerun]:
     for step in range(1, _OTHER_SEEDS + 1):
         seed = (settings.seed + step) % _SEEDS
         yield Rerun(f"Seed {seed}", replace(settings, seed=seed))
-    if settings.cap is not None:
-        yield Rerun("No cap", replace(settings, cap=None, rebalance=True), only_groups=True)
+    if settings.cap is not None or settings.cap_by_coverage:
+        uncapped = replace(settings, cap=None, cap_by_coverage=None, rebalance=True)
+        yield Rerun("No cap", uncapped, only_groups=True)
     elif usable := {name: cap for name, cap in caps.items() if cap > 0}:
         yield Rerun("Capped claims", settings, usable, only_groups=True)
-    if settings != Settings():
-        yield Rerun("Default settings", Settings())
+    # Whether premiums carry loadings is a fact about the book, not a choice among verdicts.
+    usual = Settings(rebalance=settings.rebalance and Change.LOSS_RATIO.applies)
+    if settings != usual:
+        yield Rerun("Default settings", usual)
 
 
 def _variant(trial: Rerun, own: Sequence[Flag], rerun: Callable[[Rerun], list[Flag]]) -> Variant:

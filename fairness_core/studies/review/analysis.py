@@ -5,7 +5,7 @@ from dataclasses import replace
 from fairness_core.execution import report_progress
 from fairness_core.grouping.groupings import by_column
 from fairness_core.grouping.partitioning import for_each_coverage, partitions_by_rate
-from fairness_core.inference.claim_profile import profile_claims
+from fairness_core.inference.claim_profile import profile_of
 from fairness_core.inference.families import judge
 from fairness_core.inference.partitions import Partition
 from fairness_core.reading.book import Book
@@ -19,8 +19,7 @@ from fairness_core.studies.review.results import CoverageReview, Headline, Revie
 def _partitions(book: Book, settings: Settings, by: str | None) -> list[Partition]:
     report_progress("Grouping", 0.0)
     if by is None:
-        count, cap = settings.groups, settings.cap
-        return partitions_by_rate(book, count, rebalance=settings.rebalance, cap=cap)
+        return partitions_by_rate(book, settings)
     shared = by_column(book, by, settings.groups)
     return for_each_coverage(book, lambda coverage: split_by(book, coverage, shared, settings))
 
@@ -39,7 +38,7 @@ def review_book(book: Book, settings: Settings, options: ReviewOptions) -> Revie
             table.family_size,
             table.overall,
             table.groups,
-            profile_claims(part.original_claim_sizes, table.overall.policies, options.large_claim),
+            profile_of(part, table.overall.policies, options.large_claim),
         )
         for table, part in zip(tables, partitions, strict=True)
     )

@@ -32,7 +32,11 @@ def reruns(book: Book, review: Review) -> Robustness:
                 book,
                 each,
                 shared or by_rate(book, each, rule.groups),
-                replace(rule, cap=trial.caps.get(each.name, rule.cap)),
+                replace(
+                    rule,
+                    cap=trial.caps.get(each.name, rule.cap_for(each.name)),
+                    cap_by_coverage=None,
+                ),
             )
             for each in book.coverages
         ]

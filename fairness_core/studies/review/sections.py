@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fairness_core import wording
 from fairness_core.exhibits import group_words
+from fairness_core.exhibits.basis_words import basis_sentence
 from fairness_core.exhibits.charts.distributions import qq_plot
 from fairness_core.exhibits.charts.intervals import interval_chart, methods_chart
 from fairness_core.exhibits.charts.qq_grid import MOST_PANELS, qq_grid
@@ -45,6 +46,8 @@ def summary(review: Review) -> Section:
         [
             *(scope_sentence(review), shared_gap, words.adjustment_sentence(review)),
             *words.open_questions(review),
+            group_words.cells_sentence(review.coverages[-1].claim_profile),
+            basis_sentence(review.provenance, review.settings),
         ],
         [
             chart(

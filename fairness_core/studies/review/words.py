@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fairness_core import wording
 from fairness_core.exhibits import group_words
+from fairness_core.exhibits.basis_words import capped_opening
 from fairness_core.exhibits.sections import Answer, Tone
 from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
 from fairness_core.inference.group_results import GroupResult, JudgedPartition
@@ -77,9 +78,14 @@ def headline(review: Review) -> Answer:
         whole = [each for each in head.findings if each.is_overall]
         parts = [each for each in head.findings if not each.is_overall]
         clauses = filter(None, [whole and _unbalanced(review, whole), _tally(parts)])
+        is_capped = all(
+            review.settings.cap_for(x.coverage) is not None and not x.is_overall
+            for x in head.findings
+        )
+        lead = "The premiums do not match" if is_capped else "The premiums are not fair"
         return Answer(
             "finding",
-            f"The premiums are not fair: {'; '.join(map(str, clauses))}.",
+            capped_opening(review.settings, f"{lead}: {'; '.join(map(str, clauses))}."),
             finding_sentence(review, largest),
         )
     rows = [row for coverage in head.coverages for row in coverage.groups]
@@ -94,7 +100,9 @@ def headline(review: Review) -> Answer:
     tone: Tone = (
         "caution" if head.with_verdict("unconfirmed") else group_words.tone_without_findings(judged)
     )
-    return Answer(tone, sentence, group_words.power_sentence(judged))
+    return Answer(
+        tone, capped_opening(review.settings, sentence), group_words.power_sentence(judged)
+    )
 
 
 def shared_gap_sentence(review: Review) -> str:
@@ -103,8 +111,9 @@ def shared_gap_sentence(review: Review) -> str:
     if not whole or is_rebalanced(review.settings):
         return ""
     return (
-        "Where the whole book is out of balance, its groups share that gap. If the premiums "
-        "carry loadings, rebalance them to compare the groups with each other."
+        "Where the whole book is out of balance, its groups share that gap. If these are charged "
+        "prices, the level is only a loss ratio: state the one expected, or rebalance them to "
+        "compare the groups with each other."
     )
 
 
@@ -127,24 +136,27 @@ def open_questions(review: Review) -> list[str]:
 
 
 def adjustment_sentence(review: Review) -> str:
-    cap = review.settings.cap
-    if cap is None and not review.settings.rebalance:
+    """Empty without a cap. The basis speaks of rebalancing."""
+    if review.settings.cap is None and not review.settings.cap_by_coverage:
         return ""
-    capped = "" if cap is None else f"claims are capped at {cap:,.15g} a row and "
     return (
-        f"In the groups, {capped}premiums are rebalanced to the claims' total. The whole book is "
-        "judged on the original premiums and claims."
+        "In a capped coverage's groups, premiums are rebalanced to the capped claims; the whole "
+        "book keeps its full claims. A group whose claims are rightly larger will seem to overpay, "
+        "so this does not show that its price is wrong."
     )
 
 
 def dominance_warning(review: Review, coverage: CoverageReview) -> str:
-    warning = group_words.dominance_warning(coverage.claim_profile, review.settings.cap)
+    warning = group_words.dominance_warning(
+        coverage.claim_profile, review.settings.cap_for(coverage.name)
+    )
     return warning and _coverage_prefix(review, coverage.name) + warning
 
 
 def coverage_answer(review: Review, coverage: JudgedPartition) -> Answer:
     answer = _unnamed_answer(review, coverage)
-    return replace(answer, sentence=_coverage_prefix(review, coverage.name) + answer.sentence)
+    sentence = _coverage_prefix(review, coverage.name) + answer.sentence
+    return replace(answer, sentence=capped_opening(review.settings, sentence, coverage.name))
 
 
 def narrower_limits_sentence(review: Review) -> str:

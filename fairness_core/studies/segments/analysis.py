@@ -9,7 +9,7 @@ from fairness_core.execution import report_progress
 from fairness_core.grouping.factors import Factor, crossed, factor_of
 from fairness_core.grouping.fetching import policy_rows
 from fairness_core.grouping.usable_factors import rare_exposure, records_claims
-from fairness_core.inference.claim_profile import profile_claims
+from fairness_core.inference.claim_profile import profile_of
 from fairness_core.inference.families import judge
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.provenance import Provenance
@@ -40,6 +40,7 @@ def _usable_factors(
 def layout_of(book: Book, settings: Settings, options: SegmentsOptions) -> FactorSet:
     """The factors as they are reviewed and, in finer bands, as they are searched."""
     coverage = chosen_coverage(book, options.coverage)
+    book = book.for_coverage(coverage)
     factors, _ = _usable_factors(book, coverage, settings, options)
     rare = rare_exposure(book, coverage)
     searched = [factor_of(book, f.name, SEARCH_BANDS, rare) for f in factors if options.search]
@@ -58,6 +59,7 @@ def search_book(book: Book, rule: Settings, options: SegmentsOptions) -> Search:
 def _tested(book: Book, settings: Settings, options: SegmentsOptions) -> Segments:
     """Every family of tests, each at the full level."""
     coverage = chosen_coverage(book, options.coverage)
+    book = book.for_coverage(coverage)
     factors, skipped = _usable_factors(book, coverage, settings, options)
     pair = parts.map_factors(book, coverage, options.cross, settings) if options.cross else None
     period = None
@@ -89,7 +91,7 @@ def _tested(book: Book, settings: Settings, options: SegmentsOptions) -> Segment
         drift = parts.drift(book, coverage, period, periods.groups, factors, settings.cap)
         families["drift"] = periods.family_size
     overall = tables[0].overall
-    profile = profile_claims(splits[0].original_claim_sizes, overall.policies)
+    profile = profile_of(splits[0], overall.policies)
     head = Provenance.of(book), settings, options, coverage.name, overall, profile
     return Segments(*head, reviews, (*skipped,), families, (), search, factor_map, drift)
 

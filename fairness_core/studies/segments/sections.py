@@ -1,6 +1,7 @@
 """The segments study written up."""
 
 from fairness_core.exhibits import group_words
+from fairness_core.exhibits.basis_words import basis_sentence
 from fairness_core.exhibits.charts.intervals import interval_chart
 from fairness_core.exhibits.sections import Section, chart
 from fairness_core.studies.segments import charts, fix_words, words
@@ -21,6 +22,7 @@ def summary(result: Segments) -> Section:
             words.adjustment_sentence(result),
             *words.skipped_sentences(result),
             words.headline_family_sentence(result),
+            basis_sentence(result.provenance, result.settings),
         ],
         [chart("Money misallocated by factor", charts.ranking_chart, result.ranking)],
         [words.ranking_exhibit(result)],

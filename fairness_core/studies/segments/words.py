@@ -161,7 +161,7 @@ def adjustment_sentence(result: Segments) -> str:
     cap = result.settings.cap
     if cap is not None:
         return f"Claims are capped at {cap:,.15g} a row, and premiums rebalanced to their total."
-    return "Premiums are rebalanced to the claims' total." * result.settings.rebalance
+    return group_words.cells_sentence(result.claim_profile)
 
 
 def skipped_sentences(result: Segments) -> list[str]:
