@@ -50,10 +50,11 @@ def _has_odd_claim_count(partition: Partition, group: Group, tail: Fraction, rul
     if Change.SCALED_CLAIMS.applies:
         # The count must point the way that the money does, with scales and without.
         excess = [group.claim_count - share * partition.claim_count for share in shares]
+        disagrees = any(each * (group.claims - group.premium) <= 0 for each in excess)
         if (
             partition.are_cells
             or partition.shares_events
-            or any(each * (group.claims - group.premium) <= 0 for each in excess)
+            or (disagrees and group.claim_count >= ENOUGH_CLAIMS)
         ):
             return False
     return all(

@@ -10,7 +10,7 @@ from fairness_core import wording
 from fairness_core.options import Options
 from fairness_core.reading.book import Book
 from fairness_core.settings import Settings
-from fairness_core.ui import focus, state
+from fairness_core.ui import basis, focus, state
 
 KEEP: dict[str, Any] = {"persist_state": "session"}
 _LARGEST_TYPED = 2**53 - 1  # a browser's numbers are doubles
@@ -54,6 +54,26 @@ def control(options: type[Options], name: str, key: str, **more: Any) -> Any:
     return None if typed is None else typed / 100
 
 
+def _ask_cap(book: Book | None) -> float | dict[str, float] | None:
+    declared, key = Settings.declared()["cap"], state.book_key("cap")
+    amount = st.number_input(
+        declared.label,
+        0.01,
+        None,
+        None,
+        1000.0,
+        key=key,
+        help=declared.help,
+        placeholder="No cap",
+        **KEEP,
+    )
+    if amount is None or book is None or len(book.coverages) == 1:
+        return amount
+    names, key = [each.name for each in book.coverages], state.book_key("capped")
+    only = st.selectbox("Cap only", names, None, key=key, placeholder="Every coverage", **KEEP)
+    return amount if only is None else {only: amount}
+
+
 def settings() -> Settings:
     """The shared settings, in the sidebar."""
     chosen: dict[str, Any] = {}
@@ -61,13 +81,16 @@ def settings() -> Settings:
     def ask(name: str, *, for_book: bool = False, **more: Any) -> None:
         chosen[name] = control(Settings, name, state.book_key(name) if for_book else name, **more)
 
+    book = state.current_book()
+    if book and book.roles.prediction:
+        basis.offer(book)
     with st.sidebar:
         ask("confidence", among=(0.8, 0.9, 0.95, 0.99), format_func=wording.level)
         ask("rebalance", for_book=True)
         with st.expander("More settings"):
             ask("correction", format_func=wording.CORRECTION_WORDS.__getitem__)
             ask("groups")
-            ask("cap", for_book=True, step=1000.0, placeholder="No cap")
+            chosen["cap"] = _ask_cap(book)
             ask("tolerance")
             ask("resamples", step=1000)
             ask("seed")

@@ -66,11 +66,11 @@ def test_clear_gaps_are_findings_in_the_right_direction():
     ]
 
 
-def test_a_group_that_only_missed_the_large_claims_is_unconfirmed():
+def test_a_group_that_only_missed_the_large_claims_is_no_signal():
     result = judged((sizes(200), 2000, 20), ([*sizes(200), 40_000], 2000, 20))
     lucky = result.groups[0]
     assert lucky.interval().high < 0
-    assert (lucky.verdict, lucky.reason) == ("unconfirmed", "large_claim_luck")
+    assert (lucky.verdict, lucky.reason) == ("no_evidence", "large_claim_luck")
 
 
 def test_a_whole_book_must_outlast_several_missed_claims():
@@ -96,8 +96,8 @@ def test_reallocation_alone_decides_when_the_interval_is_unbounded(claims):
 
 def test_an_odd_claim_count_is_at_least_unconfirmed():
     five_for_a_hundred = judged((sizes(5, 2000), 1000, 10), (sizes(995), 9000, 10)).groups[0]
-    nine_for_a_half = judged((sizes(9, 5), 50, 1), (sizes(991), 9995, 10)).groups[0]
-    for row in (five_for_a_hundred, nine_for_a_half):
+    nine_for_one = judged((sizes(9, 10), 10, 10), (sizes(991), 9990, 10)).groups[0]
+    for row in (five_for_a_hundred, nine_for_one):
         assert (row.verdict, row.reason) == ("unconfirmed", "claim_count")
 
 
@@ -110,7 +110,8 @@ def test_a_shared_gap_shows_overall_and_rebalancing_removes_it_from_the_groups()
     book = [(sizes(200), 2000, 15)] * 3
     assert [row.verdict for row in judged(*book).rows] == ["overpays"] * 4
     rebalanced = judged(*book, rebalance=True)
-    assert [row.verdict for row in rebalanced.rows] == ["no_evidence"] * 3 + ["overpays"]
+    assert [row.verdict for row in rebalanced.rows] == ["no_evidence"] * 4
+    assert rebalanced.overall.reason == "loss_ratio"
     assert rebalanced.overall.premium == 90_000
 
 

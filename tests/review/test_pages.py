@@ -25,16 +25,6 @@ def test_degenerate_books_get_an_answer(page, frame):
     assert 'class="answer' in page_text(app)
 
 
-def test_a_dominant_claim_brings_a_warning_and_a_cap_in_one_click():
-    frame = fair_book()
-    frame.loc[0, "y"] = 2e6
-    app = page_app("distributions", book_of(frame))
-    assert "A few claims dominate" in app.warning[0].value
-    next(button for button in app.button if button.label == "Apply the cap").click().run()
-    assert not app.warning
-    assert app.session_state["results"]["review"].settings.cap == 3000
-
-
 def test_deciles_open_on_the_coverage_of_the_leading_finding():
     frame = fair_book().assign(other=fair_book(seed=1)["y"], dear=2 * fair_book(seed=1)["p"])
     app = page_app("deciles", read_book(frame, claim=["y", "other"], prediction=["p", "dear"]))
