@@ -174,7 +174,9 @@ def _partition(
     noise = _noise_left(book, tested, grouping) if book.period else {}
     return Partition(
         *(coverage.name, groups, overall, sizes, original_sizes, rebalanced),
-        scales=units.scales.scales(present, are_cells=_are_declared_cells(book)),
+        scales=units.scales.scales(
+            present, are_cells=_are_declared_cells(book), by_exposure=book.roles.event is None
+        ),
         level_is_loss_ratio=rebalance and Change.LOSS_RATIO.applies,
         shares_events=book.roles.event is not None,
         noise_left={group: noise[at] for group, at in zip(groups, present, strict=True) if noise},

@@ -123,8 +123,13 @@ class ScaleCollector:
         )
         self._units += len(members)
 
-    def scales(self, present: Sequence[int], *, are_cells: bool = False) -> ClaimScales | None:
-        """For the groups that have units. None where claims are alike as they stand."""
+    def scales(
+        self, present: Sequence[int], *, are_cells: bool = False, by_exposure: bool = True
+    ) -> ClaimScales | None:
+        """For the groups that have units. None where claims are alike as they stand.
+
+        A storm's exposure is that of the rows it hit, so events must not be scaled `by_exposure`.
+        """
         owners, claims, premium, steps = map(np.concatenate, zip(*self._claims, strict=True))
         used = np.flatnonzero(self._charged.any(axis=0))
         if not len(used) or not len(claims) or not Change.SCALED_CLAIMS.applies:
@@ -142,7 +147,9 @@ class ScaleCollector:
         sizes = np.rint(np.log(claims[seen]) * _LOG_GRID)
         counts, sums = (np.bincount(steps[seen], x, _LOGS.shape[1])[used] for x in (None, sizes))
         squares = float(np.rint(sizes**2 / _LOG_GRID).sum()) / _LOG_GRID
-        slopes = growth(_LOGS[:, used], counts, sums / _LOG_GRID, squares)
+        slopes = growth(
+            _LOGS[:, used] * [[1], [by_exposure or are_cells]], counts, sums / _LOG_GRID, squares
+        )
         if not any(slopes) and not are_cells:
             return None
         logs = slopes[0] * _LOGS[0] + slopes[1] * _LOGS[1]
@@ -173,4 +180,4 @@ def scales_of(
         column.flags.writeable = False  # as DuckDB's are, so that numba compiles one version
     collector = ScaleCollector(len(present), len(premium) * float(np.abs(premium).max()))
     collector.add(*columns)
-    return collector.scales(range(len(present)))
+    return collector.scales(range(len(present)), by_exposure=False)

@@ -102,6 +102,15 @@ class Partition:
         is_all = len(self.groups) == 1 or self.noise_left.get(group) == (0.0, 0.0)
         return self.rebalanced and group is not self.overall and is_all
 
+    def pooled_error(self, group: Group) -> float:
+        """The gap's standard error if variance follows the premium, from every group's units."""
+        share = self.share(group) * (
+            1 - self.share(group) * (self.rebalanced and group is not self.overall)
+        )
+        return math.sqrt(
+            max(share, 0) * math.fsum(each.residuals.sum_squares for each in self.groups)
+        )
+
     def least_gap(self, group: Group) -> float:
         """Claims cannot fall short by more than the premium, unless some are negative."""
         sizes = self.sizes_for(group)

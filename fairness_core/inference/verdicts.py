@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from scipy.special import ndtri
+
 from fairness_core.earlier.versions import Change
 from fairness_core.inference.estimates import Estimate, tail_probability
 from fairness_core.inference.large_claims import claim_count_p, size_beyond_largest
@@ -100,6 +102,11 @@ def decide(
     tolerable = bool(-allowed <= low and stretched <= allowed)
     sides = estimate.p_bootstrap
     significant = rule.rejects(p_adjusted)
+    if partition.are_cells:
+        # A few cells may agree by chance, so the spread of all of them must bear the gap out.
+        significant &= abs(estimate.total) > -float(ndtri(float(tail))) * partition.pooled_error(
+            group
+        )
     if significant and estimate.total > 0 and sides.above < sides.below:
         return Decision("underpays", "interval_above_zero", tolerable)
 

@@ -62,8 +62,8 @@ def with_claim_marks(policies: Table, claims: Table, roles: Roles, join: Join) -
             "joined_day "
             f"FROM {join.claims} JOIN marks USING (source_line) WHERE reason = 0 GROUP BY ALL"
         )
-    return f"(FROM {join.rows} LEFT JOIN {join.claims}_marks USING (join_key, "
-    "period_start, period_end))"
+    keys = "join_key, period_start, period_end"
+    return f"(FROM {join.rows} LEFT JOIN {join.claims}_marks USING ({keys}))"
 
 
 def piled_days(counts: np.ndarray, span: int, tests: int) -> np.ndarray:
