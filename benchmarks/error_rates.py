@@ -50,6 +50,7 @@ FAIR = (
 )
 HEADLINE = (Scenario("Belgian", 20_000, coverages=5), Scenario("French", 60_000, coverages=5))
 UNFAIR = tuple(Scenario("Belgian", 160_000, overcharge=each) for each in (1 / 0.7, 1.3, 1.2))
+UNFAIR += (Scenario("French", 60_000, overcharge=2),)
 
 
 def deciles(rate: np.ndarray, exposure: np.ndarray) -> np.ndarray:
@@ -116,6 +117,7 @@ def simulate(scenario: Scenario, seed: int) -> list[float]:
             for m in METHODS
         ),
         any(row.is_finding for row in groups),
+        float(np.mean([row.verdict == "unconfirmed" for row in groups])),
     ]
 
 
@@ -126,27 +128,38 @@ def outcomes(scenario: Scenario, books: int) -> np.ndarray:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--books", type=int, default=1000, help="simulated books for each row")
+    parser.add_argument("--books", type=int, default=500, help="simulated books for each row")
     books = parser.parse_args().books
 
     print_header(
-        "Fair books: rows, claim sizes", "Normal", "Percentile", "Bootstrap-t", "BCa", "Verdict"
+        "Fair books: rows, claim sizes",
+        "Normal",
+        "Percentile",
+        "Bootstrap-t",
+        "BCa",
+        "Verdict",
+        "Deciles unconfirmed",
     )
     for scenario in FAIR:
-        *methods, verdict = outcomes(scenario, books).mean(axis=0)
-        print_row(scenario, *(f"{each:.0%}" for each in methods), share_with_error(verdict, books))
+        *methods, verdict, unconfirmed = outcomes(scenario, books).mean(axis=0)
+        print_row(
+            scenario,
+            *(f"{each:.0%}" for each in methods),
+            share_with_error(verdict, books),
+            f"{unconfirmed:.1%}",
+        )
 
     print_header("Fair books of five coverages and their total", "Headline has a finding")
     for scenario in HEADLINE:
-        fewer = books // 2  # these books cost several times as much
-        print_row(scenario, share_with_error(outcomes(scenario, fewer).mean(), fewer))
+        print_row(scenario, share_with_error(outcomes(scenario, books).mean(), books))
 
-    books //= 2
-    print_header("Decile 9's true A/E", "Bootstrap-t", "Verdict", "Stated detectable gap")
+    print_header("Book", "Decile 9's true A/E", "Bootstrap-t", "Verdict", "Stated detectable gap")
     for scenario in UNFAIR:
         found = outcomes(scenario, books)
         shares = (share_with_error(found[:, place].mean(), books) for place in (0, 1))
-        print_row(f"{1 / scenario.overcharge:.2f}", *shares, f"{np.median(found[:, 2]):.0%}")
+        print_row(
+            scenario, f"{1 / scenario.overcharge:.2f}", *shares, f"{np.median(found[:, 2]):.0%}"
+        )
 
 
 if __name__ == "__main__":

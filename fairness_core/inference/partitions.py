@@ -12,7 +12,7 @@ from fairness_core.inference.bootstrap.resampling import Replicates, replicates_
 from fairness_core.inference.bootstrap.samples import Sample, samples_of, samples_with_whole
 from fairness_core.inference.claim_scales import ClaimScales, scales_of
 from fairness_core.inference.estimates import Estimate, estimate_sum, estimate_total
-from fairness_core.inference.large_claims import reallocation_p
+from fairness_core.inference.large_claims import reallocation_p, unseen_allowance
 from fairness_core.inference.numerics.compiled import Floats
 
 OVERALL = "overall"
@@ -130,7 +130,9 @@ class Partition:
     def reallocation_p(self, group: Group, seed: int) -> float:
         if (group, seed) not in self._reallocations:
             observed = self.scales.total(self._places[group]) if self.scales else group.claims
-            chance = reallocation_p(self.like_sizes(group), self.claim_share(group), observed, seed)
+            sizes = self.like_sizes(group)
+            observed += unseen_allowance(sizes) * Change.SCALED_CLAIMS.applies
+            chance = reallocation_p(sizes, self.claim_share(group), observed, seed)
             self._reallocations[group, seed] = chance
         return self._reallocations[group, seed]
 
