@@ -23,6 +23,7 @@ REASON_WORDS = {
     "claim_count": "Unusual number of claims for its premium",
     "interval_spans_zero": "The gap is within chance",
     "loss_ratio": "The level is a loss ratio, and is not judged",
+    "pooled": "Its finding does not show once small groups are pooled with it",
     "lone_group": "A single rebalanced group balances by construction",
     "too_few_claims": "Under 10 claims, seen and expected",
 }

@@ -23,6 +23,10 @@ _WITHHELD_WORDS = (
     "This study was run, but its figures are withheld: they would describe too few policies. A "
     "lower minimum size would show them."
 )
+_COARSENED_WORDS = (
+    "Where one or two policies dominate a figure, it is rounded or left blank here, so it can "
+    "differ a little from the dashboard's. Verdicts rest on the exact figures."
+)
 
 
 def _given(value: Any) -> Any:
@@ -41,19 +45,21 @@ class Entry:
     small_findings: int
     is_withheld: bool  # too little of it could be shown, so only its settings are
     methods: int  # the version that computed it
+    is_coarsened: bool = False  # a few policies dominate some of its figures
     later_settings: frozenset[str] = frozenset()  # which the bundle under verification predates
 
     @classmethod
     def of(cls, study: Study[Any, Any], book: Book, result: Any, options: ReportOptions) -> "Entry":
         """Rerun the study under other settings, and screen everything."""
         min_size = options.min_size
-        if result.provenance.rows_used < min_size:
+        screen = Screen(min_size, book)
+        if result.provenance.rows_used < screen.least_rows:
             raise InputError(
-                f"The book has {result.provenance.rows_used:,} usable rows, and a report shows no "
-                f"group of under {min_size:,}. Use more data, or lower {named('min_size')}."
+                f"The book's {result.provenance.rows_used:,} usable rows belong to under "
+                f"{min_size:,} policies, and a report shows no smaller group. "
+                f"Use more data, or lower {named('min_size')}."
             )
         robustness = study.reruns(book, result) if options.robustness and study.reruns else None
-        screen = Screen(min_size)
         shown = study.screened(result, screen)
         is_withheld, shown = shown is None, shown or result
         shown = replace(shown, provenance=screen.provenance(shown.provenance))
@@ -65,7 +71,8 @@ class Entry:
         own, kept = study.findings(result), [] if is_withheld else study.findings(shown)
         small = max(sum((f.scope, f.label) in screen.small for f in own), len(own) - len(kept))
         hidden = len(screen.small), small, is_withheld
-        return cls(study, shown, result.has_finding, robustness, *hidden, version_in_force())
+        made = version_in_force(), screen.has_coarsened and not is_withheld
+        return cls(study, shown, result.has_finding, robustness, *hidden, *made)
 
     @cached_property
     def figures(self) -> dict[str, Any]:
@@ -76,7 +83,8 @@ class Entry:
         }
         if self.is_withheld:
             return dict(published(figures, HEAD, self.methods)) | {WITHHELD: True}
-        return dict(published(figures, HEAD | self.study.published, self.methods))
+        shown = dict(published(figures, HEAD | self.study.published, self.methods))
+        return shown | {"coarsened": True} if self.is_coarsened else shown
 
     @cached_property
     def parts(self) -> tuple[Part, ...]:
@@ -89,6 +97,8 @@ class Entry:
             count = wording.counted(self.small_findings, "finding")
             said = f"Suppression of small groups hides {count}. The rest follows."
             first = replace(first, sentences=(said, *first.sentences))
+        if self.is_coarsened:
+            first = replace(first, sentences=(*first.sentences, _COARSENED_WORDS))
         return (first, *rest)
 
     @property

@@ -13,7 +13,7 @@ from fairness_core.grouping.groupings import (
     finite_number,
 )
 from fairness_core.grouping.quantiles import band_index, group_starts
-from fairness_core.grouping.range_labels import open_ended
+from fairness_core.grouping.range_labels import Label, open_ended, public
 from fairness_core.reading.book import Book
 from fairness_core.reading.database import text
 from fairness_core.reading.table import Column
@@ -202,7 +202,9 @@ def crossed(first: Factor, second: Factor) -> Grouping:
             f"{MAX_GROUPS:,}. Choose a factor with fewer levels, or lower {named('groups')}."
         )
     index = f"({first.index}) * {len(second.labels)} + ({second.index})"
-    return Grouping(index, tuple(f"{a} × {b}" for a in first.labels for b in second.labels))
+    pairs = [(a, b) for a in first.labels for b in second.labels]
+    labels = (Label.of(f"{a} × {b}", f"{public(a)} × {public(b)}") for a, b in pairs)
+    return Grouping(index, tuple(labels))
 
 
 def cell_totals(

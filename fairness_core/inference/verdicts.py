@@ -22,6 +22,7 @@ Reason = Literal[
     "claim_count",
     "interval_spans_zero",
     "lone_group",
+    "pooled",  # only a report's privacy screen gives it
     "loss_ratio",
     "too_few_claims",
 ]

@@ -94,6 +94,7 @@ def test_a_pool_whose_totals_contradict_a_finding_does_not_carry_it():
     assert (found.group.label, found.group.verdict) == ("east", "overpays")
     pool = made.to_dict()["studies"]["segments"]["factors"][0]["groups"][0]
     assert (pool["label"], pool["verdict"]) == ("east + 1 small group", "unconfirmed")
+    assert pool["reason"] == "pooled"
     assert made.has_finding and b"hides 1 finding" in made.to_bytes("html")
 
 

@@ -3,22 +3,42 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from fairness_core.grouping.range_labels import public_labels
 from fairness_core.inference.comparison.curves import SHARES, Curves
 from fairness_core.inference.comparison.dislocation import Dislocation, Movement
+from fairness_core.inference.estimates import UNDEFINED
+from fairness_core.studies.census import LargeClaims
 from fairness_core.studies.compare.results import Comparison
+from fairness_core.studies.compare.scoreboard import ModelScore
 from fairness_core.studies.privacy import Screen, blanked, coarse
 from fairness_core.studies.publishing import CLAIM_PROFILE, PARTITION, PROSE, by_name, listed, since
 
 _SEGMENTS = "segments"
+_SQUARED = ("mse", "uncertainty", "miscalibration", "discrimination", "fairness_noise")
+_STEPS_WITH_OUTLIER = 5
+
+
+def _to_pool(rows: Sequence[Movement], screen: Screen) -> list[int]:
+    return screen.to_pool([screen.policies(row.n) for row in rows], [row.n for row in rows])
+
+
+def _rounded(rows: Sequence[Movement], screen: Screen, large: LargeClaims) -> tuple[Movement, ...]:
+    """Those without money are one remainder of the whole, and are not moved."""
+    shown = [row for row in rows if not math.isnan(row.claims)]
+    moves = iter(screen.moves([row.claims for row in shown], [row.n for row in shown], large))
+    return tuple(
+        row if math.isnan(row.claims) else replace(row, claims=row.claims + next(moves))
+        for row in rows
+    )
 
 
 def _without_money(rows: Sequence[Movement], screen: Screen) -> tuple[Movement, ...]:
     """For bands that the study itself names, which must keep their places."""
-    places = screen.to_pool([row.n for row in rows])
+    places = _to_pool(rows, screen)
     return tuple(
         blanked(row, exposure=coarse(row.exposure, 2)) if place in places else row
         for place, row in enumerate(rows)
@@ -28,21 +48,22 @@ def _without_money(rows: Sequence[Movement], screen: Screen) -> tuple[Movement, 
 def _pooled(rows: Sequence[Movement], screen: Screen) -> tuple[Movement, ...]:
     labels = public_labels([row.label for row in rows])
     rows = [replace(row, label=label) for row, label in zip(rows, labels, strict=True)]
-    members = [rows[place] for place in screen.to_pool([row.n for row in rows])]
+    members = [rows[place] for place in _to_pool(rows, screen)]
     if not members:
         return tuple(rows)
-    screen.small |= {(_SEGMENTS, row.label) for row in members if row.n < screen.min_size}
+    screen.small |= {(_SEGMENTS, row.label) for row in members if row.n < screen.least_rows}
     names = ("n", "exposure", "claims", "current", "challenger")
     sums = {name: sum(getattr(row, name) for row in members) for name in names}
     for name in ("share_up", "share_down"):
         sums[name] = sum(getattr(row, name) * row.exposure for row in members) / sums["exposure"]
-    pool = Movement(screen.pool_label([m.label for m in members], [m.n for m in members]), **sums)
+    sizes = [screen.policies(member.n) for member in members]
+    pool = Movement(screen.pool_label([member.label for member in members], sizes), **sums)
     return (*(row for row in rows if row not in members), pool)
 
 
-def _dislocation(move: Dislocation, screen: Screen) -> Dislocation:
+def _dislocation(move: Dislocation, screen: Screen, large: LargeClaims) -> Dislocation:
     def is_extreme(share: float) -> bool:
-        return min(share, 1 - share) * move.overall.n < screen.min_size
+        return min(share, 1 - share) * move.overall.n < screen.least_rows
 
     return replace(
         move,
@@ -50,9 +71,9 @@ def _dislocation(move: Dislocation, screen: Screen) -> Dislocation:
             share: math.nan if is_extreme(float(share)) else coarse(value)
             for share, value in move.difference_quantiles.items()
         },
-        bands=_without_money(move.bands, screen),
-        double_lift=_without_money(move.double_lift, screen),
-        segments=_pooled(move.segments, screen),
+        bands=_rounded(_without_money(move.bands, screen), screen, large),
+        double_lift=_rounded(_without_money(move.double_lift, screen), screen, large),
+        segments=_rounded(_pooled(move.segments, screen), screen, large),
         histograms={k: replace(h, edges=coarse(h.edges)) for k, h in move.histograms.items()},
     )
 
@@ -78,20 +99,47 @@ def _curves(curves: Curves, steps: int) -> Curves:
     )
 
 
+def _model(model: ModelScore, screen: Screen, large: LargeClaims) -> ModelScore:
+    """A mean of squared claims is little but the outlier's square, and says nothing of a model."""
+    if not large.outliers:
+        return model
+    intervals = {
+        key: UNDEFINED if key in _SQUARED else screen.widened(model.figure(key), limits, large)
+        for key, limits in model.intervals.items()
+    }
+    blanks: dict[str, Any] = dict.fromkeys(_SQUARED, math.nan)
+    return replace(model, intervals=intervals, **blanks)
+
+
+def _steps(result: Comparison, screen: Screen, large: LargeClaims) -> int:
+    """A step of the concentration curve is a total of claims."""
+    steps = min(result.rows_judged // screen.least_rows, len(SHARES) - 1)
+    if large.claimants:
+        claimants = large.claimants * result.rows_judged // large.rows
+        steps = min(steps, max(1, claimants // screen.min_size))
+    return min(steps, _STEPS_WITH_OUTLIER) if large.outliers else steps
+
+
 def screened(result: Comparison, screen: Screen) -> Comparison | None:
-    if result.rows_judged < screen.min_size:
+    if result.rows_judged < screen.least_rows:
         return None
-    steps = min(result.rows_judged // screen.min_size, len(SHARES) - 1)
-    hidden = screen.to_pool([part.n for part in result.splits])
+    large = screen.large_claims(cap=result.settings.cap)
+    steps, rows = _steps(result, screen, large), [part.n for part in result.splits]
+    hidden = screen.to_pool(list(map(screen.policies, rows)), rows)
+
+    def models(scores: Sequence[ModelScore]) -> tuple[ModelScore, ...]:
+        return tuple(_model(each, screen, large) for each in scores)
+
     return replace(
         result,
+        models=models(result.models),
         splits=tuple(
-            part
+            replace(part, models=models(part.models))
             for place, part in enumerate(result.splits)
             if place not in hidden or part.label == result.judged_on
         ),
         deciles=tuple(map(screen.partition, result.deciles)),
-        dislocation=tuple(_dislocation(move, screen) for move in result.dislocation),
+        dislocation=tuple(_dislocation(move, screen, large) for move in result.dislocation),
         claim_profile=screen.claim_profile(result.claim_profile),
         curves={name: _curves(each, steps) for name, each in result.curves.items()},
         most_affected={},

@@ -15,20 +15,24 @@ def _wide_steps(tail: tuple[TailCount, ...], screen: Screen) -> tuple[TailCount,
     """The counts are running totals, so enough claims must lie above the last and between two."""
     kept: list[TailCount] = []
     for each in reversed(tail):
-        if each.observed - (kept[-1].observed if kept else 0) >= screen.min_size:
+        if each.observed - (kept[-1].observed if kept else 0) >= screen.least_rows:
             kept.append(each)
     return tuple(reversed(kept))
 
 
 def screened(result: Losses, screen: Screen) -> Losses | None:
+    if (large := screen.large_claims(result.coverage, result.settings.cap)).outliers:
+        seen, *fitted_laws = result.aggregates
+        seen = replace(seen, variance=coarse(seen.variance * large.widening**2, 2))
+        result = replace(result, aggregates=(seen, *fitted_laws))
     if not result.sizes:
         return result
-    blocks = screen.blocks(plotted_ranks(result.claims_sized))
+    blocks = screen.blocks(plotted_ranks(result.claims_sized), screen.least_rows)
     if len(blocks) < 2:
         return None
 
     def averaged(quantiles: tuple[float, ...]) -> tuple[float, ...]:
-        return tuple(coarse(float(np.array(quantiles)[block].mean())) for block in blocks)
+        return tuple(screen.mean(np.array(quantiles)[block]) for block in blocks)
 
     sizes = tuple(
         replace(law, quantiles=averaged(law.quantiles), tail=_wide_steps(law.tail, screen))

@@ -1,33 +1,61 @@
 """The segments study, screened."""
 
+import math
 from dataclasses import replace
 
 from fairness_core import wording
 from fairness_core.earlier.labels import without_names
 from fairness_core.earlier.versions import Change
-from fairness_core.grouping.range_labels import rounded
+from fairness_core.grouping.factors import range_words
+from fairness_core.grouping.range_labels import edge, rounded
 from fairness_core.inference.group_results import GroupResult
+from fairness_core.studies.census import LargeClaims
+from fairness_core.studies.dominance import rung_above
 from fairness_core.studies.privacy import SMALL, Screen
 from fairness_core.studies.publishing import GROUP, PROSE, listed
 from fairness_core.studies.segments.factors import Cell, Drift, FactorMap, FactorReview, gap_sums
 from fairness_core.studies.segments.findings import HIDDEN
 from fairness_core.studies.segments.fixes import HIDDEN as HIDDEN_FACTOR
-from fairness_core.studies.segments.fixes import Fixes
+from fairness_core.studies.segments.fixes import Fixes, Multiplier
+from fairness_core.studies.segments.repricing import Knot
 from fairness_core.studies.segments.results import SegmentFinding, Segments
 from fairness_core.studies.segments.search import Condition, HiddenSegment, Search
 
 
+def _noise(groups: tuple[GroupResult, ...]) -> float:
+    return math.fsum(group.mean_sd * group.exposure for group in groups if group.mean_sd > 0)
+
+
 def _factor(factor: FactorReview, screen: Screen) -> FactorReview:
-    groups = screen.groups(factor.name, factor.groups)
-    if len(groups) == len(factor.groups):
+    """With the pool's total, a sum over its members would give each member's gap. So the sums
+    are those of the groups as they are shown."""
+    groups, by_chance = screen.groups(factor.name, factor.groups), factor.misallocated_by_chance
+    if screen.coarsens and (before := _noise(factor.groups)):
+        pooled = tuple(g for g in factor.groups if (factor.name, g.label) in screen.pooled)
+        by_chance *= (_noise(groups) + rung_above(_noise(pooled))) / before
+    elif len(groups) == len(factor.groups):
         return replace(factor, groups=groups)
-    # With the pool's total, a sum over its members would give each member's gap.
-    by_chance = rounded(factor.misallocated_by_chance, 2)
+    by_chance = by_chance if len(groups) == len(factor.groups) else rounded(by_chance, 2)
     return replace(factor, groups=groups, misallocated_by_chance=by_chance, **gap_sums(groups))
 
 
-def _condition(condition: Condition, screen: Screen) -> Condition:
-    """Without the name of any small level."""
+def _bounded(condition: Condition, screen: Screen) -> Condition:
+    """A bound that only a few policies lie beyond is one of their values, so it is pulled in."""
+    lowest, highest = screen.inner_range(condition.factor)
+    low, below = (
+        end if end is None or lowest <= end <= highest else edge(min(max(end, lowest), highest), 2)
+        for end in (condition.low, condition.below)
+    )
+    if (low, below) == (condition.low, condition.below):
+        return condition
+    words = f"{condition.factor} is about {range_words(low, below, False)}"
+    return replace(condition, words=words + " or missing" * condition.missing, low=low, below=below)
+
+
+def screened_condition(condition: Condition, screen: Screen) -> Condition:
+    """Without the name of any small level, or a number's extreme."""
+    if condition.levels is None:
+        return _bounded(condition, screen)
 
     def shown(level: str) -> str:
         return SMALL if (condition.factor, level) in screen.small else level
@@ -44,7 +72,7 @@ def _condition(condition: Condition, screen: Screen) -> Condition:
 
 
 def _rule(segment: HiddenSegment, screen: Screen) -> HiddenSegment:
-    conditions = tuple(_condition(each, screen) for each in segment.conditions)
+    conditions = tuple(screened_condition(each, screen) for each in segment.conditions)
     label = wording.listed([each.words for each in conditions])
     for scope in (HIDDEN, HIDDEN_FACTOR):
         screen.labels[scope, segment.group.label] = label
@@ -54,7 +82,7 @@ def _rule(segment: HiddenSegment, screen: Screen) -> HiddenSegment:
 def _search(search: Search, screen: Screen) -> Search:
     kept = []
     for each in search.segments:
-        if min(each.group.policies, each.book_n - each.group.n) >= screen.min_size:
+        if min(each.group.policies, screen.policies(each.book_n - each.group.n)) >= screen.min_size:
             kept.append(_rule(each, screen))
         else:
             screen.small.add((HIDDEN, each.group.label))
@@ -65,7 +93,7 @@ def _search(search: Search, screen: Screen) -> Search:
 
 def _map(found: FactorMap, screen: Screen) -> FactorMap | None:
     scope, (down, across) = " × ".join(found.factors), found.factors
-    hidden = screen.hidden_cells({(c.row, c.column): c.group.policies for c in found.cells})
+    hidden = screen.hidden_groups({(c.row, c.column): c.group for c in found.cells}, found.factors)
     cells = []
     for cell in found.cells:
         row, column = screen.own_label(down, cell.row), screen.own_label(across, cell.column)
@@ -83,11 +111,15 @@ def _map(found: FactorMap, screen: Screen) -> FactorMap | None:
     return FactorMap(found.factors, rows, columns, tuple(cells)) if cells else None
 
 
-def _drift(drift: Drift, screen: Screen) -> Drift:
+def _drift(drift: Drift, screen: Screen, large: LargeClaims) -> Drift:
     groups, paths = screen.groups(drift.period, drift.groups), []
     for factor in dict.fromkeys(each.factor for each in drift.segments):
         figures = [each for each in drift.segments if each.factor == factor]
-        hidden = screen.hidden_cells({(each.label, each.period): each.n for each in figures})
+        cells = {
+            (each.label, each.period): (screen.policies(each.n), large.guess(each.claims, each.n))
+            for each in figures
+        }
+        hidden = screen.hidden_totals(cells, (factor, drift.period))
         for each in figures:
             label = screen.own_label(factor, each.label)
             period = screen.own_label(drift.period, each.period)
@@ -96,8 +128,33 @@ def _drift(drift: Drift, screen: Screen) -> Drift:
     return Drift(drift.period, groups, tuple(paths))
 
 
-def _fixes(fixes: Fixes, screen: Screen) -> Fixes:
-    touched = {scope for scope, _ in screen.pooled}
+def _correction(each: Multiplier, screen: Screen) -> Multiplier:
+    """The credibility rests on the book's sum of squares, and the multiplier gives it back."""
+    if screen.has_coarsened:
+        weight, multiplier = round(each.credibility, 1), round(each.multiplier, 2)
+        each = replace(each, credibility=weight, multiplier=multiplier)
+    if (each.factor, each.label) in screen.moved:
+        multiplier = round(each.multiplier, 1)
+        each = replace(each, claims=math.nan, actual_to_expected=math.nan, multiplier=multiplier)
+    return each
+
+
+def _knots(knots: tuple[Knot, ...], screen: Screen, large: LargeClaims) -> tuple[Knot, ...]:
+    """Each new rate is a total of claims over its exposure, and together they make the book's."""
+    if not screen.coarsens:
+        return tuple(knot for knot in knots if knot.n >= screen.least_rows)
+    rows = [knot.n for knot in knots]
+    hidden = screen.to_pool(list(map(screen.policies, rows)), rows)
+    moves = screen.moves([knot.new_rate * knot.exposure for knot in knots], rows, large)
+    return tuple(
+        replace(knot, new_rate=knot.new_rate + move / knot.exposure)
+        for place, (knot, move) in enumerate(zip(knots, moves, strict=True))
+        if place not in hidden
+    )
+
+
+def _fixes(fixes: Fixes, screen: Screen, large: LargeClaims) -> Fixes:
+    touched = {scope for scope, _ in screen.pooled | screen.moved}
 
     def coarse(amounts: dict[str, float]) -> dict[str, float]:
         return {name: rounded(x, 2) if name in touched else x for name, x in amounts.items()}
@@ -105,11 +162,11 @@ def _fixes(fixes: Fixes, screen: Screen) -> Fixes:
     return replace(
         fixes,
         corrections=tuple(
-            replace(each, label=label)
+            replace(_correction(each, screen), label=label)
             for each in fixes.corrections
-            if each.n >= screen.min_size and (label := screen.own_label(each.factor, each.label))
+            if each.n >= screen.least_rows and (label := screen.own_label(each.factor, each.label))
         ),
-        recalibration=tuple(knot for knot in fixes.recalibration if knot.n >= screen.min_size),
+        recalibration=_knots(fixes.recalibration, screen, large),
         misallocated=coarse(fixes.misallocated),
         trials=tuple(replace(t, misallocated=coarse(t.misallocated)) for t in fixes.trials),
     )
@@ -137,15 +194,16 @@ def _findings(result: Segments, screen: Screen) -> tuple[SegmentFinding, ...]:
 
 def screened(result: Segments, screen: Screen) -> Segments:
     factors = tuple(_factor(factor, screen) for factor in result.factors)
+    large = screen.large_claims(result.coverage, result.settings.cap)
     shown = replace(
         result,
-        overall=screen.group(result.overall),
         claim_profile=screen.claim_profile(result.claim_profile),
         factors=factors,
         search=result.search and _search(result.search, screen),
-        drift=result.drift and _drift(result.drift, screen),
+        drift=result.drift and _drift(result.drift, screen, large),
         map=result.map and _map(result.map, screen),
-        fixes=result.fixes and _fixes(result.fixes, screen),
+        fixes=result.fixes and _fixes(result.fixes, screen, large),
+        overall=screen.group(result.overall),
     )
     return replace(shown, findings=_findings(shown, screen))
 

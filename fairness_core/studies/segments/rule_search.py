@@ -26,7 +26,7 @@ _RULES_PER_CAP = 5
 _TREES = 12
 _LEARNING_RATE = 0.4
 _RESTING_SHARE = 0.2  # of the factors sit out each tree, so that the trees differ
-_SMALLEST_SHARE = 0.005
+_SMALLEST_SHARE, _LARGEST_SHARE = 0.005, 0.6
 # Scores are squared z values. Each condition must earn its place, and so must each rule.
 _CONDITION_COST = 8.0
 _LEAST_SCORE = 1.0
@@ -126,7 +126,8 @@ class _Search:
         if Change.OWN_TREES.applies:
             gain = np.round(gain, 6)  # logarithms differ between machines in their last bit
         # The smaller side is the segment; the larger is merely everyone else.
-        return np.where((expected >= self.smallest) & (expected <= 0.6 * self.total), gain, 0.0)
+        fits = (expected >= self.smallest) & (expected <= _LARGEST_SHARE * self.total)
+        return np.where(fits, gain, 0.0)
 
     def score(self, splits: Clauses) -> float:
         if (key := _key(splits)) not in self._scored:
@@ -226,6 +227,18 @@ def _thinned(rows: PolicyRows, seed: int) -> PolicyRows:
     return replace(rows, premium=premium).where(kept)
 
 
+def _faulty_side(splits: Clauses, rows: PolicyRows) -> Clauses:
+    """A lone condition that about halves the book scores as its opposite does. The fault lies on
+    the side whose claims stray further from its premium."""
+    if len(splits) > 1 or not Change.OWN_TREES.applies:
+        return splits
+    inside, gaps = members(splits, rows.codes), rows.claims - rows.premium
+    is_even = rows.premium[~inside].sum() <= _LARGEST_SHARE * rows.premium.sum()
+    if is_even and abs(gaps[~inside].sum()) > 1.01 * abs(gaps[inside].sum()):
+        return (Clause(splits[0].factor, ~splits[0].allowed),)
+    return splits
+
+
 def propose_rules(
     rows: PolicyRows, sizes: Sequence[int], ordered: Sequence[bool], seed: int
 ) -> list[Clauses]:
@@ -239,7 +252,8 @@ def propose_rules(
         report_progress("Searching", done / len(_CAP_QUANTILES))
         found += _best_rules(_Search(rows, sizes, ordered, cap), seed)
     kept: list[tuple[Clauses, np.ndarray]] = []
-    for _, splits in sorted(found, key=lambda each: -each[0]):
+    for _, best in sorted(found, key=lambda each: -each[0]):
+        splits = _faulty_side(best, rows)
         inside = members(splits, rows.codes)
         if all(overlap(inside, other) < _SAME_OVERLAP for _, other in kept):
             kept.append((splits, inside))

@@ -8,7 +8,7 @@ from fairness_core.studies.trust.results import Trust
 
 
 def screened(result: Trust, screen: Screen) -> Trust:
-    target = SMALL if result.target_n < screen.min_size else result.target
+    target = SMALL if result.target_n < screen.least_rows else screen.public(result.target)
     return replace(result, target=target, claim_profile=screen.claim_profile(result.claim_profile))
 
 
