@@ -1,0 +1,1 @@
+"""Follows a model from period to period."""
