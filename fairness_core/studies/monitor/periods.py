@@ -10,7 +10,7 @@ from fairness_core.grouping.groupings import MISSING, Grouping
 from fairness_core.reading.book import Book
 from fairness_core.reading.cells.dates import date_sql
 from fairness_core.reading.database import text
-from fairness_core.reading.table import Column
+from fairness_core.reading.table import Column, Table
 from fairness_core.studies.monitor.options import Every
 
 MAX_PERIODS = 240
@@ -62,39 +62,35 @@ def in_order(labels: Sequence[str], name: str) -> list[str]:
     return sorted(labels, key=places.__getitem__)
 
 
-def _distinct(book: Book, column: Column, label: str) -> list[str]:
-    found = book.database.rows(
-        f"SELECT DISTINCT {label} AS period FROM (SELECT DISTINCT {column.sql} FROM "
-        f"{book.relation}) WHERE period IS NOT NULL ORDER BY 1 LIMIT {MAX_PERIODS + 1}"
+def distinct_periods(table: Table, column: Column, label: str, rows: str = "raw") -> list[str]:
+    found = table.database.rows(
+        f"SELECT DISTINCT {label} AS period FROM (SELECT DISTINCT {column.sql} FROM {rows}) "
+        f"WHERE period IS NOT NULL ORDER BY 1 LIMIT {MAX_PERIODS + 1}"
     )
     return [period for (period,) in found]
 
 
-def _dates_label(book: Book, column: Column, every: Every | None) -> str:
-    """Dates that already mark periods, at most one a month, stay periods of their own."""
-    date = f"({date_sql(book.table, column, book.roles.date_order)})"
+def is_dated(table: Table, column: Column) -> bool:
+    written = distinct_periods(table, column, column.label)
+    return 2 * sum(bool(_DAY.fullmatch(each)) for each in written) > len(written)
+
+
+def period_label(table: Table, column: Column, every: Every | None, order: str | None) -> str:
+    """SQL for a row's period. Dates that mark periods, at most one a month, are not grouped."""
+    if not is_dated(table, column):
+        if every is not None:
+            raise InputError(
+                f"{named('every')} groups dates, and {column.name!r} holds none. Leave it out."
+            )
+        return column.label
+    date = f"({date_sql(table, column, order)})"
     if every is None:
-        days, months = book.database.row(
+        days, months = table.database.row(
             f"SELECT count(DISTINCT {date}), count(DISTINCT date_trunc('month', {date})) "
-            f"FROM (SELECT DISTINCT {column.sql} FROM {book.relation})"
+            f"FROM (SELECT DISTINCT {column.sql} FROM raw)"
         )
         every = "month" if days == months else "quarter"
     return _CALENDAR[every].format(date)
-
-
-def period_label(book: Book, column: Column, every: Every | None) -> str:
-    """SQL for a row's period, in words."""
-    written = _distinct(book, column, column.label)
-    if not written:
-        raise InputError(f"Column {column.name!r} is blank. Choose another {named('period')}.")
-    if 2 * sum(bool(_DAY.fullmatch(each)) for each in written) > len(written):
-        return _dates_label(book, column, every)
-    if every is not None:
-        raise InputError(
-            f"{named('every')} groups dates, but {column.name!r} holds values such as "
-            f"{written[0][:40]!r}. Leave it out."
-        )
-    return column.label
 
 
 def periods_of(book: Book, name: str, every: Every | None) -> Factor:
@@ -102,8 +98,10 @@ def periods_of(book: Book, name: str, every: Every | None) -> Factor:
     column = book.column(name)
 
     def compute() -> Factor:
-        label = period_label(book, column, every)
-        found = _distinct(book, column, label)
+        label = period_label(book.table, column, every, book.roles.date_order)
+        found = distinct_periods(book.table, column, label, book.relation)
+        if not found:
+            raise InputError(f"Column {column.name!r} is blank. Choose another {named('period')}.")
         if len(found) > MAX_PERIODS:
             raise InputError(
                 f"Column {column.name!r} makes over {MAX_PERIODS} periods. Choose a year, a "
