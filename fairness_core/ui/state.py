@@ -1,13 +1,23 @@
 """One user's book and results. Nothing here is shared between users."""
 
 from collections.abc import Callable, Hashable
-from typing import TypeVar, cast
+from dataclasses import replace
+from typing import Any, TypeVar, cast
 
 import streamlit as st
 
+from fairness_core.evidence.options import Details, ReportOptions
+from fairness_core.options import Options
 from fairness_core.reading.book import Book
+from fairness_core.settings import Settings
+from fairness_core.strict_json import plain
+from fairness_core.studies.catalogue import OUTLINES
+from fairness_core.workspace.contents import REPORT, SETTINGS, Choices, Work
 
 Result = TypeVar("Result")
+
+_CHOICE_NAMES = {each.options: name for name, each in OUTLINES.items()}
+_CHOICE_NAMES |= {Settings: SETTINGS, ReportOptions: REPORT}
 
 
 def current_book() -> Book | None:
@@ -23,7 +33,19 @@ def load_book(book: Book, *, synthetic: bool = False) -> None:
     st.session_state["book"] = book
     st.session_state["book_is_synthetic"] = synthetic
     st.session_state["book_number"] = st.session_state.get("book_number", 0) + 1
-    st.session_state["results"] = {}
+    for name in ("results", "runs", "opening choices"):
+        st.session_state[name] = {}
+
+
+def load_review(book: Book, work: Work) -> None:
+    """Replace the user's book, and have every control start as `work` left it."""
+    load_book(book, synthetic=work.synthetic)
+    st.session_state["works"] = {book.relation: work}
+    st.session_state["opening choices"] = work.choices
+    for name in Details.declared():
+        st.session_state[f"report {name}"] = work.choices.get(REPORT, {}).get(name, "")
+    for name in work.in_report:
+        st.session_state[book_key(f"report holds {name}")] = True
 
 
 def book_key(name: str) -> str:
@@ -31,13 +53,63 @@ def book_key(name: str) -> str:
     return f"{name}_{st.session_state.get('book_number', 0)}"
 
 
+def opening_choice(options: type[Options], name: str, key: str, otherwise: Any) -> Any:
+    """The value that a control starts with: the opened review's, if it has one."""
+    choices = st.session_state.get("opening choices")
+    if not choices or options not in _CHOICE_NAMES:
+        return otherwise
+    started = st.session_state.setdefault(book_key("started controls"), set())
+    if key not in started:
+        started.add(key)
+        if not key.endswith(book_key("")):  # it may hold the last book's value
+            st.session_state.pop(key, None)
+    return choices.get(_CHOICE_NAMES[options], {}).get(name, otherwise)
+
+
+def work() -> Work:
+    """The review as it was opened or last saved, with the answers given since."""
+    book, works = current_book(), st.session_state.get("works", {})
+    return cast(Work, book and works.get(book.relation)) or Work(synthetic=is_synthetic())
+
+
+def keep_work(changed: Work) -> None:
+    """By book, so that a look at a challenger's premiums does not lose the original's."""
+    if book := current_book():
+        st.session_state.setdefault("works", {})[book.relation] = changed
+
+
+def _choices() -> Choices:
+    choices = dict(work().choices)
+    for name, (settings, options) in st.session_state.get("runs", {}).items():
+        choices |= {name: plain(options), SETTINGS: plain(settings)}
+    if not choices.get("protected", {}).get("factor", True):  # its page runs first without them
+        choices["protected"] = {k: v for k, v in choices["protected"].items() if k != "factor"}
+    keys = {name: f"report {name}" for name in Details.declared() | ReportOptions.declared()}
+    written = {name: st.session_state[key] for name, key in keys.items() if key in st.session_state}
+    return choices | {REPORT: choices.get(REPORT, {}) | written}
+
+
+def work_with_choices() -> Work:
+    """With the settings, each study's options and the report's fields as they are now."""
+    ticked = (name for name in OUTLINES if st.session_state.get(book_key(f"report holds {name}")))
+    return replace(work(), choices=_choices(), in_report=tuple(ticked))
+
+
 def latest_results() -> dict[str, object]:
-    """The last result of each study that the user has run on this book."""
+    """The last result of each study that the user has run on this book, the latest last."""
     return cast(dict[str, object], st.session_state.setdefault("results", {}))
+
+
+def _put_last(held: dict[str, Any], name: str, value: object) -> None:
+    held.pop(name, None)
+    held[name] = value
 
 
 def remembered(study: str, book: Book, key: Hashable, compute: Callable[[], Result]) -> Result:
     """A study's result for these settings, computed once and recorded as its latest."""
     result = book.cached((study, key), compute)
-    latest_results()[study] = result
+    _put_last(latest_results(), study, result)
+    match key:
+        case (Settings(), Options() as options) if type(options) in _CHOICE_NAMES:
+            _put_last(st.session_state.setdefault("runs", {}), _CHOICE_NAMES[type(options)], key)
     return result

@@ -1,0 +1,1 @@
+"""Reviews that last: through a reload, and in the workspace."""
