@@ -7,7 +7,11 @@ from fairness_core.ui import page
 from fairness_core.ui.server import sessions, warm_up
 
 PAGES = {
-    "Data": [("start", "Start", "home"), ("data_checks", "Data checks", "checklist")],
+    "Data": [
+        ("start", "Start", "home"),
+        ("data_checks", "Data checks", "checklist"),
+        ("saved_review", "Saved review", "history"),
+    ],
     "Is it fair?": [
         ("summary", "Summary", "balance"),
         ("deciles", "Deciles", "candlestick_chart"),

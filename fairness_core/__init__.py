@@ -29,6 +29,8 @@ if TYPE_CHECKING:  # for editors and type checkers, which cannot follow `__getat
     from fairness_core.studies.fit.study import fit as fit
     from fairness_core.studies.losses.results import Losses as Losses
     from fairness_core.studies.losses.study import losses as losses
+    from fairness_core.studies.monitor.results import Monitor as Monitor
+    from fairness_core.studies.monitor.study import monitor as monitor
     from fairness_core.studies.pool.results import Pool as Pool
     from fairness_core.studies.pool.study import pool as pool
     from fairness_core.studies.protected.results import Protected as Protected

@@ -4,6 +4,7 @@ from fairness_core import demo
 from fairness_core.locations import DATA
 from fairness_core.ui import page, show, state
 from fairness_core.ui.demo_book import open_demo
+from fairness_core.ui.saved import library
 from fairness_core.ui.upload import flow
 
 GUIDE = (
@@ -23,6 +24,9 @@ if book := state.current_book():
     with st.container(horizontal=True, vertical_alignment="center"):
         show.book_line(book, synthetic=state.is_synthetic())
         st.page_link("pages/summary.py", label="Back to its summary", icon=":material/balance:")
+
+if library.offer():
+    st.switch_page("pages/summary.py")
 
 demo_card, upload_card = st.columns(2, border=True)
 with demo_card:

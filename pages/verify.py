@@ -10,8 +10,8 @@ bundle = bundles.current_bundle()
 if bundle is None:
     st.markdown(
         "An evidence bundle is the zip that the Report page makes. With the bundle alone, you can "
-        "read its results. With the data too, you can verify them, or repeat the review on a later "
-        "file. Nothing in a bundle is ever run."
+        "read its results. With the data too, you can verify them and go on with the review, or "
+        "repeat it on a later file. Nothing in a bundle is ever run."
     )
     st.stop()
 

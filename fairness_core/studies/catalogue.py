@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 NAMES = (
     "review",
     "segments",
+    "monitor",
     "protected",
     "trust",
     "compare",

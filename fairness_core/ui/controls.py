@@ -7,7 +7,7 @@ from typing import Any, cast
 import streamlit as st
 
 from fairness_core import wording
-from fairness_core.options import Options
+from fairness_core.options import OTHERS, Options
 from fairness_core.reading.book import Book
 from fairness_core.settings import Settings
 from fairness_core.ui import basis, focus, state
@@ -18,6 +18,15 @@ _LARGEST_TYPED = 2**53 - 1  # a browser's numbers are doubles
 
 def set_for_book(option: str, value: Any) -> None:
     st.session_state[state.book_key(option)] = value
+
+
+def _fitted(among: Sequence[Any], saved: Any, usual: Any) -> tuple[Sequence[Any], Any]:
+    """A saved number joins the choices, since a command takes any. A name must be among them."""
+    if isinstance(saved, list):
+        return among, [each for each in saved if each in among]
+    if isinstance(saved, int | float):
+        return sorted({*among, saved}), saved
+    return among, saved if saved is None or saved in among else usual
 
 
 def control(options: type[Options], name: str, key: str, **more: Any) -> Any:
@@ -31,7 +40,10 @@ def control(options: type[Options], name: str, key: str, **more: Any) -> Any:
         more.pop("among", kind.choices or None),
         {"key": key, "help": declared.help, **KEEP},
     )
-    default, more = more.pop("default", default), shared | more
+    usual, more = more.pop("default", default), shared | more
+    default = state.opening_choice(options, name, key, usual)
+    if among is not None and default != usual:
+        among, default = _fitted(among, default, usual)
     if kind.form == "switch":
         return st.toggle(label, default, **more)
     if kind.form == "repeated":
@@ -48,6 +60,7 @@ def control(options: type[Options], name: str, key: str, **more: Any) -> Any:
         return st.number_input(label, float(low or 0.01), top, default, **more)
     ends = more.pop("percent", (100 * low + 1, 100 * high - 1))
     start = None if default is None else float(round(100 * default, 9))
+    ends = ends if start is None else (min(ends[0], start), max(ends[1], start))
     typed = st.number_input(
         f"{label} (%)", float(ends[0]), float(ends[1]), start, 1.0, "%g", **more
     )
@@ -56,11 +69,14 @@ def control(options: type[Options], name: str, key: str, **more: Any) -> Any:
 
 def _ask_cap(book: Book | None) -> float | dict[str, float] | None:
     declared, key = Settings.declared()["cap"], state.book_key("cap")
+    whole, own = (state.opening_choice(Settings, x, key, None) for x in ("cap", "cap_by_coverage"))
+    saved = (own or {}) | ({OTHERS: whole} if whole else {})
+    first_name, first = next(iter(saved.items()), (OTHERS, None))
     amount = st.number_input(
         declared.label,
         0.01,
         None,
-        None,
+        first,
         1000.0,
         key=key,
         help=declared.help,
@@ -70,7 +86,11 @@ def _ask_cap(book: Book | None) -> float | dict[str, float] | None:
     if amount is None or book is None or len(book.coverages) == 1:
         return amount
     names, key = [each.name for each in book.coverages], state.book_key("capped")
-    only = st.selectbox("Cap only", names, None, key=key, placeholder="Every coverage", **KEEP)
+    place = names.index(first_name) if first_name in names else None
+    only = st.selectbox("Cap only", names, place, key=key, placeholder="Every coverage", **KEEP)
+    if len(saved) > 1 and (only, amount) == (first_name, first):  # more than these controls can say
+        st.caption(f"And {wording.counted(len(saved) - 1, 'other cap')}, as saved.")
+        return dict(saved)
     return amount if only is None else {only: amount}
 
 
@@ -94,7 +114,7 @@ def settings() -> Settings:
             ask("tolerance")
             ask("resamples", step=1000)
             ask("seed")
-    return Settings(**chosen)
+    return state.with_settings(Settings(**chosen))
 
 
 def group_by(book: Book, options: type[Options]) -> str | None:

@@ -40,7 +40,7 @@ def explaining(*, stop: bool = True) -> Iterator[None]:
 
 
 @contextmanager
-def working(*, heavy: bool = False) -> Iterator[jobs.Job]:
+def working(*, heavy: bool = False, stop: bool = True) -> Iterator[jobs.Job]:
     """Show progress once the work is slow enough to notice, and queue it once it proves heavy.
 
     Work that is known to be `heavy` queues before it starts. Streamlit interrupts a script when it
@@ -63,7 +63,7 @@ def working(*, heavy: bool = False) -> Iterator[jobs.Job]:
             bar.progress(min(done, 1.0), show.markdown_text(step))
             next_update = time.monotonic() + 0.15
 
-    with explaining(), jobs.job_in(jobs.server_queue(), tell_place) as job:
+    with explaining(stop=stop), jobs.job_in(jobs.server_queue(), tell_place) as job:
         try:
             with (
                 st.spinner(_WARMING_UP if warm_up.is_running() else "Working…"),

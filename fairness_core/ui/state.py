@@ -29,22 +29,30 @@ def is_synthetic() -> bool:
 
 
 def load_book(book: Book, *, synthetic: bool = False) -> None:
-    """Replace the user's book, and forget the results and choices that belonged to the last."""
+    """Replace the user's book, and forget the results and choices that belonged to the last.
+
+    A review goes on when only its basis or its mapping changes.
+    """
+    before = current_book()
+    goes_on = before and before.table is book.table and (work().listing or work().responses)
+    carried = replace(work_with_choices(), results={}) if goes_on else None
     st.session_state["book"] = book
     st.session_state["book_is_synthetic"] = synthetic
     st.session_state["book_number"] = st.session_state.get("book_number", 0) + 1
-    for name in ("results", "runs", "opening choices"):
-        st.session_state[name] = {}
+    st.session_state.update({"results": {}, "runs": {}, "sidebar settings": None})
+    if carried:
+        keep_work(carried)
+    st.session_state["opening choices"] = work().choices
 
 
-def load_review(book: Book, work: Work) -> None:
-    """Replace the user's book, and have every control start as `work` left it."""
-    load_book(book, synthetic=work.synthetic)
-    st.session_state["works"] = {book.relation: work}
-    st.session_state["opening choices"] = work.choices
+def load_review(book: Book, opened: Work) -> None:
+    """Replace the user's book, and have every control start as the review left it."""
+    st.session_state["works"] = {book.database.folder: opened}
+    st.session_state["book"] = None
+    load_book(book, synthetic=opened.synthetic)
     for name in Details.declared():
-        st.session_state[f"report {name}"] = work.choices.get(REPORT, {}).get(name, "")
-    for name in work.in_report:
+        st.session_state[f"report {name}"] = opened.choices.get(REPORT, {}).get(name, "")
+    for name in opened.in_report:
         st.session_state[book_key(f"report holds {name}")] = True
 
 
@@ -69,19 +77,31 @@ def opening_choice(options: type[Options], name: str, key: str, otherwise: Any) 
 def work() -> Work:
     """The review as it was opened or last saved, with the answers given since."""
     book, works = current_book(), st.session_state.get("works", {})
-    return cast(Work, book and works.get(book.relation)) or Work(synthetic=is_synthetic())
+    return cast(Work, book and works.get(book.database.folder)) or Work(synthetic=is_synthetic())
 
 
 def keep_work(changed: Work) -> None:
-    """By book, so that a look at a challenger's premiums does not lose the original's."""
+    """By table, so that a look at a challenger's premiums does not lose the original's."""
     if book := current_book():
-        st.session_state.setdefault("works", {})[book.relation] = changed
+        st.session_state.setdefault("works", {})[book.database.folder] = changed
+
+
+def with_settings(settings: Settings) -> Settings:
+    """Note the sidebar's settings, for pages that have no sidebar."""
+    st.session_state["sidebar settings"] = settings
+    return settings
+
+
+def settings_of(study: str) -> Settings:
+    """Those that its latest result was asked for, before the basis added to them."""
+    return cast(Settings, st.session_state.get("runs", {}).get(study, (Settings(),))[0])
 
 
 def _choices() -> Choices:
     choices = dict(work().choices)
-    for name, (settings, options) in st.session_state.get("runs", {}).items():
-        choices |= {name: plain(options), SETTINGS: plain(settings)}
+    choices |= {name: plain(run[1]) for name, run in st.session_state.get("runs", {}).items()}
+    if settings := st.session_state.get("sidebar settings"):
+        choices[SETTINGS] = plain(settings)
     if not choices.get("protected", {}).get("factor", True):  # its page runs first without them
         choices["protected"] = {k: v for k, v in choices["protected"].items() if k != "factor"}
     keys = {name: f"report {name}" for name in Details.declared() | ReportOptions.declared()}
@@ -100,16 +120,12 @@ def latest_results() -> dict[str, object]:
     return cast(dict[str, object], st.session_state.setdefault("results", {}))
 
 
-def _put_last(held: dict[str, Any], name: str, value: object) -> None:
-    held.pop(name, None)
-    held[name] = value
-
-
 def remembered(study: str, book: Book, key: Hashable, compute: Callable[[], Result]) -> Result:
     """A study's result for these settings, computed once and recorded as its latest."""
     result = book.cached((study, key), compute)
-    _put_last(latest_results(), study, result)
+    latest_results().pop(study, None)
+    latest_results()[study] = result
     match key:
         case (Settings(), Options() as options) if type(options) in _CHOICE_NAMES:
-            _put_last(st.session_state.setdefault("runs", {}), _CHOICE_NAMES[type(options)], key)
+            st.session_state.setdefault("runs", {})[_CHOICE_NAMES[type(options)]] = key
     return result

@@ -18,7 +18,7 @@ class PrivateFile:
 
     @classmethod
     def copy_of(cls, path: Path) -> "PrivateFile":
-        """So that an open review outlives its deletion. Saved files never change, so a link does."""
+        """An open review outlives its deletion. Saved files never change, so a link will do."""
         private = cls()
         try:
             private.path().hardlink_to(path)

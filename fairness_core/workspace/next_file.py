@@ -4,12 +4,16 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from fairness_core import wording
 from fairness_core.errors import InputError
 from fairness_core.reading.book import Book
 from fairness_core.reading.database import text
+from fairness_core.reading.fingerprints import BOOK, CLAIMS_FILE
 from fairness_core.reading.table import Table
+from fairness_core.settings import FileOptions
+from fairness_core.strict_json import plain
 from fairness_core.studies.monitor.periods import (
     distinct_periods,
     in_order,
@@ -20,6 +24,29 @@ from fairness_core.workspace.stacking import Slab, stacked
 
 NEW_PERIOD_COLUMN = "Period"
 _FILE_COLUMN = "File number"
+
+AddedFiles = tuple[dict[str, Any], ...]
+
+
+def _records(table: Table, claims_table: Table | None) -> AddedFiles:
+    return tuple(
+        {
+            "name": each.name,
+            "role": role,
+            "sha256": each.file.sha256,
+            "options": plain(each.options),
+        }
+        for role, each in ((BOOK, table), (CLAIMS_FILE, claims_table))
+        if each and each.file
+    )
+
+
+def options_for_next(book: Book, added: AddedFiles, role: str) -> FileOptions:
+    """A later file is read as the first was."""
+    records = added or _records(book.table, book.claims_table)
+    return FileOptions.among(
+        next((each["options"] for each in records if each["role"] == role), {})
+    )
 
 
 def _combined_name(table: Table) -> str:
@@ -39,9 +66,13 @@ class NextFile:
     earlier_period: str = ""
     later_period: str = ""
 
-    def check(self, added_files: tuple[dict[str, str], ...]) -> None:
-        known = [*(each["sha256"] for each in added_files), *(f.sha256 for f in self.book.inputs)]
-        if self.table.file and self.table.file.sha256 in known:
+    def joined_files(self, added: AddedFiles) -> AddedFiles:
+        first = added or _records(self.book.table, self.book.claims_table)
+        return first + _records(self.table, self.claims_table)
+
+    def check(self, added: AddedFiles) -> None:
+        hashes, count = [each["sha256"] for each in self.joined_files(added)], len(self.book.inputs)
+        if {*hashes[-count:]} <= {*hashes[:-count], *(each.sha256 for each in self.book.inputs)}:
             raise InputError(f"{self.table.name} is already in this review. Choose a later file.")
         if self.book.table.has_added_columns:
             raise InputError(
@@ -88,7 +119,9 @@ class NextFile:
         lacking = [n for n, c in zip(ours, found, strict=True) if c is None and n != self.period]
         if lacking:
             yield f"{self.table.name} lacks {wording.listed(lacking)}: its rows are blank there."
-        if extra := [c.name for c in self.table.columns if c not in found and c.name != self.period]:
+        if extra := [
+            c.name for c in self.table.columns if c not in found and c.name != self.period
+        ]:
             yield f"The review has no {wording.listed(extra)}, so that is left out."
         for table in filter(None, (self.table, self.claims_table)):
             if count := sum(map(len, table.set_aside.values())):
@@ -102,7 +135,11 @@ class NextFile:
         if not self.claims_table or roles.claim_date:
             return False
         earlier, later = (
-            {*table.database.rows(f"SELECT {', '.join(table.column(n).code for n in roles.id)} FROM raw")}
+            {
+                *table.database.rows(
+                    f"SELECT {', '.join(table.column(n).code for n in roles.id)} FROM raw"
+                )
+            }
             for table in (self.book.table, self.table)
         )
         return not earlier.isdisjoint(later)

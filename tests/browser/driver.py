@@ -18,7 +18,7 @@ from tests.support import ROOT
 PATIENCE_MS = 1000 * int(os.environ.get("FAIRNESS_TEST_PATIENCE", "120"))
 expect.set_options(timeout=PATIENCE_MS)
 _MENU = {
-    "Data": ("Start", "Data checks"),
+    "Data": ("Start", "Data checks", "Saved review"),
     "Is it fair?": ("Summary", "Deciles", "Distributions", "Can I trust this?"),
     "Who is mispriced?": ("Segments", "Protected groups"),
     "Is there a better model?": ("Compare", "Risk-sharing pool", "Challengers"),

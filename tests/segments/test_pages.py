@@ -11,9 +11,12 @@ def book():
     return read_book(frame.assign(year=2024 + frame.index % 2), **ROLES)
 
 
-def test_the_map_and_the_drift_are_put_in_words(book):
+def test_the_map_and_the_monitor_are_put_in_words(book):
     app = page_app("segments", book)
-    for tab, words in (("Two factors", "claims per 100 of premium"), ("Drift", "in 2025")):
+    for tab, words in (
+        ("Two factors", "claims per 100 of premium"),
+        ("Monitor", "Between 2024 and 2025"),
+    ):
         app.session_state["segments_tab"] = tab
         assert not app.run().exception and words in page_text(app)
 

@@ -121,11 +121,11 @@ def test_a_book_without_claims_is_explained_in_every_part(tmp_path):
 def test_the_report_gets_every_tab_that_was_opened():
     app = page_app("segments", read_book(rated_book(), **COLUMNS))
     assert app.session_state["results"]["segments"].search is None
-    for tab in ("Hidden segments", "Two factors", "Drift", "What would fix it", "Factors"):
+    for tab in ("Hidden segments", "Two factors", "What would fix it", "Factors"):
         app.session_state["segments_tab"] = tab
         assert not app.run().exception
     result = app.session_state["results"]["segments"]
-    assert result.search and result.map and result.drift and result.fixes
+    assert result.search and result.map and result.fixes
     assert result.to_dict() == segments(rated_book(), **result.to_dict()["settings"]).to_dict()
 
 

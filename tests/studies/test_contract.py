@@ -26,6 +26,7 @@ SHARED = ROLES | {"id": "id", "groups": 3, "resamples": 99, "confidence": 0.8}
 KEYWORDS = {
     "review": {"by": "zone"},
     "segments": {"by": ["zone", "value"]},
+    "monitor": {"period": "year", "by": "zone"},
     "protected": {"attribute": "zone"},
     "trust": {"books": 10, "by": "zone", "target": "Hermitage"},
     "compare": {"prediction": ["p", "rival"], "by": "zone"},
@@ -44,6 +45,7 @@ def book_file(tmp_path_factory):
     book.loc[book["value"] > 600_000, "y"] += 30_000
     planted = ["Hermitage", CLAIM, PREMIUM, 10 * PREMIUM, VALUE, 1.0]
     book.loc[0, ["zone", "y", "p", "rival", "value", "e"]] = planted
+    book["year"] = 2024 + book.index % 2
     book.to_parquet(path := tmp_path_factory.mktemp("contract") / "book.parquet")
     return path
 
@@ -145,7 +147,7 @@ def test_a_report_of_every_study_and_its_verification_each_read_once(
         files, "open_table", lambda *a, **k: opened.append(a) or open_table(*a, **k)
     )
     asked = {"by": "zone", "attribute": "zone", "books": 10, "challenger": "rival"}
-    asked |= {"model": "glm", "factor": "zone", "folds": 2}
+    asked |= {"model": "glm", "factor": "zone", "folds": 2, "period": "year"}
     asked |= {name: True for name, each in OUTLINES.items() if name in each.asked_by}
     made = fairness_core.report(book_file, **SHARED, **asked, output=tmp_path / "all.zip")
     assert [entry.study.name for entry in made.entries] == list(NAMES) and len(opened) == 1

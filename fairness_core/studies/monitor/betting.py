@@ -73,8 +73,9 @@ def _log_factors(ledger: Ledger, stake: float) -> Floats:
     return ledger.by_period(wins[1] - wins[0]) - stake * ledger.premium
 
 
-def _evidence(ledger: Ledger, top_stake: float, worst: Floats) -> Evidence:
-    """The mean over stakes and starting periods. No stake may exceed 1 / `worst`."""
+def _evidence(ledger: Ledger, top_stake: float, worst: Floats, spared: Floats) -> Evidence:
+    """The mean over stakes and starting periods. No stake may exceed 1 / `worst`, and the bet is
+    charged for claims of `spared`."""
     periods = np.arange(len(worst))
     lowest_step = np.ceil(2 * np.log2(np.maximum(abs(top_stake) * worst, 1.0)))
     is_known = lowest_step <= _SMALLEST_STAKE
@@ -85,7 +86,7 @@ def _evidence(ledger: Ledger, top_stake: float, worst: Floats) -> Evidence:
     from_start = _start_weights(len(worst)) - (totals - factors)
     wealth = totals + np.logaddexp.accumulate(from_start, axis=1)
     places = places.reshape(steps.shape)
-    held = wealth[places, periods[:, None]]
+    held = wealth[places, periods[:, None]] - abs(top_stake) * 2 ** (-steps / 2) * spared[:, None]
     best = places[periods, held.argmax(axis=1)]
     since = np.array([from_start[best[at], : at + 1].argmax() for at in periods])
     mean = logsumexp(held, axis=1) - math.log(_STAKES)
@@ -110,21 +111,25 @@ def weigh(
     """The evidence on each side, for groups that together make up the book.
 
     Low claims may be luck with large ones. So the bet on overpaying is kept small enough to
-    survive a claim beyond the book's largest, scaled to the group's own claim sizes.
+    survive a claim beyond the book's largest, scaled to the group's own claim sizes, and is
+    charged for the group's share of one such claim.
     """
     relative = _relative_sizes(ledgers)
     own = np.array([each.largest_to_date(each.paid[1]) for each in ledgers])
     largest = relative * (own / relative).max(axis=0)
     is_known, found = np.isfinite(sizes.stretch), []
-    for ledger, bound in zip(ledgers, largest, strict=True):
+    premiums = np.cumsum([each.premium for each in ledgers], axis=1)
+    shares = premiums / np.maximum(premiums.sum(axis=0), np.finfo(float).tiny)
+    for ledger, bound, share in zip(ledgers, largest, shares, strict=True):
         worst = bound * np.where(is_known, sizes.stretch, 1.0)
+        spared = share * worst
         if has_events:
             worst = np.maximum(worst, _EVENT_SHARE * np.maximum.accumulate(ledger.premium))
         recovery = ledger.largest_to_date(-ledger.paid[1]) / _MOST_RECOVERY
         top = 2 / sizes.typical
         sides: dict[Side, Evidence] = {
-            "underpays": _evidence(ledger, top, np.where(is_known, recovery, math.inf)),
-            "overpays": _evidence(ledger, -top, np.where(is_known, worst, math.inf)),
+            "underpays": _evidence(ledger, top, np.where(is_known, recovery, math.inf), 0 * spared),
+            "overpays": _evidence(ledger, -top, np.where(is_known, worst, math.inf), spared),
         }
         found.append(sides)
     return found

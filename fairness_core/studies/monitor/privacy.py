@@ -1,4 +1,4 @@
-"""The monitor, screened. A group goes whole: its figures to date would give a hidden period away."""
+"""The monitor, screened. A group goes whole: its figures to date would give away a lone period."""
 
 import math
 from collections.abc import Sequence
@@ -64,7 +64,9 @@ def screened(result: Monitor, screen: Screen) -> Monitor | None:
         tracks=tuple(shown.values()),
         alarms=tuple(replace(each, label=public(each.label)) for each in alarms),
         mix=tuple(
-            replace(each, moved=round(each.moved, 3), stability_index=round(each.stability_index, 3))
+            replace(
+                each, moved=round(each.moved, 3), stability_index=round(each.stability_index, 3)
+            )
             for each in result.mix
         ),
     )

@@ -114,7 +114,11 @@ def mix_section(result: Monitor, kind: Followed) -> Section:
     table = exhibit(
         f"Shift in the mix: {name}",
         {"Period": TEXT, "Exposure moved": "percent", "Stability index": "ratio"},
-        [(each.period, each.moved, each.stability_index) for each in result.mix if each.kind == kind],
+        [
+            (each.period, each.moved, each.stability_index)
+            for each in result.mix
+            if each.kind == kind
+        ],
         "Against the first period. By custom, an index over 0.1 is notable, and over 0.25 large.",
     )
     drawn = chart(f"The mix by period: {name}", charts.mix_map, tracks, axis, note=note)

@@ -1,6 +1,6 @@
 """Asks for the next period's file, and adds it to the review."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import streamlit as st
 
@@ -10,6 +10,7 @@ from fairness_core.exhibits.control_totals import totals_exhibit
 from fairness_core.exhibits.group_words import rows_sentence
 from fairness_core.grouping.usable_factors import likely_period
 from fairness_core.reading.book import Book
+from fairness_core.reading.fingerprints import BOOK, CLAIMS_FILE
 from fairness_core.reading.provenance import Provenance
 from fairness_core.reading.table import Table
 from fairness_core.ui import controls, progress, show, state
@@ -17,7 +18,7 @@ from fairness_core.ui.saved import saving
 from fairness_core.ui.saved.owner import own_workspace
 from fairness_core.ui.upload.files import Upload, ask_sheet, with_chosen_sheet
 from fairness_core.ui.upload.folder_picker import ask_name, from_folder
-from fairness_core.workspace.next_file import NEW_PERIOD_COLUMN, NextFile
+from fairness_core.workspace.next_file import NEW_PERIOD_COLUMN, NextFile, options_for_next
 
 _BOOK, _CLAIMS, _DRAFT = "later policies", "later claims", "later book"
 _OVERLAP = {
@@ -33,14 +34,15 @@ def _take(slot: str, source: str) -> None:
             st.session_state[slot] = (Upload.of if source == "file" else from_folder)(chosen)
 
 
-def _ask_table(name: str, label: str, like: Table) -> Table | None:
+def _ask_table(name: str, label: str, book: Book) -> Table | None:
     """Read as the review's first file was. Its sheet may be named for its own period."""
     slot = state.book_key(name)
     st.file_uploader(label, key=f"{slot} file", on_change=_take, args=(slot, "file"))
     ask_name(name, f"{slot} name", lambda: _take(slot, "name"))
     if (upload := st.session_state.get(slot)) is None:
         return None
-    options = with_chosen_sheet(upload, state.work().reading_of(name == _CLAIMS, like))
+    role = CLAIMS_FILE if name == _CLAIMS else BOOK
+    options = with_chosen_sheet(upload, options_for_next(book, state.work().added_files, role))
     with progress.working(heavy=upload.is_heavy(options)):
         table: Table | str = upload.read(options)
     ask_sheet(upload, f"Sheet of {upload.name}")
@@ -58,7 +60,9 @@ def _ask_periods(book: Book, table: Table, claims: Table | None) -> NextFile | N
 
     def typed(label: str, example: str) -> str:
         key = state.book_key(label)
-        return st.text_input(label, key=key, placeholder=example, width=260, **controls.KEEP).strip()
+        return st.text_input(
+            label, key=key, placeholder=example, width=260, **controls.KEEP
+        ).strip()
 
     with st.container(horizontal=True):
         column = st.selectbox(
@@ -115,16 +119,14 @@ def _reconcile(later: NextFile, restate: bool) -> Book:
 def _adopt(later: NextFile, combined: Book, *, as_copy: bool) -> None:
     work, workspace = state.work_with_choices(), own_workspace()
     monitor = work.choices.get("monitor", {}) | {"period": later.period}
-    files = work.added_files or later.files_of(later.book.table, later.book.claims_table)
-    files += later.files_of(later.table, later.claims_table)
+    files = later.joined_files(work.added_files)
     for name in (_BOOK, _CLAIMS, _DRAFT):
         st.session_state.pop(state.book_key(name), None)
     choices = work.choices | {"monitor": monitor}
     state.load_review(combined, replace(work, results={}, added_files=files, choices=choices))
     if workspace and work.listing:
-        name = work.listing.name
         with progress.working():
-            saving.announce(work, saving.save(workspace, name, combined, as_copy=as_copy), name)
+            saving.save(workspace, work.listing.name, combined, as_copy=as_copy)
 
 
 def offer(book: Book) -> bool:
@@ -135,9 +137,9 @@ def offer(book: Book) -> bool:
             "mapping, basis and settings. The Monitor then follows the book through the periods."
         ]
     )
-    table, claims = _ask_table(_BOOK, "The next file, one row a policy", book.table), None
+    table, claims = _ask_table(_BOOK, "The next file, one row a policy", book), None
     if book.claims_table:
-        claims = _ask_table(_CLAIMS, "Its claims file", book.claims_table)
+        claims = _ask_table(_CLAIMS, "Its claims file", book)
     if table is None or (book.claims_table and claims is None):
         return False
     if (later := _ask_periods(book, table, claims)) is None:

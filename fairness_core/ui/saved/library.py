@@ -45,7 +45,9 @@ def _actions(workspace: Workspace, listing: Listing) -> None:
         st.form_submit_button("Use this name", on_click=_rename, args=arguments, key=f"use {key}")
     with st.popover("Delete", key=f"delete {key}"):
         show.sentences([f"Delete “{listing.name}”, with its data, results and answers?"])
-        st.button("Delete for good", f"for good {key}", on_click=_delete, args=(workspace, listing.id))
+        st.button(
+            "Delete for good", f"for good {key}", on_click=_delete, args=(workspace, listing.id)
+        )
 
 
 def _row(workspace: Workspace, listing: Listing) -> bool:

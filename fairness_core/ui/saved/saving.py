@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import PurePath
 
 import streamlit as st
@@ -27,13 +28,13 @@ def when(moment: str) -> str:
 def _bring_summary_up_to_date(book: Book, work: Work) -> None:
     """The user may have changed a setting on another page, or never opened the Summary."""
     settings, study = Settings.among(work.choices.get(SETTINGS, {})), study_named(SUMMARY)
-    if book.roles.prediction and not work.saved_summary(settings):
+    is_saved = work.saved_summary(settings) and SUMMARY not in state.latest_results()
+    if book.roles.prediction and not is_saved:
         options = study.outline.options.among(work.choices.get(SUMMARY, {}))
-        key = settings, options
+        compute = partial(study.run, book, settings, options)
         try:
-            with progress.working() as job:
-                state.remembered(SUMMARY, book, key, lambda: job.run(lambda: study.run(book, *key)))
-        except InputError:
+            state.remembered(SUMMARY, book, (settings, options), compute)
+        except InputError:  # the work is still worth saving; the Summary will say what is wrong
             state.latest_results().pop(SUMMARY, None)
 
 
@@ -41,8 +42,9 @@ def save(workspace: Workspace, name: str, book: Book, *, as_copy: bool = False) 
     _bring_summary_up_to_date(book, state.work_with_choices())
     work, now = state.work_with_choices(), datetime.now(UTC).isoformat(timespec="seconds")
     live = {r.study_name: r for r in state.latest_results().values() if isinstance(r, Result)}
-    settings = work.choices.get(SETTINGS, {})
-    fresh = {name: SavedResult.of(result, now, state.settings_of(name)) for name, result in live.items()}
+    fresh = {
+        name: SavedResult.of(result, now, state.settings_of(name)) for name, result in live.items()
+    }
     work = replace(work, results=work.results | fresh, listing=None if as_copy else work.listing)
     state.keep_work(work := save_review(workspace, name, book, work))
     return work
@@ -64,11 +66,13 @@ def _ask_name(book: Book, work: Work) -> tuple[str, bool] | None:
     return (name, as_copy) if plainly or as_copy else None
 
 
-def announce(before: Work, after: Work, name: str, *, as_copy: bool = False) -> None:
+def _announce(before: Work, after: Work, name: str, *, as_copy: bool) -> None:
     assert after.listing
     words = f"Saved as “{after.listing.name}”."
     if before.listing and not as_copy and before.listing.id != after.listing.id:
-        show.warning(f"Another tab changed this review meanwhile, and nothing was replaced. {words}")
+        show.warning(
+            f"Another tab changed this review meanwhile, and nothing was replaced. {words}"
+        )
     elif after.listing.name != " ".join(name.split()):
         show.warning(f"Another review has that name, or this one was renamed. {words}")
     else:
@@ -87,8 +91,8 @@ def bar(book: Book) -> None:
                 show.note(SAVING_IS_OFF)
     if workspace and asked:
         name, as_copy = asked
-        with progress.working(stop=False) as job:
-            announce(work, save(workspace, name, book, as_copy=as_copy), name, as_copy=as_copy)
+        with progress.working(stop=False):
+            _announce(work, save(workspace, name, book, as_copy=as_copy), name, as_copy=as_copy)
     if listing := state.work().listing:
         words = f"“{listing.name}”, saved {when(listing.saved)}"
         status.caption(show.markdown_text(words), width="content")

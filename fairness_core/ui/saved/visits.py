@@ -60,6 +60,17 @@ def _work_behind(token: str) -> dict[str, Any]:
     return {k: _own_copy(v) for k, v in held.items() if not isinstance(v, UploadedFile)}
 
 
+def _take_over(token: str) -> bool:
+    context, work = get_script_run_ctx(), _work_behind(token)
+    assert context
+    if not work:
+        return False
+    st.session_state.update(work)
+    # As if from an earlier run: a button may not be given a value in the run that draws it.
+    context.session_state.on_script_will_rerun(None)
+    return True
+
+
 def _register(token: str) -> None:
     """Empties the session that had the token, so that its book goes when this one's does."""
     context = get_script_run_ctx()
@@ -82,10 +93,7 @@ def resume() -> None:
     if not sessions.is_served():
         return
     asked, has_work = st.query_params.get(_TOKEN), any(map(st.session_state.get, _WORTH_KEEPING))
-    if asked and not has_work and _TOKEN not in st.session_state:
-        if work := _work_behind(asked):
-            st.session_state.update(work)
-            st.rerun()  # a button may not be given a value in the run that draws it
+    if asked and not has_work and not (has_work := _take_over(asked)):
         del st.query_params[_TOKEN]
         show.info(
             f"The work at this address is no longer held. Unsaved work goes {kept_for()} after "

@@ -16,7 +16,14 @@ from fairness_core.studies.losses.options import LossOptions
 from fairness_core.studies.segments.options import SegmentsOptions
 from fairness_core.studies.trust.options import TrustOptions
 from fairness_core.ui import controls, focus, show, state
-from fairness_core.ui.screens import challenger_form, challengers, compare, model_picker, protected
+from fairness_core.ui.screens import (
+    challenger_form,
+    challengers,
+    compare,
+    model_picker,
+    monitor,
+    protected,
+)
 
 _WITHOUT_PREMIUMS = ("fit", "losses")
 
@@ -62,6 +69,13 @@ def _segments(book: Book, settings: Settings) -> Request:
     cross = tuple(pair) if len(pair) == 2 else ()
     options = {"by": by, "search": search, "cross": cross, "period": period, "fixes": fixes}
     return Request(book, SegmentsOptions(**options, coverage=coverage))
+
+
+def _monitor(book: Book, settings: Settings) -> Request | None:
+    if (options := monitor.ask_options(book, _coverage(book))) is None:
+        show.warning("Choose a period, or this study stays out of the report.")
+        return None
+    return Request(book, options)
 
 
 def _protected(book: Book, settings: Settings) -> Request:
@@ -124,6 +138,7 @@ def _losses(book: Book, settings: Settings) -> Request:
 
 _ASKS: dict[str, Callable[[Book, Settings], Request | None]] = {
     "segments": _segments,
+    "monitor": _monitor,
     "protected": _protected,
     "trust": _trust,
     "compare": _compare,

@@ -9,24 +9,22 @@ import streamlit as st
 from fairness_core.errors import InputError
 from fairness_core.exhibits.group_words import VERDICT_METHOD
 from fairness_core.exhibits.sections import Section
-from fairness_core.grouping.usable_factors import likely_period
 from fairness_core.reading.book import Book
 from fairness_core.settings import Settings
 from fairness_core.studies.segments.analysis import premiums_under_fixes, segments_book
 from fairness_core.studies.segments.options import SegmentsOptions
 from fairness_core.studies.segments.results import Segments
 from fairness_core.studies.segments.sections import (
-    drift_section,
     factor_section,
     fixes_section,
     map_section,
-    paths_section,
     search_section,
     summary,
 )
 from fairness_core.studies.segments.study import STUDY
 from fairness_core.ui import controls, focus, page, sections, show, state
 from fairness_core.ui.demo_book import opening_coverage
+from fairness_core.ui.screens import monitor
 
 
 def coverage_choice(book: Book) -> str | None:
@@ -63,8 +61,8 @@ def record(book: Book, base: Segments) -> None:
         try:
             return segments_book(book, base.settings, replace(base.options, **asked))
         except InputError:
-            # New settings can rule out the map or the period, whose own tab then says why.
-            asked.update(cross=(), period=None)
+            # New settings can rule out the map, whose own tab then says why.
+            asked.update(cross=())
             return segments_book(book, base.settings, replace(base.options, **asked))
 
     page.run_study("segments", book, (base.settings, replace(base.options, **asked)), compute)
@@ -125,30 +123,8 @@ def _two_factors(book: Book, base: Segments) -> None:
     _method(section)
 
 
-def _drift(book: Book, base: Segments) -> None:
-    answer_slot, key = st.container(), state.book_key("segments_period")
-    period = controls.control(
-        SegmentsOptions,
-        "period",
-        key,
-        among=controls.factor_names(book),
-        default=likely_period(book),
-        placeholder="Choose a year or a date",
-        width=280,
-    )
-    if period is None:
-        _asked().pop("period", None)
-        show.sentences(["Choose the column that dates each row, to see whether the fit drifts."])
-        return
-    result = _run_with(book, base, period=period)
-    assert result.drift
-    _draw(result, section := replace(drift_section(result, result.drift), details=()), answer_slot)
-    if others := [factor.name for factor in result.ranking if factor.name != period]:
-        show.heading("Segments over time")
-        sections.body(
-            paths_section(result.drift, _pick("Factor to follow", others, "segments_followed"))
-        )
-    _method(section)
+def _monitor(book: Book, base: Segments) -> None:
+    monitor.view(book, base.settings, base.options.coverage)
 
 
 def _fixes(book: Book, base: Segments) -> None:
@@ -171,6 +147,6 @@ VIEWS: dict[str, Callable[[Book, Segments], None]] = {
     "Factors": _factors,
     "Hidden segments": _hidden,
     "Two factors": _two_factors,
-    "Drift": _drift,
+    "Monitor": _monitor,
     "What would fix it": _fixes,
 }

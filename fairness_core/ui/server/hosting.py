@@ -47,7 +47,7 @@ def job_slots() -> int:
     return whole_number(JOBS, int(given) if given.isdecimal() else given, 1, 1024)
 
 
-def _folded(email: str) -> str:
+def folded_email(email: str) -> str:
     """Only ASCII is folded: the lower case of the Kelvin sign is somebody else's k."""
     return email.strip().encode().lower().decode()
 
@@ -76,7 +76,7 @@ class SignIn:
             )
         if not (find_spec("authlib") and find_spec("httpx")):
             raise InputError('Sign-in needs an extra: run pip install ".[sign-in]" in the project.')
-        return cls(_host(auth["redirect_uri"]), frozenset(map(_folded, emails)))
+        return cls(_host(auth["redirect_uri"]), frozenset(map(folded_email, emails)))
 
     def refusal(self, claims: Mapping[str, Any]) -> str | None:
         """Why the person whom the provider describes may not enter, or None if they may."""
@@ -85,7 +85,7 @@ class SignIn:
             return "Your sign-in provider gave no e-mail address for you."
         if verified is not True and verified != "true":
             return f"Your sign-in provider has not verified the address {email}."
-        if _folded(email) not in self.allowed:
+        if folded_email(email) not in self.allowed:
             return f"{email} is not on this server's list of users."
         return None
 
