@@ -8,7 +8,7 @@ from typing import Any
 
 from fairness_core import wording
 from fairness_core.errors import InputError
-from fairness_core.reading.book import Book
+from fairness_core.reading.book import Book, amount_columns
 from fairness_core.reading.database import text
 from fairness_core.reading.fingerprints import BOOK, CLAIMS_FILE
 from fairness_core.reading.table import Table
@@ -80,12 +80,18 @@ class NextFile:
                 "original book on the Challengers page."
             )
         for column in self.book.role_columns:
-            own = self.table.column(column.name)
-            if column.name not in self.book.roles.id:
-                own.require_clear_numbers()
+            if column.name not in (_FILE_COLUMN, self.period):
+                self.table.column(column.name)
+        for name in amount_columns(self.book.roles, bool(self.claims_table)):
+            self.table.column(name).require_clear_numbers()
+        if not self.later_periods:
+            raise InputError(
+                f"{self.period!r} is blank in {self.table.name}. Choose another column."
+            )
         if self.book.claims_table and self.claims_table:
             for column in self.book.claims_table.columns:
-                self.claims_table.column(column.name)
+                if column.name != _FILE_COLUMN:
+                    self.claims_table.column(column.name)
             roles = self.book.roles
             for name in [roles.claim_amount] if roles.claim_amount else roles.claim:
                 self.claims_table.column(name).require_clear_numbers()
@@ -114,7 +120,7 @@ class NextFile:
         return [each for each in self.later_periods if each in self._earlier[1]]
 
     def remarks(self) -> Iterator[str]:
-        ours = [each.name for each in self.book.table.columns]
+        ours = [each.name for each in self.book.table.columns if each.name != _FILE_COLUMN]
         found = [self.table.find(name) for name in ours]
         lacking = [n for n, c in zip(ours, found, strict=True) if c is None and n != self.period]
         if lacking:

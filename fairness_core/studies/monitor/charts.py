@@ -10,8 +10,9 @@ from fairness_core.exhibits.charts import theme
 from fairness_core.studies.monitor.results import Alarm, PeriodFigures, Track
 
 _HIGHEST = 3.0  # A/E; one enormous limit must not flatten the rest
-_SCALE = [[0, theme.OVERPAYS], [0.5, "rgba(125, 136, 150, 0.12)"], [1, theme.UNDERPAYS]]
-_MIX_SCALE = [[0, theme.SERIES[2]], [0.5, "rgba(125, 136, 150, 0.12)"], [1, theme.SERIES[1]]]
+# Opaque tints of the theme's colours, so that dark figures read on every cell in both themes.
+_SCALE = [[0, "#EC9A68"], [0.5, "#EEF0F2"], [1, "#74B0E0"]]
+_MIX_SCALE = [[0, "#DCBF62"], [0.5, "#EEF0F2"], [1, "#B99DE0"]]
 _MARKS = {"overpays": "▼", "underpays": "▲"}
 _MOST_WRITTEN = 20  # periods whose cells have room for a figure
 
@@ -105,6 +106,7 @@ def _grid(
         z=[[value if math.isfinite(value) else None for value in line] for line in z],
         text=text,
         texttemplate="%{text}",
+        textfont={"color": "#1C2530"},
         showscale=False,
         xgap=2,
         ygap=2,

@@ -54,7 +54,7 @@ def track_charts(result: Monitor, track: Track) -> list[Chart]:
         f"Claims through the periods: {name}",
         *(charts.course, track, result.alarms, level),
         is_loss_ratio=is_loss_ratio,
-        note="A period outside its band is no finding by itself.",
+        note="A band that misses 1 is no finding by itself.",
     )
     note = "An alarm is raised when the line reaches a dashed one."
     evidence = chart(f"Evidence: {name}", charts.evidence, track, result.alarms, note=note)

@@ -6,7 +6,7 @@ from fairness_core import wording
 from fairness_core.errors import named
 from fairness_core.exhibits.sections import Answer
 from fairness_core.inference.verdicts import ENOUGH_CLAIMS
-from fairness_core.studies.monitor.results import Alarm, Followed, MixShift, Monitor
+from fairness_core.studies.monitor.results import Alarm, Followed, Monitor
 
 METHOD = (
     "The monitor follows the whole book, its deciles and one factor. The deciles are cut on the "
@@ -83,25 +83,26 @@ def answer(result: Monitor) -> Answer:
         f"To date, claims are {_per_hundred(book.to_date)} per 100 "
         f"{'of premium' if result.rebalanced else 'expected'} ({low} to {high}). That is not proof "
         f"of fairness: the alarm waits for strong evidence, so that at most {allowed} of fair "
-        "models ever raise it.",
+        "models ever raise it. An audit looks only once, so it can find smaller gaps.",
     )
 
 
-def mix_sentence(result: Monitor, kind: Followed) -> str:
-    shifts: list[MixShift] = [each for each in result.mix if each.kind == kind]
-    if len(shifts) < 2:
+def mix_sentence(result: Monitor) -> str:
+    latest = [each for each in result.mix if each.period == result.periods[-1]]
+    if len(result.periods) < 2 or not latest:
         return ""
-    last = shifts[-1]
-    size = "a notable shift" if last.stability_index >= _NOTABLE_INDEX else "a small shift"
-    among = "the levels of " if kind == "segment" else "the "
+    moves = [
+        f"{wording.percent(each.moved)} across {family_name(result, each.kind)}" for each in latest
+    ]
+    is_notable = any(each.stability_index >= _NOTABLE_INDEX for each in latest)
     return (
-        f"Between {shifts[0].period} and {last.period}, {wording.percent(last.moved)} of exposure "
-        f"moved among {among}{family_name(result, kind)}: {size} in the mix of business."
+        f"Between {result.periods[0]} and {result.periods[-1]}, the mix of business shifted "
+        f"{'notably' if is_notable else 'little'}: exposure moved by {wording.listed(moves)}."
     )
 
 
 def remarks(result: Monitor) -> list[str]:
-    said = [mix_sentence(result, "decile"), mix_sentence(result, "segment")]
+    said = [mix_sentence(result)]
     if result.rebalanced:
         said.append(
             "Premiums are rebalanced within each period. The book's line is a loss ratio and "
