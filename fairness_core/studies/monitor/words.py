@@ -41,8 +41,12 @@ def family_name(result: Monitor, kind: Followed) -> str:
     return str(result.factor) if kind == "segment" else usual
 
 
+def _named(period: str) -> str:
+    return f"period {period}" if period.isdecimal() and len(period) < 4 else period
+
+
 def _span(first: str, last: str) -> str:
-    return f"in {last}" if first == last else f"from {first} to {last}"
+    return f"in {_named(last)}" if first == last else f"from {_named(first)} to {_named(last)}"
 
 
 def _per_hundred(ratio: float) -> str:
@@ -66,13 +70,13 @@ def answer(result: Monitor) -> Answer:
     if result.alarms:
         lead = min(result.alarms, key=lambda each: each.kind != "book")
         others = [
-            f"{group_name(result, each.kind, each.label)} {each.verdict} ({each.period})"
+            f"{group_name(result, each.kind, each.label)} {each.verdict} ({_named(each.period)})"
             for each in result.alarms
             if each is not lead
         ]
         who = group_name(result, lead.kind, lead.label)
         rest = f" Other alarms: {wording.listed(others, 4)}." if others else ""
-        sentence = f"Alarm in {lead.period}: {who} {lead.verdict}."
+        sentence = f"Alarm in {_named(lead.period)}: {who} {lead.verdict}."
         return Answer("finding", sentence, _alarm_detail(result, lead) + rest)
     if sum(each.claim_count for each in result.tracks[0].periods) < ENOUGH_CLAIMS:
         return Answer("caution", f"There are under {ENOUGH_CLAIMS} claims, too few to monitor.")
@@ -96,7 +100,8 @@ def mix_sentence(result: Monitor) -> str:
     ]
     is_notable = any(each.stability_index >= _NOTABLE_INDEX for each in latest)
     return (
-        f"Between {result.periods[0]} and {result.periods[-1]}, the mix of business shifted "
+        f"Between {_named(result.periods[0])} and {_named(result.periods[-1])}, the mix of "
+        "business shifted "
         f"{'notably' if is_notable else 'little'}: exposure moved by {wording.listed(moves)}."
     )
 
@@ -127,8 +132,8 @@ def warnings(result: Monitor) -> list[str]:
         said.append(f"The period is blank in {wording.counted(count, 'row')}, left out here.")
     if _may_be_undeveloped(result):
         said.append(
-            f"Claims in {result.periods[-1]} are well below the earlier periods'. If some are "
-            f"still to be reported, give the share reported with {named('reported')}: otherwise "
-            "the latest periods seem to overpay."
+            f"Claims in {_named(result.periods[-1])} are well below the earlier periods'. If some "
+            f"are still to be reported, give the share reported with {named('reported')}: "
+            "otherwise the latest periods seem to overpay."
         )
     return said
