@@ -6,6 +6,7 @@ installs, with the tools for testing.
 
 import hashlib
 import os
+import platform
 import subprocess
 import sys
 import venv
@@ -33,9 +34,24 @@ def install(target: str) -> None:
     stamp.touch()
 
 
+def why_unsupported() -> str:
+    """Said here, because pip would try to compile a library and fail with pages of errors."""
+    if not (3, 11) <= sys.version_info[:2] <= (3, 14):
+        return (
+            f"Python 3.11 to 3.14 is needed; this is {sys.version_info[0]}.{sys.version_info[1]}. "
+            "Install one of those from python.org, and run this with it."
+        )
+    if sys.platform == "darwin" and platform.machine() == "x86_64":
+        return (
+            "Intel Macs are not supported, since numba is no longer built for them. On Apple "
+            "silicon, this Python is running under Rosetta: install an arm64 one."
+        )
+    return ""
+
+
 def main(arguments: list[str]) -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036 - this script is run before anything checks
-        sys.exit(f"Python 3.11 or later is needed; this is {sys.version.split()[0]}.")
+    if reason := why_unsupported():
+        sys.exit(reason)
     task = arguments[0] if arguments else ""
     if task not in ("test", "install"):
         install(".")

@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import sys
+import traceback
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple, NoReturn
@@ -15,12 +16,17 @@ from fairness_core.errors import as_flag, worded
 from fairness_core.reading.exhaustion import explanation
 from fairness_core.studies.catalogue import OUTLINES
 
-_INTERRUPTED = 130
+_UNEXPECTED, _INTERRUPTED = 3, 130
+_TRACEBACK = "FAIRNESS_TRACEBACK"
 _EXAMPLES = """\
 to begin:
   fairness app
   fairness review book.csv --claim claims --prediction premium --exposure years
-  fairness COMMAND --help"""
+  fairness COMMAND --help
+
+exit status:
+  0 done; 1 a finding under --fail-on-finding, or a bundle that does not match;
+  2 a file or an option cannot be used; 3 an unexpected error"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -64,25 +70,51 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a legacy console cannot print every label
+def _write_any_label() -> None:
+    """A file or a pipe gets UTF-8, whatever the machine's code page. A terminal keeps its own."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="replace")
+
+
+def _unexpected(error: BaseException) -> int:
+    """Python's own status for this is 1, which a script would take for a finding."""
+    if os.environ.get(_TRACEBACK):
+        traceback.print_exception(error)
+    cause = " ".join(filter(str.isprintable, str(error).split()))[:300]
+    print(
+        f"fairness: an unexpected error stopped the work ({type(error).__name__}: {cause}). This "
+        f"is no verdict on the book. Please report it; {_TRACEBACK}=1 shows where it arose.",
+        file=sys.stderr,
+    )
+    return _UNEXPECTED
+
+
+def _run(arguments: Sequence[str] | None) -> int:
     parser, given = _parser(), sys.argv[1:] if arguments is None else arguments
     if not given:
         parser.print_help(sys.stderr)
         return BAD_INPUT
     parsed = parser.parse_args(given)
+    return _COMMANDS[parsed.command].run(parsed)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    _write_any_label()
     try:
-        return _COMMANDS[parsed.command].run(parsed)
+        return _run(arguments)
+    except SystemExit:
+        raise
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
         # The reader has left, as `head` does. Keep Python from complaining when it flushes.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except Exception as error:
-        message = explanation(error)
+    except BaseException as error:  # a panic in a library written in Rust is no Exception
+        message = explanation(error) if isinstance(error, Exception) else None
         if message is None:
-            raise
+            return _unexpected(error)
         print(f"fairness: {worded(message, as_flag)}", file=sys.stderr)
         return BAD_INPUT

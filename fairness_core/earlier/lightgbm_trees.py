@@ -1,6 +1,9 @@
-"""Version 1 grew the search's trees, and the proxies', with LightGBM."""
+"""LightGBM, as `verify` needs it. Version 1 grew the search's trees and the proxies' with it, and
+a bundle may come from a machine on which it cannot load."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -9,6 +12,9 @@ from fairness_core.errors import InputError
 
 _Path = tuple[tuple[int, np.ndarray], ...]
 _STEADY = {"num_threads": 1, "deterministic": True, "force_col_wise": True, "verbose": -1}
+_CURE = "On a Mac, run “brew install libomp”; elsewhere, “pip install --force-reinstall lightgbm”."
+NO_LIGHTGBM = f"It needs LightGBM, which cannot load here. {_CURE} The other models do not need it."
+_is_lacking = ContextVar("LightGBM is lacking", default=False)
 
 
 class NeedsLightGBM(InputError):
@@ -19,11 +25,27 @@ def load_lightgbm() -> Any:
     try:
         import lightgbm
     except (ImportError, OSError) as error:
-        raise NeedsLightGBM(
-            "This bundle was made with LightGBM, which cannot load here. On a Mac, run “brew "
-            "install libomp”; elsewhere, “pip install --force-reinstall lightgbm”."
-        ) from error
+        message = f"This bundle was made with LightGBM, which cannot load here. {_CURE}"
+        raise NeedsLightGBM(message) from error
     return lightgbm
+
+
+@contextmanager
+def as_for_gbm(models: Sequence[Any]) -> Iterator[None]:
+    """Compute with LightGBM or without it, as the machine did that filed these challengers."""
+    filed = [each for each in models if isinstance(each, dict) and each.get("name") == "gbm"]
+    was_lacking = any("LightGBM, which cannot load" in str(each.get("notes")) for each in filed)
+    if filed and not was_lacking:
+        load_lightgbm()
+    token = _is_lacking.set(was_lacking)
+    try:
+        yield
+    finally:
+        _is_lacking.reset(token)
+
+
+def is_lightgbm_lacking() -> bool:
+    return _is_lacking.get()
 
 
 def _paths(node: dict[str, Any], sizes: Sequence[int], above: _Path) -> Iterator[_Path]:

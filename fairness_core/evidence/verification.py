@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from fairness_core import wording
+from fairness_core.earlier.lightgbm_trees import NeedsLightGBM, as_for_gbm
 from fairness_core.earlier.versions import METHODS_VERSION, under
 from fairness_core.errors import InputError
 from fairness_core.evidence import bundle as bundles
@@ -190,12 +191,15 @@ def verify_bundle(bundle: Bundle, data: Source, claims_file: Source = None) -> V
             f"has up to {METHODS_VERSION}. Install a newer Premium Fairness Review to verify it."
         )
     check, failed, entries = _Check(bundle), [], []
-    with closing(Runner(data, saved_plan(bundle, claims_file))) as runner:
+    models = from_saved(lambda: [*bundle.results["studies"].get("fit", {}).get("models", ())])
+    with as_for_gbm(models), closing(Runner(data, saved_plan(bundle, claims_file))) as runner:
         with under(bundle.methods):
             for name in runner.plan:
                 try:
                     entry = from_saved(partial(runner.entry, name, bundle.options))
                     entries.append(_as_filed(entry, bundle))
+                except NeedsLightGBM:
+                    raise
                 except InputError as error:
                     where = f"The {name} study could not be computed again"
                     failed.append(Difference("study", where, "its results", str(error)))

@@ -10,7 +10,10 @@ from tests.browser.driver import Dashboard, serving, wait_until
 from tests.server.sign_in_file import write_sign_in
 from tests.support import ROOT
 
-PEOPLE = {"ana": True, "ben": True, "outsider": True, "unverified": False}
+VERIFIED = {"email_verified": True}
+PEOPLE = {"ana": VERIFIED, "outsider": VERIFIED, "unverified": {"email_verified": False}}
+# These have the claims that Microsoft Entra ID sends.
+PEOPLE |= {"ben": {"tid": "tenant", "xms_edov": True}, "self-named": {"tid": "tenant"}}
 LISTED = [f"{name}@example.com" for name in PEOPLE if name != "outsider"]
 DOOR = "Sign in to Premium Fairness Review"
 
@@ -18,8 +21,8 @@ DOOR = "Sign in to Premium Fairness Review"
 @pytest.fixture(scope="module")
 def provider():
     users = [
-        User(sub=name, claims={"email": f"{name}@example.com", "email_verified": verified})
-        for name, verified in PEOPLE.items()
+        User(sub=name, claims={"email": f"{name}@example.com", **claims})
+        for name, claims in PEOPLE.items()
     ]
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("AUTHLIB_INSECURE_TRANSPORT", "1")  # the provider speaks plain HTTP
@@ -73,7 +76,12 @@ def test_a_listed_user_signs_in_reviews_and_signs_out(visitor, address):
 
 
 @pytest.mark.parametrize(
-    ("name", "reason"), [("outsider", "not on this server's list"), ("unverified", "not verified")]
+    ("name", "reason"),
+    [
+        ("outsider", "not on this server's list"),
+        ("unverified", "not verified"),
+        ("self-named", "add the optional claim"),
+    ],
 )
 def test_others_are_turned_away_on_deep_links_too(visitor, address, name, reason):
     sign_in(visitor, name)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fairness_core.earlier.lightgbm_trees import NO_LIGHTGBM
 from fairness_core.models.cross_validation import DEFAULT_POWER, inner_split, learning_curve
 from fairness_core.models.encoding import Categorical, Encoder, side_by_side
 from fairness_core.models.interface import DetailTables, Experience, FitError, Fitted, Tuning
@@ -50,10 +51,7 @@ def _library() -> Any:
     try:
         import lightgbm
     except (ImportError, OSError) as error:  # its wheel for the Mac lacks OpenMP
-        raise FitError(
-            "It needs LightGBM, which cannot load here. On a Mac, run “brew install libomp”; "
-            "elsewhere, “pip install --force-reinstall lightgbm”. The other models do not need it."
-        ) from error
+        raise FitError(NO_LIGHTGBM) from error
     return lightgbm
 
 

@@ -10,7 +10,7 @@ from streamlit.errors import StreamlitSecretNotFoundError
 
 from fairness_core.errors import InputError
 from fairness_core.ui import show
-from fairness_core.ui.server import hosting
+from fairness_core.ui.server import hosting, internals
 
 # Streamlit's cookie lasts 30 days, which is too long to miss an account that was closed.
 _SIGN_IN_SECONDS = 12 * 3600
@@ -56,6 +56,7 @@ def _ask_to_sign_in() -> NoReturn:
 def require() -> None:
     """Return only if this user may use the dashboard."""
     try:
+        internals.require()
         sign_in = _sign_in()
         if sign_in is None:
             waived = os.environ.get(hosting.NO_SIGN_IN) == "1"

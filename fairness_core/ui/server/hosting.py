@@ -80,14 +80,23 @@ class SignIn:
 
     def refusal(self, claims: Mapping[str, Any]) -> str | None:
         """Why the person whom the provider describes may not enter, or None if they may."""
-        email, verified = claims.get("email"), claims.get("email_verified")
+        email = claims.get("email")
         if not isinstance(email, str):
             return "Your sign-in provider gave no e-mail address for you."
-        if verified is not True and verified != "true":
-            return f"Your sign-in provider has not verified the address {email}."
+        if not _is_verified(claims):
+            is_entra = "tid" in claims and "xms_edov" not in claims
+            cure = " For Microsoft Entra ID, add the optional claim xms_edov to the ID token."
+            return f"Your sign-in provider has not verified the address {email}.{cure * is_entra}"
         if folded_email(email) not in self.allowed:
             return f"{email} is not on this server's list of users."
         return None
+
+
+def _is_verified(claims: Mapping[str, Any]) -> bool:
+    """Entra ID has no `email_verified`, and its `email` may be anything that a user typed, unless
+    `xms_edov` says that the user's own organisation owns the domain. A denial by either counts."""
+    said = [claims[name] for name in ("email_verified", "xms_edov") if claims.get(name) is not None]
+    return bool(said) and all(each is True or each in ("true", "True", "1") for each in said)
 
 
 def _section(secrets: Mapping[str, Any], name: str) -> Mapping[str, Any]:

@@ -14,7 +14,7 @@ from typing import NoReturn
 from fairness_core.errors import InputError, whole_number
 from fairness_core.execution import SCHEDULER_VARIABLE
 from fairness_core.locations import DASHBOARD
-from fairness_core.ui.server import hosting, warm_up
+from fairness_core.ui.server import hosting, internals, warm_up
 
 _WILDCARDS = ("", "0.0.0.0", "::")
 
@@ -113,6 +113,7 @@ def _run_streamlit(flags: Sequence[str]) -> None:
 def serve(launch: Launch) -> NoReturn:
     """Serve until stopped. Every temporary file is under one folder, which goes at the end."""
     os.environ.update(launch.variables)
+    internals.require()
     _stop_tidily_on_signals()
     scratch = tempfile.tempdir = tempfile.mkdtemp(prefix="fairness-server-")
     status = 0

@@ -3,16 +3,21 @@
 Streamlit drops an expired session only when another user leaves, which may be days later.
 """
 
+from __future__ import annotations
+
 import asyncio
 import gc
 import threading
 import time
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 import streamlit as st
 from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.state import SafeSessionState
+
+from fairness_core.ui.server import internals
+
+if TYPE_CHECKING:
+    from streamlit.runtime.state import SafeSessionState
 
 _SWEEP_SECONDS = 1.0
 _COLLECT_SECONDS = 30.0
@@ -25,14 +30,19 @@ _sweeper: threading.Thread | None = None
 
 def is_served() -> bool:
     """False under Streamlit's test runner, which has a stand-in for the runtime."""
+    if internals.missing():
+        return False
     return runtime.exists() and type(runtime.get_instance()) is runtime.Runtime
 
 
 def watch() -> None:
     """Note the session of the page that is running."""
     global _sweeper
-    context = get_script_run_ctx()
-    if context is None or not is_served():
+    if not is_served():
+        return
+    from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+    if (context := get_script_run_ctx()) is None:
         return
     server = runtime.get_instance()
     with _lock:
