@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from fairness_core.errors import InputError, named, one_of
@@ -62,14 +62,18 @@ class Roles(Options):
     """Claims and predictions pair up as coverages. A single claim column may instead face any
     number of predictions: rival models, or none yet.
 
-    With a claims file, `claim` names its columns, or else values of its `coverage_column`.
+    `claim` names columns, of the claims file if there is one, or values of `coverage_column`.
     """
 
     claim: tuple[str, ...] = option(
-        (), COLUMNS, "Claim amounts or counts.", "Claims", required=True
+        (),
+        COLUMNS,
+        "Claim amounts or counts, or a product such as count*average.",
+        "Claims",
+        required=True,
     )
     prediction: tuple[str, ...] = option(
-        (), COLUMNS, "The model's premium: one for each claim column.", "Prediction"
+        (), COLUMNS, "The model's premium, or a product: one for each claim column.", "Prediction"
     )
     exposure: str | None = option(
         None, COLUMN, "Each row's exposure in years; otherwise 1.", "Exposure"
@@ -102,7 +106,7 @@ class Roles(Options):
         None, choice(DateOrder), "Whether 01/02/2024 is in February.", "Order of dates"
     )
     coverage_column: str | None = option(
-        None, COLUMN, "Claims are its values, as A or A+B, in the claims file.", "Coverage column"
+        None, COLUMN, "Names each row's coverage. Claims are then A, or A+B.", "Coverage column"
     )
     claim_amount: str | None = option(
         None, COLUMN, "The amounts that the coverage column splits.", "Claim amount"
@@ -147,6 +151,9 @@ class Roles(Options):
         "The number of claims in a row. It declares rows that are tariff cells.",
         "Number of claims",
     )
+    claim_is_rate: bool = option(
+        False, SWITCH, "Claims are per year of exposure, not for the row.", "Claims per year"
+    )
     zero_premium: ZeroPremium | None = option(
         None,
         choice(ZeroPremium),
@@ -167,28 +174,10 @@ class Roles(Options):
                 )
         if not self.claim:
             raise InputError(f"No claims column was chosen. Name one with {named('claim')}.")
-        if len(self.claim) > 1:
+        if self.coverage_column and len(self.prediction) == 1:
+            object.__setattr__(self, "prediction", self.prediction * len(self.claim))
+        if len(self.claim) > 1 and self.prediction:
             self.require_pairs()
-
-    def require_whole_join(self, *, has_claims_file: bool) -> None:
-        needs = {
-            "claims_id": "claims_file",
-            "claim_date": "claims_file policy_period",
-            "policy_period": "claim_date",
-            "policy_end": "policy_period",
-            "coverage_column": "claims_file claim_amount",
-            "claim_amount": "coverage_column",
-            "claims_file": "id",
-        }
-        given = asdict(self) | {"claims_file": has_claims_file}
-        for name, others in needs.items():
-            for other in others.split():
-                if given[name] and not given[other]:
-                    raise InputError(f"{named(name)} needs {named(other)} too.")
-        if self.claims_id and len(self.claims_id) != len(self.id):
-            raise InputError(
-                f"Give one {named('claims_id')} for each {named('id')}, in the same order."
-            )
 
     def require_pairs(self) -> None:
         if len(self.claim) != len(self.prediction):

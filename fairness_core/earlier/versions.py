@@ -32,6 +32,9 @@ class Change(Enum):
     LOSS_RATIO = 2, "the level of loaded premiums is a loss ratio, not a finding"
     NO_COVER = 2, "among several coverages, a premium of zero means no such cover"
     SIGNED_LIMITS = 2, "no limit implies negative claims where there are none"
+    TABLES_AS_MEANT = 2, "totals, merged cells, zoned times and replaced files are read as meant"
+    IDS_BY_VALUE = 2, "ids match by their value, however each file spells the number"
+    LEDGERS = 2, "refunds are netted into their policies, and amounts of the wrong sign refused"
 
     @property
     def applies(self) -> bool:

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
+from fairness_core.earlier.versions import version_in_force
 from fairness_core.errors import InputError
 from fairness_core.evidence.bundle import MALFORMED
 from fairness_core.evidence.entries import Entry
@@ -32,7 +34,7 @@ def from_saved(work: Callable[[], Outcome]) -> Outcome:
 class Runner:
     def __init__(self, data: Source, plan: Plan) -> None:
         self._data, self.plan = data, plan
-        self._files: dict[tuple[FileOptions, str | None], Files] = {}
+        self._files: dict[tuple[FileOptions, str | None, int], Files] = {}
 
     def checked(self, name: str) -> tuple[Roles, Settings, Options]:
         study = study_named(name)
@@ -44,7 +46,11 @@ class Runner:
         return study.checked(self.plan[name])
 
     def _files_for(self, keywords: Mapping[str, Any]) -> Files:
-        key = FileOptions.among(keywords), ClaimsFile.among(keywords).claims_sheet
+        """Each version of the methods reads by its own rules, but a pipe can be read only once."""
+        claims = ClaimsFile.among(keywords)
+        paths = (Path(x) for x in (self._data, claims.claims_file) if isinstance(x, str | Path))
+        version = 0 if any(path.is_fifo() for path in paths) else version_in_force()
+        key = FileOptions.among(keywords), claims.claims_sheet, version
         if key not in self._files:
             uses = []
             for name in self.plan:

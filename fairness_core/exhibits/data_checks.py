@@ -1,9 +1,11 @@
 """The data checks in words and tables: what became of every row, and of every claim."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 from fairness_core import wording
-from fairness_core.exhibits.sections import Answer
+from fairness_core.exhibits.sections import Answer, Section
 from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
 from fairness_core.reading.checks import DataChecks, RowTotals
 from fairness_core.reading.exclusions import REASONS
@@ -37,6 +39,44 @@ def unmatched_sentence(checks: DataChecks) -> str:
     )
 
 
+def _in_all(tallies: Sequence[RowTotals], noun: str) -> str:
+    """A report withholds the money in a handful of rows."""
+    rows = wording.counted(sum(each.rows for each in tallies), noun)
+    claims = math.fsum(each.claims for each in tallies)
+    premium = math.fsum(each.premium or 0 for each in tallies)
+    if math.isnan(claims):
+        return f"the money in {rows}, too few to show it,"
+    held = [
+        f"{wording.money(x)} of {what}"
+        for x, what in ((claims, "claims"), (premium, "premium"))
+        if x
+    ]
+    return f"{wording.listed(held)} in {rows}"
+
+
+def left_out_sentence(checks: DataChecks) -> str:
+    """The money that a verdict does not cover, but for what the user's own filter leaves out."""
+    rows = [t for t in checks.excluded if t.reason != "filtered_out" and (t.claims or t.premium)]
+    claims = [t for t in checks.claims_file if t.reason != "matched" and t.claims]
+    kinds = (
+        ([t for t in rows if t.reason != "other_coverage"], "row", "that could not be used"),
+        ([t for t in rows if t.reason == "other_coverage"], "row", "of other coverages"),
+        ([t for t in claims if t.reason != "other_coverage"], "record", "with no policy to match"),
+        ([t for t in claims if t.reason == "other_coverage"], "record", "of other coverages"),
+    )
+    said = "; ".join(f"{_in_all(found, noun)} {cause}" for found, noun, cause in kinds if found)
+    lost = math.fsum(each.claims for each in (*rows, *claims))
+    share = ""
+    if lost > 0 and checks.used.claims > 0:
+        share = f" That is {wording.percent(lost / (lost + checks.used.claims))} of all claims."
+    return said and f"Not in these figures: {said}.{share}"
+
+
+def with_money_left_out(summary: Section, checks: DataChecks) -> Section:
+    remarks = dict.fromkeys((left_out_sentence(checks), *summary.remarks))
+    return replace(summary, remarks=tuple(remarks))
+
+
 def answer(provenance: Provenance) -> Answer:
     checks, left_out = provenance.checks, provenance.rows_read - provenance.rows_used
     read = wording.counted(provenance.rows_read, "row")
@@ -49,7 +89,7 @@ def answer(provenance: Provenance) -> Answer:
     details.append(unmatched := unmatched_sentence(checks))
     if warnings := warning_messages(provenance):
         details.append(f"Please read {wording.counted(len(warnings), 'warning')} below.")
-    faults = warnings or unmatched or provenance.rows_excluded.keys() - {"filtered_out"}
+    faults = warnings or unmatched or provenance.rows_excluded.keys() - {"filtered_out", "netted"}
     detail = " ".join(filter(None, details)) or "Nothing in the data looks like a mistake."
     return Answer("caution" if faults else "neutral", sentence, detail)
 
@@ -74,7 +114,7 @@ def rows_exhibit(checks: DataChecks) -> Exhibit:
 
 def claims_exhibit(checks: DataChecks) -> Exhibit:
     kinds = {"Outcome": TEXT, "Rows": "count", "Amount": "total", "First lines": TEXT}
-    found, words = checks.claims_file, OUTCOMES | REASONS
+    found, words = checks.claims_file, REASONS | OUTCOMES
     cells = [
         ("Matched to a policy", each.rows, each.claims, "")
         if each.reason == "matched"

@@ -1,5 +1,6 @@
 """A table with further columns of numbers: as a new table, or as a file."""
 
+import codecs
 import os
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,8 +9,10 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fairness_core.errors import InputError
+from fairness_core.reading.cells.numerals import is_number
 from fairness_core.reading.database import Database
 from fairness_core.reading.table import Column, Table
 
@@ -23,9 +26,7 @@ def _joined(table: Table, added: pd.DataFrame) -> tuple[tuple[Column, ...], pa.T
         rows = cursor.sql("SELECT * FROM raw ORDER BY source_row").to_arrow_table()
     values = added.reindex(rows["source_row"].to_numpy())
     for name in added:
-        kept.append(
-            replace(table.columns[0], name=name, sql=f"added_{rows.num_columns}", type="DOUBLE")
-        )
+        kept.append(Column(name, f"added_{rows.num_columns}", "DOUBLE", table.columns[0].formats))
         rows = rows.append_column(kept[-1].sql, pa.array(values[name], pa.float64()))
     return tuple(kept), rows
 
@@ -54,6 +55,18 @@ def check_destination(target: Path) -> None:
         raise InputError(f"{target} cannot be written. Name a file in a folder that exists.")
 
 
+def _inert(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    """A spreadsheet would run a cell that starts like a formula. A signed amount is none."""
+    if pa.types.is_dictionary(cells.type):
+        cells = cells.cast(cells.type.value_type)
+    if not (pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type)):
+        return cells
+    is_live = pc.match_substring_regex(cells, r"^\s*[-+=@]")
+    live = [each for each in cells.filter(is_live).unique().to_pylist() if not is_number(each)]
+    is_live = pc.is_in(cells, pa.array(live, cells.type))
+    return pc.if_else(is_live, pc.utf8_replace_slice(cells, 0, 0, "'"), cells)
+
+
 def _write(table: Table, added: pd.DataFrame, target: Any, suffix: str) -> None:
     from pyarrow import csv, parquet
 
@@ -62,7 +75,9 @@ def _write(table: Table, added: pd.DataFrame, target: Any, suffix: str) -> None:
     if suffix == ".parquet":
         parquet.write_table(rows, target)
     else:
-        csv.write_csv(rows, target)
+        names = _inert(pa.chunked_array([rows.column_names])).to_pylist()
+        target.write(codecs.BOM_UTF8)  # without it, Excel assumes the machine's code page
+        csv.write_csv(pa.table([*map(_inert, rows.columns)], names=names), target)
 
 
 def write_with_columns(table: Table, added: pd.DataFrame, path: str | os.PathLike[str]) -> None:

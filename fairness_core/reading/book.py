@@ -21,13 +21,17 @@ from fairness_core.reading.basis import (
     period_sql,
     reported_sql,
 )
+from fairness_core.reading.claim_rows import require_whole_join
 from fairness_core.reading.database import Database, exact_sum
 from fairness_core.reading.events import with_claim_marks
 from fairness_core.reading.filters import filter_sql
 from fairness_core.reading.fingerprints import CLAIMS_FILE, InputFile
-from fairness_core.reading.joining import Join, join_claims
+from fairness_core.reading.joining import join_claims
+from fairness_core.reading.ledgers import netted
 from fairness_core.reading.number_arrays import ONE, Columns, Held, exact_total, largest_size
+from fairness_core.reading.row_amounts import RowAmounts, amount_columns
 from fairness_core.reading.row_totals import non_data_totals, totals_by_reason
+from fairness_core.reading.signs_and_scales import refuse_wrong_signs
 from fairness_core.reading.table import Column, Table
 from fairness_core.settings import Roles
 
@@ -70,7 +74,7 @@ class Book:
     `reason` as a place in `reasons`."""
 
     def __init__(self, table: Table, roles: Roles, claims_table: Table | None = None) -> None:
-        roles.require_whole_join(has_claims_file=claims_table is not None)
+        require_whole_join(roles, has_claims_file=claims_table is not None)
         self.table, self.roles, self.database = table, roles, table.database
         self.claims_table = claims_table
         self._whole: Book | None = None  # of a part, which needs its relations to last
@@ -79,28 +83,33 @@ class Book:
         self._cache: OrderedDict[Hashable, tuple[object, int]] = OrderedDict()
         self._cache_lock = threading.Lock()
         self.coverages = self._coverages()
+        self._amounts = RowAmounts.of(table, roles, is_joined=claims_table is not None)
         amounts = [table.column(name) for name in amount_columns(roles, bool(claims_table))]
-        self.role_columns = (*amounts, *map(table.column, roles.id), *self._basis_columns())
+        sources = [part for column in amounts for part in column.sources]
+        keys = (*roles.id, *names(roles.coverage_column if self._amounts.covers else None))
+        self.role_columns = (*sources, *map(table.column, keys), *self._basis_columns())
         kept = " AND ".join(filter_sql(table, r, roles.date_order) for r in roles.filter) or "true"
         exclusions.check_numbers(table, amounts, kept)
-        self.join: Join | None = None
-        if claims_table:
-            self.join = join_claims(
-                table, claims_table, roles, self._exposure_as_given, self.relation
-            )
+        self.join = claims_table and join_claims(self._amounts, claims_table, self.relation)
         # Text is parsed, and claims are joined, once rather than in every query.
-        is_cheap = all(column.is_stored_as_number for column in amounts) and not self.join
+        is_cheap = all(column.is_stored_as_number for column in sources) and not self.join
+        self.every_row = f"{self.relation}_all"
         self.database.rows(
-            f"CREATE {'VIEW' if is_cheap else 'TABLE'} {self.relation}_all AS {self._rows_sql()}"
+            f"CREATE {'VIEW' if is_cheap else 'TABLE'} {self.every_row} AS {self._rows_sql()}"
         )
-        self._leave_out(exclusions.exclusion_rules(table, roles, kept))
+        rules = exclusions.exclusion_rules(table, roles, kept, self._amounts.other_coverage)
+        if netting := netted(self._amounts, self.every_row, f"{self.relation}_net", rules):
+            self.every_row, rules = f"{self.relation}_net", netting
+        self._leave_out(rules)
+        if Change.LEDGERS.applies:
+            refuse_wrong_signs(self.database, self.relation, roles)
         self.period = None if roles.rebalance_by is None else period_sql(table, roles.rebalance_by)
         self._covering = "true"
         if roles.prediction:
             self.coverages = self._with_basis(self._with_cover(self.coverages))
 
     def _leave_out(self, rules: dict[str, str]) -> None:
-        every = f"{self.relation}_all"
+        every = self.every_row
         self.reasons = tuple(rules)
         self.left_out = (
             f"(SELECT *, {exclusions.reason_sql(rules)} AS reason FROM {every} "
@@ -126,19 +135,22 @@ class Book:
 
     def _coverages(self) -> tuple[Coverage, ...]:
         claims, predictions = self.roles.claim, self.roles.prediction
-        if not predictions:
+        if not predictions and len(claims) == 1:
             return (Coverage(claims[0], "claims_0", "0::DOUBLE"),)
         if len(claims) < len(predictions):
             return tuple(Coverage(n, "claims_0", f"premium_{i}") for i, n in enumerate(predictions))
         if len(claims) == 1:
             return (Coverage(claims[0], "claims_0", "premium_0"),)
+        premium = "premium_{}" if predictions else "0::DOUBLE"
         if len(set(map(self._claims_source, claims))) < len(claims):
             raise InputError(
                 "A claims column is in two coverages, so their total would count it twice. "
                 "Review one model at a time, or compare the models with `fairness compare`."
             )
         parts = [
-            Coverage(f"{name} (column)" if name == TOTAL else name, f"claims_{i}", f"premium_{i}")
+            Coverage(
+                f"{name} (column)" if name == TOTAL else name, f"claims_{i}", premium.format(i)
+            )
             for i, name in enumerate(claims)
         ]
         total_claims = " + ".join(part.claims for part in parts)
@@ -215,11 +227,6 @@ class Book:
         holder = self.claims_table or self.table
         return name if self.roles.coverage_column else holder.column(name).sql
 
-    @property
-    def _exposure_as_given(self) -> str:
-        name = self.roles.exposure
-        return ONE if name is None else self.column(name).number
-
     def _unit_sql(self) -> str:
         """A row's shared event, or else its policy, or else itself."""
         roles = self.roles
@@ -231,28 +238,10 @@ class Book:
         return f"CASE WHEN {event} IS NULL THEN {own} ELSE [chr(31), {event}] END"
 
     def _rows_sql(self) -> str:
-        roles = self.roles
-        read = [f"{self._exposure_as_given} AS exposure"]
-        for index, name in enumerate(roles.claim):
-            claims = f"joined_{index}" if self.join else self.column(name).number
-            if roles.blank_claims == "zero":
-                claims = f"coalesce(nullif({claims}, 'nan'::DOUBLE), 0)"
-            read.append(f"{claims} AS claims_{index}")
-        derived = ["*"]
-        for index, name in enumerate(roles.prediction):
-            read.append(f"{self.column(name).number} AS prediction_{index}")
-            scale = " * exposure" if roles.prediction_is_rate else ""
-            derived.append(f"prediction_{index}{scale} AS premium_{index}")
-        if self.has_units:
-            derived.append(f"{self._unit_sql()} AS policy")
-        source = self.join.rows if self.join else "raw"
+        source = "raw"
         if self.join and self.claims_table:
-            source = with_claim_marks(self.table, self.claims_table, roles, self.join)
-        # A join leaves rows in any order.
-        order = "ORDER BY source_row" if self.join else ""
-        return (
-            f"SELECT {', '.join(derived)} FROM (SELECT *, {', '.join(read)} FROM {source}) {order}"
-        )
+            source = with_claim_marks(self.table, self.claims_table, self.roles, self.join)
+        return self._amounts.sql(source, self._unit_sql() if self.has_units else None)
 
     @property
     def inputs(self) -> tuple[InputFile, ...]:
@@ -328,8 +317,3 @@ class Book:
             ("total", expression),
             lambda: exact_total(self.columns(expression, held=held), self.bound(expression, held)),
         )
-
-
-def amount_columns(roles: Roles, has_claims_file: bool) -> list[str]:
-    """The book's own columns that must hold numbers."""
-    return [*(() if has_claims_file else roles.claim), *roles.prediction, *names(roles.exposure)]

@@ -13,6 +13,7 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError
 from fairness_core.execution import stoppable, thread_count
 from fairness_core.inference.numerics.exact_sums import grid_scale
@@ -57,6 +58,10 @@ class Database:
         )
         # Reading ahead pays over a network. From a disk it only takes fresh memory, which is slow.
         self._connection.execute("SET GLOBAL disable_parquet_prefetching = true")
+        if Change.TABLES_AS_MEANT.applies:  # otherwise both are the machine's
+            self._connection.execute(
+                "SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'"
+            )
         self.close = weakref.finalize(self, _close, self._connection, self.folder)
 
     def cursor(self) -> duckdb.DuckDBPyConnection:
@@ -99,9 +104,9 @@ class Database:
     def row(self, sql: str, parameters: Sequence[object] = ()) -> tuple[Any, ...]:
         return self.rows(sql, parameters)[0]
 
-    def batches(self, sql: str) -> Iterator[pa.RecordBatch]:
+    def batches(self, sql: str, rows: int = BATCH_ROWS) -> Iterator[pa.RecordBatch]:
         with self._unchanged(), self.cursor() as cursor:
-            yield from cursor.sql(sql).to_arrow_reader(BATCH_ROWS)
+            yield from cursor.sql(sql).to_arrow_reader(rows)
 
     def arrays(self, sql: str) -> list[np.ndarray]:
         """Each column as a writable array. A missing number is NaN."""

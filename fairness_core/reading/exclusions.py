@@ -15,9 +15,13 @@ _LARGEST = "1e50::DOUBLE"
 
 REASONS = {
     "repeated_header": "the row repeats the header",
+    "units_row": "the row gives units under the header",
     "totals_row": "the row totals other rows",
     "note": "the row is a note below the table",
     "filtered_out": "a filter leaves the row out",
+    "other_coverage": "the row's coverage is not under review",
+    "netted": "the row is netted into its policy's other rows",
+    "cancelled": "refunds cancel all of the policy's exposure",
     "missing_exposure": "the exposure is missing or not finite",
     "non_positive_exposure": "the exposure is zero or negative",
     "missing_prediction": "a prediction is missing",
@@ -45,7 +49,13 @@ def finite(value: str) -> str:
 def check_numbers(table: Table, columns: Iterable[Column], kept: str = "true") -> None:
     """Refuse text where a number should be, rather than let it pass for a blank."""
     marks = ", ".join(map(text, MISSING_MARKS))
-    for column in columns:
+    for column in (part for each in columns for part in each.sources):
+        if column.merged_at:
+            raise InputError(
+                f"Column {column.name!r} of {table.name} has a cell merged over several rows, on "
+                f"line {column.merged_at:,}. Its amount could count once or in each row. Unmerge "
+                "the cells, and give each row its own amount."
+            )
         if column.is_stored_as_number or column.type == "BOOLEAN":
             continue
         column.require_clear_numbers()
@@ -62,7 +72,9 @@ def check_numbers(table: Table, columns: Iterable[Column], kept: str = "true") -
             )
 
 
-def exclusion_rules(table: Table, roles: Roles, kept: str) -> dict[str, str]:
+def exclusion_rules(
+    table: Table, roles: Roles, kept: str, other_coverage: str | None
+) -> dict[str, str]:
     """SQL that is true of a row to leave out, by reason. The first that applies is counted."""
     claims = [f"claims_{index}" for index in range(len(roles.claim))]
     predictions = [f"prediction_{index}" for index in range(len(roles.prediction))]
@@ -70,6 +82,7 @@ def exclusion_rules(table: Table, roles: Roles, kept: str) -> dict[str, str]:
     ids = [table.column(name) for name in roles.id]
     tests = {
         "filtered_out": [f"NOT ({kept})"] if roles.filter else [],
+        "other_coverage": [other_coverage] if other_coverage else [],
         "missing_exposure": [f"{is_blank(value)} OR {is_infinite(value)}" for value in exposure],
         "non_positive_exposure": [f"coalesce({value} <= 0, false)" for value in exposure],
         "missing_prediction": [is_blank(value) for value in predictions],

@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from fairness_core.earlier.versions import version_in_force
-from fairness_core.reading.book import Book, amount_columns
+from fairness_core.reading.book import Book
+from fairness_core.reading.row_amounts import amount_columns
 from fairness_core.reading.sources import Source, open_table
 from fairness_core.reading.table import Table
 from fairness_core.settings import ClaimsFile, FileOptions, Roles

@@ -4,6 +4,9 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from fairness_core.earlier.versions import Change
+from fairness_core.reading.formats.table_formats import live_parts
+
 BOOK, CLAIMS_FILE = "book", "claims file"
 _CHUNK = 1 << 20
 
@@ -18,12 +21,13 @@ class InputFile:
 
 def parquet_parts(folder: Path) -> list[Path]:
     """Without the markers and checksums that Spark leaves beside the data."""
-    return sorted(
+    parts = sorted(
         path
         for path in folder.rglob("*")
         if path.suffix.lower() in (".parquet", ".parq", ".pq") and path.is_file()
         if not any(part.startswith((".", "_")) for part in path.relative_to(folder).parts)
     )
+    return live_parts(folder, parts) if Change.TABLES_AS_MEANT.applies else parts
 
 
 def fingerprint(path: Path, name: str) -> InputFile:

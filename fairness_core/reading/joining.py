@@ -3,12 +3,20 @@
 from dataclasses import dataclass
 
 from fairness_core import wording
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError, named
 from fairness_core.reading.cells import dates
 from fairness_core.reading.checks import Caution, RowTotals
-from fairness_core.reading.claim_rows import claim_rows_sql, key_columns
+from fairness_core.reading.claim_rows import (
+    claim_rows_sql,
+    coverage_key,
+    coverage_tests,
+    key_columns,
+)
 from fairness_core.reading.database import Database, exact_sum
 from fairness_core.reading.exclusions import blank_claims_error, finite, is_blank, is_infinite
+from fairness_core.reading.ids import KEY_PARTS, match_by_value
+from fairness_core.reading.row_amounts import RowAmounts
 from fairness_core.reading.row_totals import non_data_totals, totals_by_reason
 from fairness_core.reading.table import Column, Table
 from fairness_core.settings import Roles
@@ -35,28 +43,36 @@ def _key_part(column: Column) -> str:
     """A frame with one blank id saves the others as 17.0."""
     if column.is_stored_as_number and not column.type.startswith("DECIMAL"):
         return column.code
-    return rf"regexp_replace({column.code}, '^(\d+)\.0+$', '\1')"
+    zeros = "00?" if Change.IDS_BY_VALUE.applies else "0+"  # three may be a group of thousands
+    return rf"regexp_replace({column.code}, '^(\d+)\.{zeros}$', '\1')"
 
 
-def _unpadded(key: str) -> str:
-    return rf"regexp_replace({key}, '^0+(\d+)$', '\1')"
+def _earlier_parts(policies: Table, claims: Table, pair: tuple[Column, Column]) -> list[str]:
+    """Before `Change.IDS_BY_VALUE`, zeros were dropped if just one file's ids had any, anywhere."""
+    parts = [_key_part(column) for column in pair]
+    bare = [rf"regexp_replace({part}, '^0+(\d+)$', '\1')" for part in parts]
+    padded = sum(
+        bool(table.database.rows(rf"FROM raw WHERE regexp_matches({part}, '0\d') LIMIT 1"))
+        for table, column, part in zip((policies, claims), pair, parts, strict=True)
+        if column.is_text
+    )
+    distinct = f"SELECT count(DISTINCT {parts[0]}) = count(DISTINCT {bare[0]}) FROM raw"
+    return bare if padded == 1 and policies.database.row(distinct)[0] else parts
 
 
-def _keys(policies: Table, claims: Table, roles: Roles) -> list[str]:
-    """SQL for each table's key. Where one of them lost its leading zeros, the other drops them."""
-    sides: list[list[str]] = [[], []]
-    for pair in zip(map(policies.column, roles.id), key_columns(claims, roles), strict=True):
-        parts = [_key_part(column) for column in pair]
-        padded = [
-            column.is_text and bool(table.database.rows(rf"FROM raw WHERE {part} ~ '0\d+' LIMIT 1"))
-            for table, column, part in zip((policies, claims), pair, parts, strict=True)
-        ]
-        distinct = f"SELECT count(DISTINCT {parts[0]}) = count(DISTINCT {_unpadded(parts[0])})"
-        if sum(padded) == 1 and policies.database.row(f"{distinct} FROM raw")[0]:
-            parts = [_unpadded(part) for part in parts]
-        for side, part in zip(sides, parts, strict=True):
-            side.append(part)
-    return [" || chr(31) || ".join(side) for side in sides]
+def _keys(policies: Table, claims: Table, roles: Roles, covers: tuple[str, ...]) -> list[str]:
+    """SQL for each table's key. Where both have a row for each coverage, that is part of it."""
+    pairs = zip(map(policies.column, roles.id), key_columns(claims, roles), strict=True)
+    parts = [
+        [*map(_key_part, pair)]
+        if Change.IDS_BY_VALUE.applies
+        else _earlier_parts(policies, claims, pair)
+        for pair in pairs
+    ]
+    if covers and roles.coverage_column:
+        theirs = coverage_tests(claims, roles, claims.column(roles.coverage_column))
+        parts.append([coverage_key(covers), coverage_key(theirs)])
+    return [f" || {KEY_PARTS} || ".join(side) for side in zip(*parts, strict=True)]
 
 
 def _periods(policies: Table, roles: Roles) -> tuple[str, str, bool]:
@@ -143,12 +159,13 @@ def _shared_keys(database: Database, prefix: str, is_dated: bool) -> tuple[Cauti
     return (Caution("duplicate_keys", message),)
 
 
-def join_claims(policies: Table, claims: Table, roles: Roles, exposure: str, prefix: str) -> Join:
+def join_claims(amounts: RowAmounts, claims: Table, prefix: str) -> Join:
     """Creates the tables `{prefix}_claims` and `{prefix}_periods` in the policies' database."""
+    policies, roles = amounts.table, amounts.roles
     database, is_dated = policies.database, bool(roles.policy_period)
-    policy_key, claim_key = _keys(policies, claims, roles)
+    policy_key, claim_key = _keys(policies, claims, roles, amounts.covers)
     first, last, by_year = _periods(policies, roles)
-    weight = f"greatest({finite(exposure)}, 0)"
+    weight = f"greatest({finite(amounts.exposure)}, 0)"
     keyed = (
         f"(SELECT *, {policy_key} AS key, {first} AS period_start, {last} AS period_end, "
         f"{weight} AS weight FROM raw)"
@@ -160,6 +177,8 @@ def join_claims(policies: Table, claims: Table, roles: Roles, exposure: str, pre
         f"{exact_sum('weight', heaviest)} AS weights FROM {keyed} "
         "WHERE key IS NOT NULL GROUP BY ALL"
     )
+    if Change.IDS_BY_VALUE.applies:
+        match_by_value(database, f"{prefix}_arrived", f"{prefix}_periods")
     _match(database, prefix, is_dated)
     blanks, line = database.row(
         f"SELECT count(*), min(source_line) FROM {prefix}_claims "

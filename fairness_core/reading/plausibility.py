@@ -10,7 +10,10 @@ from fairness_core.options import names
 from fairness_core.reading.basis_checks import basis_warnings, looks_charged
 from fairness_core.reading.book import Book
 from fairness_core.reading.checks import Caution, DataChecks, RowTotals
+from fairness_core.reading.claim_rows import key_columns
 from fairness_core.reading.database import number
+from fairness_core.reading.ids import rounded_ids
+from fairness_core.reading.signs_and_scales import claims_per_year, logarithm_hint, unnetted_refunds
 
 _FAR = 2.0
 _ENOUGH_ROWS = 30
@@ -20,8 +23,10 @@ _MOST_COUNT = 50
 def _roles_shared(book: Book) -> Iterator[Caution]:
     roles = book.roles
     given = {
-        "the claims": () if book.claims_table else roles.claim,
-        "a prediction": roles.prediction,
+        "the claims": () if book.claims_table or roles.coverage_column else roles.claim,
+        "a prediction": tuple(dict.fromkeys(roles.prediction))
+        if roles.coverage_column
+        else roles.prediction,
         "the exposure": names(roles.exposure),
         "the policy id": roles.id,
     }
@@ -61,6 +66,10 @@ def _rate_or_amount(book: Book) -> Iterator[Caution]:
     others = book.rows_used - rows
     if min(rows, others) < _ENOUGH_ROWS:
         return
+    if not book.claims_table:
+        yield from claims_per_year(book.database, book.relation, book.roles, short)
+    if book.roles.coverage_column and len(set(book.roles.prediction)) < len(predictions):
+        return  # each coverage's rows have lengths of their own
     wholes = book.database.row(f"SELECT {sums} FROM {book.relation}")
     shrinkage = [
         math.log(part / rows * others / (whole - part)) if 0 < part < whole else math.nan
@@ -98,6 +107,10 @@ def _balance(book: Book) -> Iterator[Caution]:
                 else "Check that both have the same unit and period. If premiums carry loadings, "
                 f"use {named('rebalance')}."
             )
+            if premium < claims:
+                cure = (
+                    logarithm_hint(book.database, book.relation, coverage.charged, claims) or cure
+                )
             yield Caution(
                 "premium_far_from_claims",
                 f"For {coverage.name!r}, premium totals {wording.money(premium)} and claims "
@@ -114,14 +127,38 @@ def _merged_labels(book: Book) -> Iterator[Caution]:
         )
 
 
+def _outline_labels(book: Book) -> Iterator[Caution]:
+    """A pivot table or merged cells, saved as text, name each group on its first row alone."""
+    for column in (each for each in book.factors[:3] if each.is_text):
+        if 1 < column.formats.labels(column.sql).once_each <= book.table.rows / 2:
+            (first,) = book.database.row(f"SELECT {column.label} FROM raw LIMIT 1")
+            if first is not None:
+                yield Caution(
+                    "labels_not_repeated",
+                    f"Column {column.name!r} names each label once and is otherwise blank. If a "
+                    "label also stands for the rows below it, fill it down: they now count as "
+                    "missing.",
+                )
+
+
+def _ids(book: Book) -> Iterator[Caution]:
+    yield from rounded_ids(book.table, book.roles.id)
+    if claims := book.claims_table:
+        keys = [column.name for column in key_columns(claims, book.roles)]
+        yield from rounded_ids(claims, keys, " of the claims file")
+
+
 def likely_mistakes(book: Book) -> Iterator[Caution]:
     yield from _roles_shared(book)
+    yield from _ids(book)
+    yield from unnetted_refunds(book.database, book.every_row, book.roles)
     if book.roles.exposure is not None:
         yield from _exposure_unit(book)
         yield from _rate_or_amount(book)
     yield from _balance(book)
     yield from basis_warnings(book)
     yield from _merged_labels(book)
+    yield from _outline_labels(book)
 
 
 def data_checks_of(book: Book) -> DataChecks:

@@ -9,6 +9,7 @@ import zlib
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,7 @@ from fairness_core.settings import FileOptions
 # A path, or a pandas, polars or Arrow frame.
 Source = Any
 
+_MOST_LISTED = 5000
 _DAMAGE = (
     duckdb.Error,
     pa.ArrowException,
@@ -57,7 +59,9 @@ def open_table(
     name = name or (Path(source).name or str(source) if is_path else "The data frame")
     database = Database()
     try:
-        with tempfile.TemporaryDirectory(dir=database.folder) as scratch:
+        with tempfile.TemporaryDirectory(
+            dir=database.folder, ignore_cleanup_errors=True
+        ) as scratch:
             job = LoadRequest(
                 database, Path(scratch), name, options or FileOptions(), tuple(amounts)
             )
@@ -91,7 +95,7 @@ def _load_path(path: Path, job: LoadRequest) -> tuple[Loaded, InputFile]:
         raise InputError(f"{job.name} is not a file or a folder. Check the path.")
     inner, kind, sheet = unpack(path, job.scratch, job.options.sheet, job.name)
     with ThreadPoolExecutor(1) as pool:
-        hashing = pool.submit(fingerprint, path, job.name)
+        hashing = pool.submit(copy_context().run, fingerprint, path, job.name)
         if kind == "parquet":
             loaded = load_parquet(inner, job)
         elif kind == "workbook":
@@ -123,8 +127,8 @@ def _table(loaded: Loaded, job: LoadRequest) -> Table:
     chosen = loaded.usual_mark if loaded.is_mark_certain else job.options.decimal
     spelling = ColumnFormats(database, texts, chosen, loaded.usual_mark)
     columns = tuple(
-        Column(name, sql, kind, spelling)
-        for name, (sql, kind, *_) in zip(names, described, strict=True)
+        Column(name, sql, kind, spelling, merged_at=loaded.merged_numbers.get(place))
+        for place, (name, (sql, kind, *_)) in enumerate(zip(names, described, strict=True))
     )
     (stored,) = database.row("SELECT count(*) FROM stored")
     database.rows(
@@ -136,9 +140,20 @@ def _table(loaded: Loaded, job: LoadRequest) -> Table:
     if rows == 0:
         raise InputError(f"{job.name} has column names but no rows. Export it again with its data.")
     notes, warnings = tuple(loaded.notes), tuple(loaded.warnings)
-    return replace(
-        table, rows=rows, set_aside=set_aside, notes=notes, warnings=warnings, sheets=loaded.sheets
-    )
+    single = _column_names(loaded.single_header)[0]
+    aliases = {old: new for old, new in zip(single, columns, strict=False) if old != new.name}
+    table = replace(table, rows=rows, set_aside=set_aside, sheets=loaded.sheets, aliases=aliases)
+    return replace(table, notes=notes, warnings=warnings)
+
+
+def _lines_sql(database: Database, lines: list[int]) -> str:
+    """A long list would be parsed again by every query."""
+    if len(lines) <= _MOST_LISTED:
+        return ", ".join(map(str, lines))
+    with database.cursor() as cursor:
+        cursor.register("listed", pa.table({"line": lines}))
+        cursor.execute("CREATE OR REPLACE TABLE set_aside AS FROM listed")
+    return "FROM set_aside"
 
 
 def _set_non_data_aside(table: Table, loaded: Loaded) -> tuple[dict[str, list[int]], int]:
@@ -146,22 +161,26 @@ def _set_non_data_aside(table: Table, loaded: Loaded) -> tuple[dict[str, list[in
     database, blanks = table.database, 0
     blank = non_data_rows.blank_row_sql(table.columns)
     if loaded.is_page:
-        (blanks,) = database.row(f"SELECT count(*) FROM lines WHERE {blank}")
+        blanks = non_data_rows.blank_rows(table)
     found: dict[str, list[int]] = {}
 
     def define_raw() -> None:
         tests = [f"NOT {blank}"] if blanks else []
-        tests += [f"source_line NOT IN ({', '.join(map(str, v))})" for v in found.values() if v]
+        if lines := [line for each in found.values() for line in each]:
+            tests.append(f"source_line NOT IN ({_lines_sql(database, lines)})")
         database.rows(f"CREATE OR REPLACE VIEW raw AS FROM lines WHERE {' AND '.join(tests) or 1}")
 
     define_raw()
-    if loaded.is_page:
-        found["repeated_header"] = non_data_rows.repeated_headers(table, loaded.header)
+    if loaded.is_page and (repeats := non_data_rows.repeated_headers(table, loaded.header)):
+        found["repeated_header"] = repeats
         define_raw()
     end = table.rows
     if blanks:
         (end,) = database.row("SELECT coalesce(max(source_row) + 1, 0) FROM raw")
-    found |= non_data_rows.totals_and_notes(table, end, loaded.is_page)
-    define_raw()
+    others, doubts = non_data_rows.totals_and_notes(table, end, loaded.is_page)
+    found |= others
+    loaded.warnings += doubts
+    if any(others.values()):
+        define_raw()
     set_aside = {reason: lines for reason, lines in found.items() if lines}
     return set_aside, table.rows - blanks - sum(map(len, set_aside.values()))

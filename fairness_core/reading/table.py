@@ -1,7 +1,9 @@
 """A file or frame as it was given, held in DuckDB under internal column names."""
 
 import difflib
+import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,9 +14,11 @@ import pandas as pd
 from fairness_core.errors import InputError, named
 from fairness_core.reading.cells import numerals
 from fairness_core.reading.cells.column_formats import ColumnFormats, code_sql, folded
+from fairness_core.reading.cells.scanning import first_values
 from fairness_core.reading.checks import Caution
 from fairness_core.reading.database import Database
 from fairness_core.reading.fingerprints import InputFile
+from fairness_core.reading.formulas import formula_sql, terms_of
 from fairness_core.settings import FileOptions
 
 _WHOLE_TYPES = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT")
@@ -28,6 +32,12 @@ class Column:
     sql: str  # ours, the only name that reaches a query
     type: str
     formats: ColumnFormats = field(compare=False, repr=False)
+    parts: tuple["Column", ...] = ()  # the file's own columns, if this is a formula of them
+    merged_at: int | None = None  # the first line where a number is merged over several rows
+
+    @property
+    def sources(self) -> tuple["Column", ...]:
+        return self.parts or (self,)
 
     @property
     def is_stored_as_number(self) -> bool:
@@ -99,6 +109,7 @@ class Table:
     repeated_names: frozenset[str] = frozenset()
     has_added_columns: bool = False  # so the file alone no longer gives this table
     locate: Callable[[], Path] | None = None  # where its file lies, for saving a review
+    aliases: dict[str, Column] = field(default_factory=dict)  # by one row of a stacked header
 
     def find(self, name: str) -> Column | None:
         """The column of that name, in any letter case and spacing, with or without accents."""
@@ -111,12 +122,22 @@ class Table:
                 raise InputError(f"{self.name} has several columns {name!r}. Choose {choices}.")
             if found:
                 return found[0]
-        return None
+        return self.aliases.get(name)
+
+    def _formula(self, name: str) -> Column | None:
+        if not (terms := terms_of(name, self.find)):
+            return None
+        parts = tuple(each for term in terms for each in term if isinstance(each, Column))
+        sql = formula_sql([[f.number if isinstance(f, Column) else f for f in t] for t in terms])
+        return Column(name, sql, "DOUBLE", parts[0].formats, parts)
 
     def column(self, name: str) -> Column:
-        if column := self.find(name):
+        """One of the file's, or else a sum or product of them."""
+        if column := self.find(name) or self._formula(name):
             return column
         known = [column.name for column in self.columns]
+        parts = (part.strip() for part in re.split("[*×+]", name))
+        name = next((part for part in parts if part and not self.find(part)), name)
         close = difflib.get_close_matches(name, known, 1)
         hint = f" Did you mean {close[0]!r}?" if close else ""
         listed = ", ".join(each[:60] for each in known[:40]) + (", ..." if len(known) > 40 else "")
@@ -141,12 +162,12 @@ class Table:
     @cached_property
     def numeric_columns(self) -> tuple[Column, ...]:
         """The columns whose first values are mostly numbers."""
-        return tuple(each for each in self.columns if self._is_numeric(each))
+        texts = first_values(self.database, [c.sql for c in self.columns if c.is_text], _SAMPLE)
+        return tuple(each for each in self.columns if _is_numeric(each, texts.get(each.sql, [])))
 
-    def _is_numeric(self, column: Column) -> bool:
-        if not column.is_text:
-            return column.is_stored_as_number or column.type == "BOOLEAN"
-        found = self.database.rows(
-            f"SELECT {column.sql} FROM raw WHERE {column.code} IS NOT NULL LIMIT {_SAMPLE}"
-        )
-        return 2 * sum(numerals.is_number(cell) for (cell,) in found) > len(found)
+
+def _is_numeric(column: Column, first: list[str]) -> bool:
+    if not column.is_text:
+        return column.is_stored_as_number or column.type == "BOOLEAN"
+    numbers = sum(times for cell, times in Counter(first).items() if numerals.is_number(cell))
+    return 2 * numbers > len(first)

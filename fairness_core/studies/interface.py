@@ -10,6 +10,7 @@ from typing import Any, Generic, TypeVar, cast
 
 from fairness_core.execution import running
 from fairness_core.exhibits.basis_words import with_basis
+from fairness_core.exhibits.data_checks import with_money_left_out
 from fairness_core.exhibits.sections import Section
 from fairness_core.options import Option, Options
 from fairness_core.reading.added_columns import refuse_to_overwrite
@@ -56,7 +57,7 @@ class Study(Generic[Chosen, Found]):
     outputs: Mapping[str, RowsFile[Chosen, Found]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        """Every study runs on the book's basis, and its summary states that basis."""
+        """Every study runs on the book's basis. Its summary states that, and money left out."""
         run, sections = self.run, self.sections
 
         def on_the_basis(book: Book, settings: Settings, options: Chosen) -> Found:
@@ -64,6 +65,7 @@ class Study(Generic[Chosen, Found]):
 
         def stating_the_basis(result: Found) -> list[Section]:
             first, *rest = sections(result)
+            first = with_money_left_out(first, result.provenance.checks)
             return [with_basis(first, result.provenance, result.settings), *rest]
 
         object.__setattr__(self, "run", on_the_basis)

@@ -13,9 +13,11 @@ from streamlit.errors import StreamlitPageNotFoundError
 from fairness_core import wording
 from fairness_core.errors import worded
 from fairness_core.evidence.options import keyword_groups as report_keywords
+from fairness_core.exhibits.data_checks import left_out_sentence
 from fairness_core.exhibits.sections import Answer
 from fairness_core.exhibits.tables import Exhibit
 from fairness_core.reading.book import Book
+from fairness_core.reading.plausibility import data_checks_of
 from fairness_core.ui import tables
 
 CHOICE_WORDS = {"dmy": "Day first", "mdy": "Month first", "zero": "No claim", "exclude": "Unknown"}
@@ -75,6 +77,7 @@ def book_line(book: Book, *, synthetic: bool) -> None:
     facts += [f"{left_out:,} left out"] if left_out else []
     badge = '<span class="badge">Synthetic data</span>' if synthetic else ""
     st.html(f'<p class="note">{badge}{escape(" · ".join(facts))}</p>')
+    note(left_out_sentence(data_checks_of(book)))
 
 
 def metrics(figures: dict[str, str]) -> None:

@@ -7,12 +7,14 @@ import random
 import zipfile
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from fairness_core import InputError
 from tests.reading.books import labels, read, saved, values
 
 HEADER = ["Policy", "Région", "Exposure", "Claims", "Premium"]
+LABELS = ["All", "Ergebnis", "Ensemble", "Yhteensä"]
 
 
 def clean_rows(rng):
@@ -56,18 +58,29 @@ def laid_out(rows, rng):
     def maybe():
         return rng.random() < 0.35
 
+    def sums(part):
+        return [write(round(sum(row[at] or 0 for row in part), 3), at > 2) for at in (2, 3, 4)]
+
     header = [rng.choice([str, str.upper, str.lower, " {} ".format])(name) for name in HEADER]
     body = [[a, b, write(e, False), write(y, True), write(p, True)] for a, b, e, y, p in rows]
     if maybe():
         body[1][1] = " north  EAST"
+    if has_subtotals := maybe():
+        size = len(rows) // 3
+        for end in (3 * size, 2 * size, size):
+            body.insert(end, [rng.choice(LABELS), "", *sums(rows[end - size : end])])
+        furniture += 3
     if maybe():
         body.insert(5, header.copy())
         furniture += 1
     if maybe():
         body.insert(3, rng.choice([[], [""] * 5]))
     if maybe():
-        sums = [write(round(sum(row[at] or 0 for row in rows), 3), at > 2) for at in (2, 3, 4)]
-        body.append([rng.choice(["Total", "Grand total", ""]), "", *sums])
+        label = rng.choice(LABELS if has_subtotals else [*LABELS, "Total", "Grand total", ""])
+        body.append([label, "", *sums(rows)])
+        furniture += 1
+    if maybe():
+        body.insert(0, ["", "", *rng.choice([("years", "EUR", "EUR"), ("[a]", "[€]", "[€ net]")])])
         furniture += 1
     if maybe():
         body += [*[[]] * maybe(), ["Source: pricing team, March 2024"]]
@@ -104,7 +117,7 @@ def zipped(content):
     return packed.getvalue()
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(60))
 def test_any_form_gives_the_clean_result(tmp_path, seed):
     rng = random.Random(seed)
     rows = clean_rows(rng)
@@ -124,3 +137,55 @@ def test_any_form_gives_the_clean_result(tmp_path, seed):
 def test_a_truly_ambiguous_form_gets_a_message(tmp_path, delimiter, mark):
     with pytest.raises(InputError, match="`decimal"):
         read(saved(tmp_path, f"y{delimiter}p\n0{delimiter}950\n12{mark}500{delimiter}1{mark}100\n"))
+
+
+def as_ledger(frame, rng):
+    """Some policies are charged in full and then refunded, and some claims get a row apart."""
+    rows = []
+    for row in frame.to_dict("records"):
+        if rng.random() < 0.4:
+            rows.append(row | {"e": 2 * row["e"], "p": 2 * row["p"]})
+            row = row | {"e": -row["e"], "p": -row["p"], "y": 0.0}
+        elif row["y"] and rng.random() < 0.5:
+            rows.append(row | {"y": 0.0})
+            row = row | {"e": 0.0, "p": 0.0}
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def by_another_program(frame, rng, folder):
+    program = rng.choice(["R", "merged cells", "Parquet", "CSV"])
+    if program == "R":
+        names = frame.set_axis([str(1 + at) for at in range(len(frame))])
+        how = {"sep": rng.choice(" ,\t"), "index_label": False, "quoting": csv.QUOTE_NONNUMERIC}
+        names.to_csv(folder / "book", **how)
+    elif program == "merged cells":
+        with (folder / "book").open("wb") as file:
+            frame.sort_values(["zone", "id"]).set_index(["zone", "id"]).to_excel(file)
+    else:
+        (frame.to_parquet if program == "Parquet" else frame.to_csv)(folder / "book", index=False)
+    return folder / "book"
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_any_way_of_keeping_the_amounts_gives_the_clean_result(tmp_path, seed):
+    rng = random.Random(seed)
+    clean = pd.DataFrame(clean_rows(rng), columns=["id", "zone", "e", "y", "p"]).dropna()
+    clean["id"] = 1000 * (1 + clean["id"].astype(int))
+    frame, roles = clean.copy(), {"claim": "y", "prediction": "p", "exposure": "e", "id": "id"}
+    form = ("ledger", "rates", "claims file")[seed % 3]
+    if form == "ledger":
+        frame = as_ledger(frame, rng)
+    elif form == "rates":
+        frame["y"], roles["claim_is_rate"] = frame["y"] / frame["e"], True
+    else:
+        spell = rng.choice(["{:08d}", "{:.1f}", "{:,}", "{:.1e}"]).format
+        roles["claims_file"] = clean[["y"]].assign(id=clean["id"].map(spell))
+        del frame["y"]
+    if rng.random() < 0.5:
+        frame = frame.assign(often=frame["p"] / 4000, much=4000).drop(columns="p")
+        roles["prediction"] = "often * much"
+    book = read(by_another_program(frame, rng, tmp_path), **roles)
+    zone = book.column("zone").label
+    found = sorted(values(book, f"(policy[1]::INTEGER, {zone}, exposure, claims_0, premium_0)"))
+    assert found == [pytest.approx(tuple(row)) for row in clean.to_numpy()]

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from fairness_core import InputError, review
+from fairness_core.earlier.versions import under
 from fairness_core.reading.book import Book
 from fairness_core.reading.plausibility import data_checks_of
 from tests.reading.books import codes, read, saved, values
@@ -133,3 +134,36 @@ def test_french_coverages_join_by_policy_and_year_from_files_and_frames_alike():
     assert found["data_checks"]["used"]["premium"] == pytest.approx(22_269_898, abs=0.5)
     frames = pd.read_parquet(policies), pd.read_parquet(claims)
     assert review(frames[0], claims_file=frames[1], **found["settings"]).to_dict() == found
+
+
+@pytest.mark.parametrize(
+    "spelled",
+    [
+        ("00007", "09999", "100000"),
+        ("7.0", "9999.00", "1e+05"),
+        ("7", "9,999", "100,000"),
+        ("7", "9.999", "100.000"),
+        ("7,0", "9 999", "1,00000E+05"),
+        ("'007", '=""09999""', "100000"),
+    ],
+)
+def test_ids_match_by_value_however_either_file_spells_them(tmp_path, spelled):
+    def file(header, ids):
+        return header + "".join(f'\n"{each}",50' for each in ids)
+
+    plain = ("7", "9999", "100000")
+    for ours, theirs in ((plain, spelled), (spelled, plain)):
+        assert values(joined(tmp_path, file("id,p", ours), file("id,paid", theirs))) == [50] * 3
+
+
+def test_the_first_version_of_the_methods_still_misses_padded_ids(tmp_path):
+    files = "id,p\n7,1\n9999,1\n10001,1\n", "id,paid\n00007,50\n09999,50\n10001,50\n"
+    assert joined(tmp_path, *files).total("claims_0") == 150
+    with under(1):
+        assert joined(tmp_path, *files).total("claims_0") == 50
+
+
+def test_an_id_that_could_be_two_policies_or_was_rounded_matches_none(tmp_path):
+    policies = "id,p\n07,1\n007,1\n8,1\n202400000000,1\n"
+    book = joined(tmp_path, policies, "id,paid\n7,5\n08,60\n2.02400E+11,700\n")
+    assert values(book) == [0, 0, 60, 0]

@@ -9,11 +9,13 @@ from functools import cached_property
 
 from fairness_core.reading.cells import numerals
 from fairness_core.reading.cells.numerals import COMMA, POINT, number_sql
+from fairness_core.reading.cells.scanning import label_counts
 from fairness_core.reading.database import Database, text
 
 # A column with more values than this holds ids or amounts, not segments.
 _MOST_LABELS = 10_000
 _SAMPLE = 200
+_WIDE = 30  # text columns
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class NumberStyle:
 class LabelStyle:
     sql: str
     merged: tuple[tuple[str, ...], ...] = ()  # each label first, then its other spellings
+    once_each: int = 0  # how many labels there are, if no two rows have the same
 
 
 def code_sql(cell: str) -> str:
@@ -95,7 +98,14 @@ class ColumnFormats:
             marks.add(self._usual)
         return NumberStyle(marks.pop()) if len(marks) == 1 else NumberStyle(POINT, (line, written))
 
+    @cached_property
+    def _counts_of_all(self) -> dict[str, Counter[str]]:
+        return label_counts(self._database, self._cells, _MOST_LABELS)
+
     def _find_labels(self, cell: str) -> LabelStyle:
+        if len(self._cells) > _WIDE:
+            found = self._counts_of_all.get(cell)
+            return LabelStyle(code_sql(cell)) if found is None else _merge(cell, found)
         (early,) = self._database.row(
             f"SELECT count(DISTINCT cell) FROM (SELECT {cell} AS cell FROM raw "
             f"LIMIT {2 * _MOST_LABELS})"
@@ -130,9 +140,11 @@ def _merge(cell: str, counts: dict[str, int]) -> LabelStyle:
         changes |= dict.fromkeys(others, label)
         if len(spellings) > 1:
             merged.append((label, *others))
+    once_each = len(alike) if all(counts[s[0]] == 1 for s in alike.values()) else 0
     if not changes:
-        return LabelStyle(cell)
+        return LabelStyle(cell, once_each=once_each)
     old = ", ".join(map(text, changes))
     new = ", ".join("NULL" if label is None else text(label) for label in changes.values())
     swap = f"([{new}]::VARCHAR[])[list_position([{old}], {cell})]"
-    return LabelStyle(f"CASE WHEN {cell} IN ({old}) THEN {swap} ELSE {cell} END", tuple(merged))
+    sql = f"CASE WHEN {cell} IN ({old}) THEN {swap} ELSE {cell} END"
+    return LabelStyle(sql, tuple(merged), once_each)

@@ -1,6 +1,8 @@
 """Numbers as people write them. The patterns serve Python and DuckDB alike."""
 
+import math
 import re
+from collections.abc import Sequence
 
 from fairness_core.reading.database import text
 
@@ -11,11 +13,11 @@ MISSING_MARKS = (*NEVER_LABELS, "NA", "N/A", "N.A.", "NAN", "(NULL)")
 
 _SPACES = " \t\u00a0\u202f\u2009"
 _GAP = f"[{_SPACES}]*"
-_CURRENCY = (
+CURRENCY = (
     r"(?:(?:US|CA|AU|NZ|HK|[ACRS])?\$|[€£¥₹₩₪₺₽]|EUR|USD|GBP|CHF|CAD|AUD|NZD|JPY|CNY|INR|SEK|NOK"
     r"|DKK|PLN|CZK|HUF|ZAR|BRL|MXN|kr\.?|Fr\.|zł|Kč)"
 )
-_UNIT = f"{_GAP}(?:{_CURRENCY}{_GAP})?"
+_UNIT = f"{_GAP}(?:{CURRENCY}{_GAP})?"
 _MINUS = "[-−–]"
 _ZERO = f"{_UNIT}[-−–—]{_UNIT}"
 
@@ -38,7 +40,7 @@ _LONGEST = 60
 def marks_that_fit(cell: str) -> set[str]:
     """The decimal marks under which a cell is a number."""
     cell = " ".join(cell.split())
-    if len(cell) > _LONGEST:
+    if len(cell) > _LONGEST or cell.isalpha():
         return set()
     return {mark for mark, pattern in _COMPILED.items() if pattern.fullmatch(cell)}
 
@@ -59,6 +61,24 @@ def is_word(cell: str) -> bool:
     return not is_missing(cell) and not is_number(cell)
 
 
+def _value(cell: str, mark: str) -> float:
+    if mark not in marks_that_fit(cell):
+        return math.nan
+    digits = re.sub(f"{CURRENCY}|[^0-9eE+{',' if mark == COMMA else '.'}-]", "", cell)
+    size = float(digits.strip("+-").replace(",", ".") or 0) / (100 if "%" in cell else 1)
+    return -size if re.search("(^|[^eE])[-−–(]", cell) else size
+
+
+def values_of(cells: Sequence[str]) -> list[float]:
+    """A column's numbers, for judging a table before it has roles. Anything else is NaN."""
+    try:
+        return [float(cell or "nan") for cell in cells]
+    except ValueError:
+        fits = [marks_that_fit(cell) for cell in cells[:500] if "." in cell or "," in cell]
+        mark = COMMA if fits.count({COMMA}) > fits.count({POINT}) else POINT
+        return [_value(cell, mark) for cell in cells]
+
+
 def number_sql(cell: str, mark: str) -> str:
     """SQL for a text cell as a double, or NULL. Plain numbers never reach the patterns."""
     group = "," if mark == POINT else "."
@@ -69,7 +89,7 @@ def number_sql(cell: str, mark: str) -> str:
             f"CASE WHEN NOT contains({cell}, '.') AND NOT contains({cell}, '_') "
             f"THEN TRY_CAST(replace({cell}, ',', '.') AS DOUBLE) END"
         )
-    noise = text(f"{_CURRENCY}|[{group}'’%){_SPACES}]")
+    noise = text(f"{CURRENCY}|[{group}'’%){_SPACES}]")
     bare = f"replace(regexp_replace({cell}, {noise}, '', 'g'), ',', '.')"
     size = f"trim({bare}, '(+-−–')"
     # Moving the exponent gives the very double that 0.123 does; dividing 12.3 by 100 may not.

@@ -1,5 +1,7 @@
 """Reads the sources whose columns have types: Parquet, SAS and data frames."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -8,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError, named
 from fairness_core.reading.database import fetch, text
 from fairness_core.reading.fingerprints import parquet_parts
@@ -19,7 +22,26 @@ _HIVE_BLANK = "__HIVE_DEFAULT_PARTITION__"
 _VALUES_IN_MEMORY = 60_000_000
 
 
-def _store(query: str, header: list[str], job: LoadRequest, frame: Any = None) -> Loaded:
+def _wall_clock(cell: str, zone: str) -> str:
+    if offset := re.fullmatch(r"([-+])(\d\d):?(\d\d)", zone):
+        minutes = 60 * int(offset[2]) + int(offset[3])
+        return f"timezone('UTC', {cell}) {offset[1]} INTERVAL {minutes} MINUTE"
+    return f"timezone({text(zone)}, {cell})"
+
+
+def _as_written(schema: pa.Schema | None) -> str:
+    """SQL for every column, with each zoned time as the clock showed it in its own zone."""
+    zoned = [
+        f"{_wall_clock(f'c{place}', kind.tz)} AS c{place}"
+        for place, kind in enumerate(schema.types if schema else ())
+        if pa.types.is_timestamp(kind) and kind.tz and Change.TABLES_AS_MEANT.applies
+    ]
+    return f"* REPLACE ({', '.join(zoned)})" if zoned else "*"
+
+
+def _store(
+    query: str, header: list[str], job: LoadRequest, schema: pa.Schema | None, frame: Any = None
+) -> Loaded:
     if not header:
         raise InputError(f"{job.name} has no columns.")
     check_columns(len(header), job.name)
@@ -27,7 +49,8 @@ def _store(query: str, header: list[str], job: LoadRequest, frame: Any = None) -
         if frame is not None:
             cursor.register("frame", frame)
         names = ", ".join(internal_names(len(header)))
-        fetch(cursor, f"CREATE TABLE stored AS FROM ({query}) AS source({names})")
+        cells = _as_written(schema)
+        fetch(cursor, f"CREATE TABLE stored AS SELECT {cells} FROM ({query}) AS source({names})")
     return Loaded(header)
 
 
@@ -40,8 +63,9 @@ def _leave_on_disk(path: Path, header: list[str], job: LoadRequest) -> Loaded:
     # when told that there may be, that the largest value is NaN.
     job.database.rows("SET GLOBAL disabled_optimizers = 'statistics_propagation'")
     job.database.rows(
-        f"CREATE VIEW stored({names}) AS SELECT *, file_row_number "
-        f"FROM read_parquet({path_sql(private)}, hive_partitioning=false, can_have_nan=true)"
+        f"CREATE VIEW stored AS SELECT {_as_written(pq.read_schema(path))} FROM (SELECT *, "
+        f"file_row_number FROM read_parquet({path_sql(private)}, hive_partitioning=false, "
+        f"can_have_nan=true)) AS source({names})"
     )
     job.database.rows("SELECT max(hash(COLUMNS(*))) FROM stored")  # finds any damage now
     return Loaded(header)
@@ -57,7 +81,8 @@ def load_parquet(path: Path, job: LoadRequest) -> Loaded:
     parts = parquet_parts(path) if path.is_dir() else [path]
     if not parts:
         raise InputError(f"The folder {job.name} has no Parquet files. Give the file itself.")
-    header = pq.read_schema(parts[0]).names
+    schema = pq.read_schema(parts[0])
+    header = schema.names
     is_large = pq.read_metadata(parts[0]).num_rows * len(header) > _VALUES_IN_MEMORY
     if is_large and path.is_file() and "file_row_number" not in map(str.lower, header):
         return _leave_on_disk(path, header, job)
@@ -82,7 +107,7 @@ def load_parquet(path: Path, job: LoadRequest) -> Loaded:
             f"SELECT *{extra} FROM read_parquet([{', '.join(map(path_sql, files))}], "
             f"hive_partitioning=false, union_by_name={len(files) > 1})"
         )
-    return _store(" UNION ALL BY NAME ".join(queries), [*header, *keys], job)
+    return _store(" UNION ALL BY NAME ".join(queries), [*header, *keys], job, schema)
 
 
 def load_sas(path: Path, kind: str, job: LoadRequest) -> Loaded:
@@ -103,15 +128,24 @@ def load_sas(path: Path, kind: str, job: LoadRequest) -> Loaded:
     return load_frame(frame, job)
 
 
+def _title(name: object) -> str:
+    """The levels of a pivot table's column are joined, as they would be in its file."""
+    if isinstance(name, tuple) and Change.TABLES_AS_MEANT.applies:
+        return " ".join(str(level) for level in name if level != "")
+    return str(name)
+
+
 def _from_pandas(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
-    header = [str(title) for title in frame.columns]
+    header = [_title(each) for each in frame.columns]
     frame = frame.set_axis(internal_names(len(header)), axis=1)
     for name, kind in frame.dtypes.items():
         # DuckDB types a column of objects from a sample, and knows no bands or periods.
         if isinstance(kind, pd.CategoricalDtype):
             frame[name] = frame[name].astype("str")
+        elif isinstance(kind, pd.DatetimeTZDtype) and Change.TABLES_AS_MEANT.applies:
+            frame[name] = frame[name].dt.tz_localize(None)
         elif kind == "object" or isinstance(kind, pd.PeriodDtype | pd.IntervalDtype):
             inferred = frame[name].infer_objects()
             frame[name] = inferred if inferred.dtype.kind in "fib" else inferred.astype("str")
@@ -119,15 +153,18 @@ def _from_pandas(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 
 
 def load_frame(frame: Any, job: LoadRequest) -> Loaded:
+    schema, titles = None, []
     if isinstance(frame, pd.DataFrame):
+        given = [str(title) for title in frame.columns]
         frame, header = _from_pandas(frame)
+        titles = [*header[: len(header) - len(given)], *given]
     elif hasattr(frame, "__arrow_c_stream__"):
         frame = pa.table(frame)
-        header = frame.column_names
+        header, schema = frame.column_names, frame.schema
         frame = frame.rename_columns(internal_names(len(header)))
     else:
         raise InputError(
             "The data must be a path, or a pandas, polars or Arrow frame; "
             f"got {type(frame).__name__}."
         )
-    return _store("FROM frame", header, job, frame)
+    return replace(_store("FROM frame", header, job, schema, frame), single_header=titles)

@@ -1,6 +1,7 @@
 """Turns a text file into UTF-8, and counts its lines."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -45,16 +46,27 @@ def _marked_encoding(start: bytes) -> str | None:
     return None
 
 
+def _nul_error(chunk: bytes, breaks: int, name: str) -> InputError:
+    before = chunk[: chunk.index(b"\0")]
+    if not breaks and re.search(rb"[\x01-\x08\x0e-\x1f]", chunk[:1000]):
+        return InputError(
+            f"{name} is not a table that can be read: it is binary or damaged. Save it as "
+            "CSV, Excel, Parquet or SAS."
+        )
+    line = breaks + (before.count(b"\n") or before.count(b"\r")) + 1
+    return InputError(
+        f"Line {line:,} of {name} has a NUL byte, which a text file never should. A database may "
+        "have padded a value with it, or the copy is damaged. Remove it, or export the file again."
+    )
+
+
 def _count_lines(path: Path, name: str) -> int:
     """Raises UnicodeDecodeError unless the file is UTF-8."""
     decoder = codecs.getincrementaldecoder("utf-8")()
     breaks, trailing, unbroken = 0, 0, 0
     for chunk in _chunks(path):
         if b"\0" in chunk:
-            raise InputError(
-                f"{name} is not a table that can be read: it is binary or damaged. Save it as "
-                "CSV, Excel, Parquet or SAS."
-            )
+            raise _nul_error(chunk, breaks, name)
         if not chunk.isascii() or decoder.getstate()[0]:
             decoder.decode(chunk)
         breaks += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))

@@ -3,7 +3,8 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Generator
+from contextlib import closing
 from itertools import islice
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from fairness_core.reading.cells.column_formats import folded
 from fairness_core.reading.checks import Caution
 from fairness_core.reading.database import text
 from fairness_core.reading.formats.decoding import Decoded, decode
+from fairness_core.reading.formats.headers import lacks_row_names
 from fairness_core.reading.formats.layout import (
     SAMPLE_RECORDS,
     Layout,
@@ -38,7 +40,7 @@ def _declared_delimiter(line: str) -> str | None:
     return found[1] if found else None
 
 
-def _lines(path: Path) -> Iterator[str]:
+def _lines(path: Path) -> Generator[str, None, None]:
     with path.open(encoding="utf-8-sig", newline="") as file:
         first = file.readline()
         yield "\n" if _declared_delimiter(first) else first.lstrip("\ufeff")
@@ -46,8 +48,14 @@ def _lines(path: Path) -> Iterator[str]:
         yield from (line.rstrip("\x1a") for line in file)
 
 
-def _records(path: Path, delimiter: str, name: str) -> Iterator[Record]:
-    reader = csv.reader(_lines(path), delimiter=delimiter, skipinitialspace=True)
+def _first_lines(path: Path, count: int) -> list[str]:
+    """Every reader is closed at once, since Windows cannot delete a file that is open."""
+    with closing(_lines(path)) as lines:
+        return list(islice(lines, count))
+
+
+def _records(path: Path, delimiter: str, name: str) -> Generator[Record, None, None]:
+    reader = csv.reader(lines := _lines(path), delimiter=delimiter, skipinitialspace=True)
     line, width = 1, 2
     try:
         for cells in reader:
@@ -61,6 +69,8 @@ def _records(path: Path, delimiter: str, name: str) -> Iterator[Record]:
             f"A quote on line {line:,} of {name} is not closed, so the next rows run into it. "
             "Close the quote or remove it."
         ) from None
+    finally:
+        lines.close()
 
 
 def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
@@ -95,7 +105,17 @@ def _delimiter(path: Path, chosen: str | None) -> str:
         return DELIMITERS[chosen]
     # A tie goes against the comma, which is also a decimal mark.
     fits = {each: _fit(lines, each) for each in "\t;|," if any(each in line for line in lines)}
-    return max(fits, key=fits.__getitem__, default=",")
+    best = max(fits, key=fits.__getitem__, default=",")
+    return " " if not fits.get(best, (False,))[0] and _is_spaced(lines) else best
+
+
+def _is_spaced(lines: list[str]) -> bool:
+    """As R's write.table saves by default: the header may be one name short."""
+    rows = [next(csv.reader([x.strip()], delimiter=" ", skipinitialspace=True)) for x in lines]
+    widths = {len(cells) for cells in rows[1:]}
+    if len(widths) != 1 or len(rows[0]) < 2 or widths.pop() - len(rows[0]) not in (0, 1):
+        return False
+    return not re.search("[,;|\t]", lines[0]) and any(map(numerals.is_number, rows[1]))
 
 
 def _plain_amounts(
@@ -122,9 +142,9 @@ def _store_directly(
     """None unless every line below the header is one whole row."""
     body = [cells for line, cells in sample if line > layout.line and cells]
     width = len(layout.cells)
-    if layout.first or any(len(cells) != width for cells in body):
+    if layout.first or delimiter == " " or any(len(cells) != width for cells in body):
         return None
-    if any(f'{delimiter} "' in line for line in islice(_lines(file.path), SAMPLE_RECORDS)):
+    if any(f'{delimiter} "' in line for line in _first_lines(file.path, SAMPLE_RECORDS)):
         return None
     names, amounts = internal_names(width), _plain_amounts(layout, body, delimiter, job)
     for typed in [amounts, set()] if amounts else [amounts]:
@@ -146,21 +166,33 @@ def _store_directly(
     return None
 
 
+def _sample(path: Path, delimiter: str, job: LoadRequest) -> list[Record]:
+    """The first records, with a name over R's row names."""
+    with closing(_records(path, delimiter, job.name)) as records:
+        sample = list(islice(records, SAMPLE_RECORDS + (job.options.header_row or 0)))
+    header, *body = [cells for _, cells in sample if cells] or [[]]
+    is_quoted = all(line.startswith('"') for line in _first_lines(path, 2))
+    if lacks_row_names(header, body, is_quoted=is_quoted):
+        header.insert(0, "Row name")
+    return sample
+
+
 def load_delimited(path: Path, job: LoadRequest) -> Loaded:
     file = decode(path, job.scratch, job.options.encoding, job.name)
-    start = next(_lines(file.path)).lstrip()
+    start = _first_lines(file.path, 1)[0].lstrip()
     if start.lower().startswith(("<!doctype", "<html", "<?xml", "<table", "%pdf", '{"', '[{"')):
         raise InputError(f"{job.name} is a document, not a table. Save it as CSV or xlsx.")
     check_columns(max(map(start.count, DELIMITERS.values())) + 1, job.name)
     delimiter = _delimiter(file.path, job.options.delimiter)
-    size = SAMPLE_RECORDS + (job.options.header_row or 0)
-    sample = list(islice(_records(file.path, delimiter, job.name), size))
+    sample = _sample(file.path, delimiter, job)
     layout = find_layout([r for r in sample if is_filled(r[1])], job.options.header_row, job.name)
-    loaded = _store_directly(file, delimiter, layout, sample, job) or store_records(
-        _records(file.path, delimiter, job.name), layout, job
-    )
-    loaded.usual_mark = numerals.POINT if delimiter == "," else None
-    word = next((word for word, each in DELIMITERS.items() if each == delimiter), repr(delimiter))
+    with closing(_records(file.path, delimiter, job.name)) as records:
+        loaded = _store_directly(file, delimiter, layout, sample, job)
+        loaded = loaded or store_records(records, layout, job)
+    loaded.single_header = layout.single
+    loaded.usual_mark = numerals.POINT if delimiter in ", " else None
+    words = {each: word for word, each in DELIMITERS.items()} | {" ": "space"}
+    word = words.get(delimiter, repr(delimiter))
     loaded.notes += [f"Text in {file.encoding}, split at each {word}.", *layout_notes(layout)]
     if file.is_guess:
         message = (

@@ -3,9 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError, named
 from fairness_core.reading.cells.numerals import is_missing, is_number, is_word
+from fairness_core.reading.formats.headers import are_units, padded, stacked
 from fairness_core.reading.formats.limits import check_columns
 
 SAMPLE_RECORDS = 1000
@@ -22,14 +25,11 @@ class Layout:
     end: int  # the table is in cells[first:end]
     lines_above: int
     has_scratch: bool
+    single: list[str]  # the best one row of names, where `cells` joins several
 
     @property
     def header(self) -> list[str]:
         return padded(self.cells, self.end)[self.first : self.end]
-
-
-def padded(cells: list[str], width: int) -> list[str]:
-    return cells + [""] * (width - len(cells))
 
 
 def is_filled(cells: Sequence[str]) -> bool:
@@ -38,12 +38,13 @@ def is_filled(cells: Sequence[str]) -> bool:
 
 def numeric_places(rows: Sequence[Sequence[str]]) -> list[int]:
     """Lenient, since titles, the header and notes are among the rows."""
-    numbers, words = Counter[int](), Counter[int]()
-    for cells in rows:
-        for place, cell in enumerate(cells):
-            if not is_missing(cell):
-                (numbers if is_number(cell) else words)[place] += 1
-    return sorted(place for place in numbers if 2 * numbers[place] >= words[place])
+    places = []
+    for place, cells in enumerate(zip_longest(*rows, fillvalue="")):
+        filled = {cell: times for cell, times in Counter(cells).items() if not is_missing(cell)}
+        numbers = sum(times for cell, times in filled.items() if is_number(cell))
+        if numbers and 3 * numbers >= sum(filled.values()):
+            places.append(place)
+    return places
 
 
 def header_place(rows: Sequence[list[str]]) -> int | None:
@@ -60,6 +61,8 @@ def header_place(rows: Sequence[list[str]]) -> int | None:
             break
         if numeric and not names:
             continue
+        if best is not None and Change.TABLES_AS_MEANT.applies and are_units([*names]):
+            continue
         score = (len(names), sum(map(is_word, cells)))
         # Of two equal rows of names, the lower is the header, unless it repeats or gives units.
         is_lower = score == best_score and numeric and cells != rows[best or 0]
@@ -72,7 +75,10 @@ def _extent(header: list[str], body: Sequence[list[str]]) -> tuple[int, int, boo
     """An empty column ends the table, unless named and well-filled columns follow it."""
     used = {at for cells in (header, *body) for at, cell in enumerate(cells) if cell.strip()}
     first, end = min(used), min(max(used) + 1, len(header))
-    for gap in (place for place in range(first + 2, max(used)) if place not in used):
+    # Of empty columns side by side, only the first need be tried.
+    for gap in range(first + 2, max(used)):
+        if gap in used or (gap > first + 2 and gap - 1 not in used):
+            continue
         if gap > len(header):
             break
         inside = [cells for cells in body if is_filled(cells[:gap])]
@@ -98,5 +104,11 @@ def find_layout(records: Sequence[Record], header_row: int | None, name: str) ->
             f"{name} has no header: no line at its top names the columns of numbers. Add one, or "
             f"give its line number with {named('header_row')}."
         )
-    first, end, has_scratch = _extent(rows[place], rows[place + 1 :])
-    return Layout(lines[place], rows[place], first, end, place, has_scratch)
+    names, last = rows[place], place
+    if Change.TABLES_AS_MEANT.applies:
+        end = _extent(names, rows[place + 1 : _HEADER_WITHIN + place])[1]
+        numeric = numeric_places(rows[place + 1 : _HEADER_WITHIN + place])
+        names, last = stacked(rows, place, [at for at in numeric if at < end])
+    first, end, has_scratch = _extent(names, rows[last + 1 :])
+    single = padded(rows[place], end)[first:end]
+    return Layout(lines[last], names, first, end, place, has_scratch, single)

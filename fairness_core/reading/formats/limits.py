@@ -7,7 +7,7 @@ MAX_LINE_BYTES = 2_000_000
 MAX_UNPACKED_BYTES = 64 * 2**30
 # Books shrink some tenfold. Past the allowance, a far higher ratio marks a damaged or hostile file.
 MAX_EXPANSION, EXPANSION_ALLOWANCE = 200, 2**29
-MAX_SHEET_CELLS = 200_000_000
+MAX_SHEET_CELLS = 100_000_000  # calamine's own limit
 
 
 def check_columns(count: int, name: str) -> None:

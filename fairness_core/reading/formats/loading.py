@@ -32,6 +32,8 @@ class Loaded:
     notes: list[str] = field(default_factory=list)
     warnings: list[Caution] = field(default_factory=list)
     sheets: tuple[str, ...] = ()
+    single_header: Sequence[str] = ()  # the one row of names, where `header` joins several
+    merged_numbers: dict[int, int] = field(default_factory=dict)  # the first such line, by column
 
 
 def internal_names(count: int) -> list[str]:

@@ -1,4 +1,4 @@
-"""Finds the rows that are not data: repeated headers, totals, and notes below the table."""
+"""Finds the rows that are not data: repeated headers, units, totals, and notes below the table."""
 
 import math
 import re
@@ -7,12 +7,18 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
+from fairness_core.earlier.versions import Change
 from fairness_core.reading.cells.numerals import is_number, is_word
+from fairness_core.reading.checks import Caution
 from fairness_core.reading.database import text
+from fairness_core.reading.formats.headers import gives_units
 from fairness_core.reading.formats.layout import numeric_places
+from fairness_core.reading.formats.total_rows import rows_that_add_up
 from fairness_core.reading.table import Column, Table
 
 _EDGE = 60
+_MOST_TESTED = 40  # columns: more would only take longer to tell the same
+_SPACES = " \u00a0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 _MOST_SUBTOTALS = 5000
 _TOTAL = re.compile(
     r"\b((sub|sous-?)?tota(ls?|ux|le|li|al|les|lt)|sum|summe|somme|suma|gesamt\w*|insgesamt"
@@ -34,24 +40,34 @@ def blank_row_sql(columns: Sequence[Column]) -> str:
     return f"({' AND '.join(tests)})"
 
 
+def blank_rows(table: Table) -> int:
+    """A few columns are enough to show that there is none."""
+    for columns in dict.fromkeys((table.columns[:_MOST_TESTED], table.columns)):
+        (count,) = table.database.row(f"SELECT count(*) FROM lines WHERE {blank_row_sql(columns)}")
+        if not count:
+            break
+    return int(count)
+
+
 def repeated_headers(table: Table, header: Sequence[str]) -> list[int]:
     if not all(column.is_text for column in table.columns):
         return []
-    tests = (
+    tests = [
         f"lower(trim({column.sql}, ' \ufeff\"')) = lower({text(title.strip())})"
         for column, title in zip(table.columns, header, strict=True)
         if title.strip()
-    )
+    ][:_MOST_TESTED]
     query = f"SELECT source_line FROM raw WHERE {' AND '.join(tests)} ORDER BY 1"
     return [line for (line,) in table.database.rows(query)]
 
 
 def _rows(table: Table, condition: str, limit: int) -> list[_Row]:
-    cells = ", ".join(column.written for column in table.columns)
+    # Text is trimmed here: an expression for each of thousands of columns is slow to plan.
+    cells = ", ".join(column.sql if column.is_text else column.written for column in table.columns)
     found = table.database.rows(
         f"SELECT source_row, source_line, {cells} FROM (FROM raw WHERE {condition} LIMIT {limit})"
     )
-    return [_Row(place, line, [cell or "" for cell in rest]) for place, line, *rest in found]
+    return [_Row(at, line, [(c or "").strip(_SPACES) for c in rest]) for at, line, *rest in found]
 
 
 def _adds_up(value: float | None, total: float | None) -> bool:
@@ -70,13 +86,17 @@ class _Foot:
         self.last = _rows(table, f"source_row >= {stored_rows - _EDGE}", _EDGE)
         self.first = _rows(table, "true", _EDGE)
         self.numeric = numeric_places([row.cells for row in self.first])
+        if len(self.numeric) > _MOST_TESTED and Change.TABLES_AS_MEANT.applies:
+            del self.numeric[_MOST_TESTED // 2 : -_MOST_TESTED // 2]
+        self._data = {
+            row.place: row.cells
+            for row in self.first + self.last
+            if any(is_number(row.cells[at]) for at in self.numeric) and not _label(row.cells)
+        }
 
     def _above(self, row: _Row) -> list[list[str]]:
         """Rows of data, as far as can be told yet."""
-        found = {
-            each.place: each.cells for each in self.first + self.last if each.place < row.place
-        }
-        return [cells for cells in found.values() if self._numbers(cells) and not _label(cells)]
+        return [cells for place, cells in self._data.items() if place < row.place]
 
     def _numbers(self, cells: list[str]) -> list[int]:
         return [place for place in self.numeric if is_number(cells[place])]
@@ -191,9 +211,9 @@ def _subtotals(table: Table, numeric: Sequence[int]) -> list[int]:
     return found if len(found) >= max(2, len(rows) - 1) else []
 
 
-def totals_and_notes(table: Table, stored_rows: int, is_page: bool) -> dict[str, list[int]]:
-    """Their lines, by reason."""
-    foot = _Foot(table, stored_rows)
+def _by_their_looks(foot: _Foot, is_page: bool) -> dict[str, list[int]]:
+    """Notes, and totals that say so or have gaps. Such a total need not add up: it may be stale."""
+    table = foot.table
     subtotals = _subtotals(table, foot.numeric) if is_page else []
     totals, notes = set(subtotals), []
     rows = foot.last
@@ -210,3 +230,22 @@ def totals_and_notes(table: Table, stored_rows: int, is_page: bool) -> dict[str,
     if foot.is_total_on_top([*totals, *notes]):
         totals.add(foot.first[0].line)
     return {"totals_row": sorted(totals), "note": sorted(notes)}
+
+
+def totals_and_notes(
+    table: Table, stored_rows: int, is_page: bool
+) -> tuple[dict[str, list[int]], list[Caution]]:
+    """Their lines, by reason, and a warning of any that is in doubt."""
+    foot = _Foot(table, stored_rows)
+    found = _by_their_looks(foot, is_page)
+    if not Change.TABLES_AS_MEANT.applies or not foot.first:
+        return found, []
+    top, taken = foot.first[0], {line for lines in found.values() for line in lines}
+    if is_page and top.line not in taken and gives_units([top.cells[at] for at in foot.numeric]):
+        found["units_row"] = [top.line]
+    ends = [
+        [row.cells for row in rows if row.line not in found["note"]]
+        for rows in (foot.first[::-1], foot.last)
+    ]
+    lines, doubts = rows_that_add_up(table, ends, foot.numeric, found)
+    return found | {"totals_row": sorted({*found["totals_row"], *lines})}, doubts

@@ -8,7 +8,8 @@ from fairness_core import wording
 from fairness_core.errors import InputError, named
 from fairness_core.reading.cells.numerals import is_number, is_word
 from fairness_core.reading.checks import Caution
-from fairness_core.reading.formats.layout import Layout, Record, is_filled, padded
+from fairness_core.reading.formats.headers import padded
+from fairness_core.reading.formats.layout import Layout, Record, is_filled
 from fairness_core.reading.formats.limits import MAX_LINE_BYTES
 from fairness_core.reading.formats.loading import Loaded, LoadRequest, internal_names, path_sql
 

@@ -1,7 +1,5 @@
 """Reads one sheet of an Excel workbook."""
 
-import re
-import zipfile
 from collections.abc import Sequence
 from datetime import datetime, time
 from pathlib import Path
@@ -9,48 +7,17 @@ from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError
 from fairness_core.reading.cells.numerals import COMMA, POINT, is_number, marks_that_fit
-from fairness_core.reading.checks import Caution
 from fairness_core.reading.formats.archives import choose
 from fairness_core.reading.formats.layout import SAMPLE_RECORDS, find_layout
-from fairness_core.reading.formats.limits import MAX_SHEET_CELLS
 from fairness_core.reading.formats.loading import Loaded, LoadRequest
 from fairness_core.reading.formats.records import layout_notes, store_records
+from fairness_core.reading.formats.sheet_survey import surveyed
 
-_DIMENSION = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
-_NO_VALUE = re.compile(rb'(?<!t="str")><f[^>]*(?:/>|>[^<]*</f>)(?:</c>|<v ?/>|<v></v>)| t="e"')
-_LOST_VALUES = Caution(
-    "formulas_without_values",
-    "The workbook has formulas that end in an error or were saved with no value. Such cells "
-    "read as blank. Open it in Excel, recalculate and save it.",
-)
-
-
-def _survey(path: Path, name: str) -> list[Caution]:
-    """What the reader would not tell: a sheet too large for memory, and values that it lacks."""
-    if not zipfile.is_zipfile(path):
-        return []
-    lost = False
-    with zipfile.ZipFile(path) as archive:
-        for part in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", part):
-                continue
-            with archive.open(part) as sheet:
-                while chunk := sheet.read(1 << 24):
-                    _check_size(chunk[:4096], name)
-                    lost |= (b"<f" in chunk or b't="e"' in chunk) and bool(_NO_VALUE.search(chunk))
-    return [_LOST_VALUES] if lost else []
-
-
-def _check_size(start: bytes, name: str) -> None:
-    if found := _DIMENSION.search(start):
-        columns = sum((letter - 64) * 26**power for power, letter in enumerate(found[1][::-1]))
-        if columns * int(found[2]) > MAX_SHEET_CELLS:
-            raise InputError(
-                f"A sheet of {name} spans more than {MAX_SHEET_CELLS:,} cells, which is the "
-                "limit. Delete stray cells far from the table, or save the sheet as CSV."
-            )
+# The first and last cell of a merged range, each as a row and a column from 0.
+Merged = tuple[tuple[int, int], tuple[int, int]]
 
 
 def _written(value: Any, mark: str = POINT) -> str:
@@ -73,7 +40,25 @@ def _typed_mark(rows: Sequence[Sequence[Any]], chosen: str | None) -> str:
     return chosen or (COMMA if fits.count({COMMA}) > fits.count({POINT}) else POINT)
 
 
-def _read_sheet(path: Path, sheet: str | None, name: str) -> tuple[str, list[str], list[Any]]:
+def _fill_down(rows: list[Any], merged: Sequence[Merged]) -> dict[int, int]:
+    """A cell merged over several rows belongs to each. Returns where such a cell is a number,
+    which is right for a year, but would multiply an amount."""
+    numbers: dict[int, int] = {}
+    for (top, left), (bottom, _) in sorted(merged) if Change.TABLES_AS_MEANT.applies else ():
+        if top >= len(rows) or left >= len(rows[top]):
+            continue
+        # A tall title, or a row that is merged from end to end, is still one row.
+        below = [row for row in rows[top + 1 : bottom + 1] if row.count("") < len(row)]
+        for row in below:
+            row[left] = rows[top][left]
+        if below and is_number(_written(rows[top][left])):
+            numbers.setdefault(left, top + 1)
+    return numbers
+
+
+def _read_sheet(
+    path: Path, sheet: str | None, name: str
+) -> tuple[str, list[str], list[Any], Sequence[Merged]]:
     with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
         found = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         names = [each.name for each in found]
@@ -82,19 +67,20 @@ def _read_sheet(path: Path, sheet: str | None, name: str) -> tuple[str, list[str
             starts = {each: book.get_sheet_by_name(each).to_python(nrows=100) for each in likely}
             likely = [each for each in likely if _is_table(starts[each])]
         sheet = choose(sheet, names, likely, name)
-        return sheet, names, book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        cells = book.get_sheet_by_name(sheet)
+        return sheet, names, cells.to_python(skip_empty_area=False), cells.merged_cell_ranges or ()
 
 
 def load_workbook(path: Path, wanted: str | None, job: LoadRequest) -> Loaded:
-    warnings = _survey(path, job.name)
+    path, warnings = surveyed(path, job.scratch, job.name)
     try:
-        sheet, sheets, rows = _read_sheet(path, wanted, job.name)
+        sheet, sheets, rows, merged = _read_sheet(path, wanted, job.name)
     except CalamineError as error:
         raise InputError(
             f"{job.name} could not be read as a workbook ({error}). If it has a password, save "
             "a copy without one."
         ) from error
-    mark = _typed_mark(rows, job.options.decimal)
+    mark, numbers = _typed_mark(rows, job.options.decimal), _fill_down(rows, merged)
 
     def record(place: int) -> tuple[int, list[str]]:
         return place + 1, [_written(cell, mark) for cell in rows[place]]
@@ -104,5 +90,7 @@ def load_workbook(path: Path, wanted: str | None, job: LoadRequest) -> Loaded:
     loaded = store_records(map(record, range(len(rows))), layout, job)
     loaded.usual_mark, loaded.is_mark_certain, loaded.sheets = mark, True, tuple(sheets)
     loaded.notes += [f"Sheet {sheet!r} of the workbook.", *layout_notes(layout)]
+    loaded.single_header = layout.single
+    loaded.merged_numbers = {at - layout.first: n for at, n in numbers.items() if n > layout.line}
     loaded.warnings += warnings
     return loaded

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import streamlit as st
 
@@ -9,7 +10,7 @@ from fairness_core.exhibits import data_checks
 from fairness_core.exhibits.control_totals import totals_exhibit
 from fairness_core.exhibits.group_words import rows_sentence
 from fairness_core.reading.book import Book
-from fairness_core.reading.guessing import guess_roles
+from fairness_core.reading.guessing.roles import Guess, guess_roles
 from fairness_core.reading.provenance import Provenance
 from fairness_core.reading.table import Table
 from fairness_core.settings import FileOptions, Roles
@@ -18,7 +19,7 @@ from fairness_core.ui.upload.files import Upload, ask_file_options, ask_sheet, w
 from fairness_core.ui.upload.folder_picker import ask_name, from_folder
 from fairness_core.ui.upload.roles import ask_roles
 
-_BOOK, _CLAIMS, _DRAFT = "upload", "claims_upload", "draft_book"
+_BOOK, _CLAIMS, _DRAFT, _GUESS = "upload", "claims_upload", "draft_book", "guessed_roles"
 
 
 def _take(slot: str, source: str) -> None:
@@ -28,6 +29,7 @@ def _take(slot: str, source: str) -> None:
         if chosen:
             st.session_state[slot] = (Upload.of if source == "file" else from_folder)(chosen)
     st.session_state.pop(_DRAFT, None)
+    st.session_state.pop(_GUESS, None)
     has_claims = any(st.session_state.get(f"{_CLAIMS} {each}") for each in ("file", "name"))
     if slot == _BOOK and not has_claims:
         st.session_state.pop(_CLAIMS, None)
@@ -63,6 +65,15 @@ def _open(upload: Upload, options: FileOptions, sheet_label: str) -> Table:
         st.dataframe(table.preview(), hide_index=True, alt=f"The first rows: {sheet_label}")
         show.note(*table.notes)
     return table
+
+
+def _guess(table: Table, claims: Table | None) -> Guess:
+    """Once for each reading, since it looks at the values."""
+    tables, guess = st.session_state.get(_GUESS, (None, None))
+    if tables != (table, claims):
+        guess = guess_roles(table, claims)
+        st.session_state[_GUESS] = (table, claims), guess
+    return cast(Guess, guess)
 
 
 def _draft(table: Table, roles: Roles, claims: Table | None) -> Book:
@@ -103,7 +114,7 @@ def confirm() -> bool:
     names = [column.name for each in (table, claims) if each for column in each.columns]
     identity = f"{upload.file_id} {hash(tuple(names))}"
     with st.container(border=True):
-        roles = ask_roles(table, claims, guess_roles(table, claims), identity, date_order)
+        roles = ask_roles(table, claims, _guess(table, claims), identity, date_order)
     if roles is None:
         st.info("Choose the claims and the prediction of each coverage.")
         return False

@@ -6,13 +6,12 @@ from typing import Any
 
 import streamlit as st
 
-from fairness_core.reading.guessing import Guess
+from fairness_core.reading.guessing.roles import MOST_COVERAGES, Guess, Pairs
 from fairness_core.reading.table import Table
 from fairness_core.settings import DateOrder, Roles
 from fairness_core.ui import show
 from fairness_core.ui.controls import KEEP
 
-_MOST_COVERAGES = 20
 _MOST_CHOICES = 200
 _BLANK_CLAIMS = {
     None: "Stop and ask me",
@@ -40,25 +39,41 @@ class _Form:
         st.session_state.setdefault(self.key(label), guess)
         return st.selectbox(label, choices, None, key=self.key(label), placeholder=empty, **KEEP)
 
+    def amount(self, label: str, table: Table, guess: str | None, empty: str) -> str | None:
+        """A column, or a formula of columns that the user types."""
+        chosen = st.session_state.setdefault(self.key(label), guess)
+        choices = list(dict.fromkeys(filter(None, [*_names(table), guess, chosen])))
+        key = self.key(label)
+        return st.selectbox(
+            label, choices, None, key=key, placeholder=empty, accept_new_options=True, **KEEP
+        )
+
     def many(
         self, label: str, choices: Sequence[str], guess: str | None = None, empty: str = "None"
     ) -> tuple[str, ...]:
-        st.session_state.setdefault(self.key(label), [guess] if guess else [])
+        st.session_state.setdefault(self.key(label), [guess] if guess in choices else [])
         return tuple(st.multiselect(label, choices, key=self.key(label), placeholder=empty, **KEEP))
+
+
+def _ask_split(form: _Form, holder: Table, guess: Guess, places: Sequence[Any]) -> dict[str, Any]:
+    with places[0]:
+        empty = "None: no column names the coverage"
+        column = form.one("Coverage column", _names(holder), guess.coverage_column, empty)
+    if column is None:
+        return {}
+    with places[1]:
+        amount = form.amount("Claim amount", holder, guess.pairs[0][0], "Choose")
+    return {"coverage_column": column, "claim_amount": amount}
 
 
 def _ask_join(form: _Form, table: Table, claims: Table, guess: Guess) -> dict[str, Any]:
     join: dict[str, Any] = {}
     theirs, ours = _names(claims), _names(table)
-    left, middle, right = st.columns(3)
+    left, *places = st.columns(3)
     with left:
         same = "The same name"
         join["claims_id"] = form.many("Policy id in the claims file", theirs, guess.claims_id, same)
-    with middle:
-        join["coverage_column"] = form.one("Coverage column", theirs, None, "None: one coverage")
-    if join["coverage_column"]:
-        with right:
-            join["claim_amount"] = form.one("Claim amount", theirs, guess.pairs[0][0], "Choose")
+    join |= _ask_split(form, claims, guess, places)
     left, middle, right = st.columns(3)
     with left:
         join["claim_date"] = form.one("Claim date", theirs, guess.claim_date, "None: match on id")
@@ -71,47 +86,52 @@ def _ask_join(form: _Form, table: Table, claims: Table, guess: Guess) -> dict[st
 
 
 def _ask_coverages(
-    form: _Form, table: Table, holder: Table, split_by: str | None, guess: Guess, count: int
+    form: _Form, table: Table, holder: Table, split_by: str | None, guess: Pairs, count: int
 ) -> list[tuple[str | None, str | None]]:
     pairs = []
+    labels = holder.labels(holder.column(split_by), _MOST_CHOICES) if split_by else []
     for place in range(count):
-        guessed = guess.pairs[place] if place < len(guess.pairs) else (None, None)
+        guessed = guess[place] if place < len(guess) else (None, None)
         suffix = f" {place + 1}" if count > 1 else ""
         left, right = st.columns(2)
         with left:
             if split_by:
-                labels = holder.labels(holder.column(split_by), _MOST_CHOICES)
-                values = _Form(form.key(split_by)).many(f"Claims{suffix}", labels, None, "Choose")
-                claim = "+".join(values) or None
+                claim = "+".join(form.many(f"Claims{suffix}", labels, guessed[0], "Choose")) or None
             else:
-                claim = form.one(f"Claims{suffix}", _names(holder), guessed[0], "Choose a column")
+                claim = form.amount(f"Claims{suffix}", holder, guessed[0], "Choose a column")
         with right:
             empty = "Choose a column" if count > 1 else "None: fit premiums from the claims"
-            premium = form.one(f"Prediction{suffix}", _names(table), guessed[1], empty)
+            premium = form.amount(f"Prediction{suffix}", table, guessed[1], empty)
         pairs.append((claim, premium))
+    show.note("An amount may also be typed as a sum or a product, such as frequency*severity.")
     return pairs
 
 
-def _ask_meanings(form: _Form, guess: Guess) -> dict[str, Any]:
-    left, right = st.columns(2)
+def _ask_meanings(form: _Form, guess: Guess, *, is_joined: bool) -> dict[str, Any]:
+    left, middle, right = st.columns(3)
+    claim_is_rate = not is_joined and middle.radio(
+        "Each claim is",
+        (False, True),
+        format_func=lambda rate: "Claims per year" if rate else "An amount for the row",
+        key=form.key("claim rate"),
+        **KEEP,
+    )
     is_rate = left.radio(
         "Each prediction is",
         (False, True),
         index=int(guess.prediction_is_rate),
         format_func=lambda rate: "A rate a year" if rate else "An amount for the row",
-        horizontal=True,
         key=form.key("rate"),
         **KEEP,
     )
-    blank = right.radio(
+    blank = (middle if is_joined else right).radio(
         "A blank claim means",
         _BLANK_CLAIMS,
         format_func=_BLANK_CLAIMS.__getitem__,
-        horizontal=True,
         key=form.key("blank"),
         **KEEP,
     )
-    return {"prediction_is_rate": is_rate, "blank_claims": blank}
+    return {"prediction_is_rate": is_rate, "claim_is_rate": claim_is_rate, "blank_claims": blank}
 
 
 def _ask_filters(form: _Form, table: Table) -> tuple[str, ...]:
@@ -140,17 +160,24 @@ def ask_roles(
     prediction, which can then be fitted."""
     form, columns = _Form(identity), _names(table)
     left, middle, right = st.columns(3)
-    guessed = len(guess.pairs[:_MOST_COVERAGES])
-    count = left.number_input("Coverages", 1, _MOST_COVERAGES, guessed, key=form.key("n"), **KEEP)
     with middle:
-        exposure = form.one("Exposure", columns, guess.exposure, "None: each row counts as 1")
+        exposure = form.amount("Exposure", table, guess.exposure, "None: each row counts as 1")
     with right:
         policy = form.many("Policy id", columns, guess.id, "None: rows are independent")
-    chosen = _ask_join(form, table, claims, guess) if claims else {}
-    pairs = _ask_coverages(
-        form, table, claims or table, chosen.get("coverage_column"), guess, count
+    if claims:
+        chosen = _ask_join(form, table, claims, guess)
+    else:
+        chosen = _ask_split(form, table, guess, st.columns(3))
+    # Each way of telling the coverages apart has its own guesses, and keeps its own choices.
+    split_by = chosen.get("coverage_column")
+    own = _Form(form.key(split_by)) if split_by else form
+    guessed = guess.split if split_by == guess.coverage_column else ()
+    guessed = (guessed if split_by else guess.pairs)[:MOST_COVERAGES]
+    count = left.number_input(
+        "Coverages", 1, MOST_COVERAGES, len(guessed) or 1, key=own.key("n"), **KEEP
     )
-    chosen |= _ask_meanings(form, guess)
+    pairs = _ask_coverages(own, table, claims or table, split_by, guessed, count)
+    chosen |= _ask_meanings(form, guess, is_joined=claims is not None)
     chosen |= {"filter": _ask_filters(form, table), "date_order": date_order}
     if count == 1 and pairs[0][0] is not None and pairs[0][1] is None:
         return Roles((pairs[0][0],), (), exposure, id=policy, **chosen)

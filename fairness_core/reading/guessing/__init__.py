@@ -1,0 +1,1 @@
+"""Guesses the columns' roles from their names and values, for the user to confirm."""
