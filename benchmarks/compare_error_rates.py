@@ -96,7 +96,7 @@ def main() -> None:
         for seed in range(arguments.books):
             rows = draw_book(arguments.rows, spread, power, seed)
             outcomes.append(rejections(rows, power))
-            warned.append(claim_profile(rows.claims).dominated)
+            warned.append(claim_profile(rows).dominated)
         print(f"{kind}: {np.mean(warned):.0%} of {arguments.books} books get the warning")
         for test in outcomes[0]:
             rejected = np.array([outcome[test] for outcome in outcomes])

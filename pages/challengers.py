@@ -3,7 +3,8 @@ from dataclasses import replace
 import streamlit as st
 
 from fairness_core.studies.fit import words
-from fairness_core.studies.fit.sections import model_section, summary
+from fairness_core.studies.fit.sections import model_section
+from fairness_core.studies.fit.study import STUDY
 from fairness_core.studies.losses.options import LossOptions
 from fairness_core.studies.losses.study import STUDY as LOSSES
 from fairness_core.ui import controls, page, sections, show
@@ -41,7 +42,7 @@ with models_tab:
             show.answer(words.invitation(has_premiums=bool(book.roles.prediction)))
             st.stop()
         fit = challengers.run(book, settings, options)
-        sections.opening(section := summary(fit))
+        sections.opening(section := STUDY.sections(fit)[0])
     if not fit.ranked:
         st.stop()
     sections.charts(section.charts)

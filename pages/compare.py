@@ -2,7 +2,6 @@ import streamlit as st
 
 from fairness_core.exhibits.group_words import rows_sentence
 from fairness_core.studies.compare.analysis import MAX_MODELS
-from fairness_core.studies.compare.sections import summary
 from fairness_core.studies.compare.study import STUDY
 from fairness_core.ui import controls, page, sections, show, state
 from fairness_core.ui.screens import compare, model_picker
@@ -27,7 +26,7 @@ if len(models) < 2:
 rival_book = model_picker.rival_book(book, claim, models)
 options, settings = compare.options(rival_book), controls.settings()
 result = page.result_of(STUDY, rival_book, settings, options)
-section = summary(result)
+section = STUDY.sections(result)[0]
 with answer_slot:
     sections.opening(section)
     show.note(rows_sentence(result.provenance) if result.provenance.rows_excluded else "")

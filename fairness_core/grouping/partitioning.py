@@ -17,6 +17,7 @@ from fairness_core.inference.claim_scales import ScaleCollector
 from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.numerics.weighted_cuts import band_of
 from fairness_core.inference.partitions import OVERALL, Group, Partition
+from fairness_core.inference.periods import noise_left
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.database import number
 from fairness_core.reading.number_arrays import MOST_ROWS_HELD, Held, batches
@@ -126,25 +127,15 @@ def _are_declared_cells(book: Book) -> bool:
 def _noise_left(
     book: Book, coverage: Coverage, grouping: Grouping
 ) -> dict[int, tuple[float, float]]:
-    """In a period where a group has the share w of the premium, rebalancing leaves 1 - w of its
-    own noise and lends it w of the others'. These are the two, averaged over the periods."""
     squares = book.sum_sql(f"({coverage.claims} - {coverage.premium}) ** 2")
     found = book.database.rows(
         f"SELECT member, {book.period}, {book.sum_sql(coverage.premium)}, {squares} "
         f"FROM {member_sql(grouping, book.relation)} GROUP BY 1, 2"
     )
     members, periods, *amounts = map(np.array, zip(*found, strict=True))
-    premium, own = cells = np.zeros((2, members.max() + 1, periods.max() + 1))
+    cells = np.zeros((2, members.max() + 1, periods.max() + 1))
     cells[:, members, periods] = amounts
-    whole = premium.sum(axis=0)
-    share = np.divide(premium, whole, out=np.zeros_like(premium), where=whole > 0)
-
-    def left(weights: Floats, variances: Floats) -> list[float]:
-        kept = (weights**2 * variances).sum(axis=1) / np.maximum(variances.sum(axis=1), 1e-300)
-        return list(np.sqrt(kept).round(9).tolist())
-
-    others = np.maximum(own.sum(axis=0) - own, 0)
-    return dict(enumerate(zip(left(1 - share, own), left(share, others), strict=True)))
+    return dict(enumerate(noise_left(*cells)))
 
 
 def _partition(

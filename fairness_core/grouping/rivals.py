@@ -1,5 +1,6 @@
 """Takes the rows of rival models out of a book."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,30 +9,86 @@ import pandas as pd
 from fairness_core.errors import InputError, named
 from fairness_core.grouping.groupings import Grouping, member_sql
 from fairness_core.grouping.partitioning import has_repeated_policies
+from fairness_core.grouping.prices import LOADED_BELOW, for_cap, to_date, without_fee
 from fairness_core.inference.comparison.rows import Rows, ordered_rows
-from fairness_core.reading.book import Book
+from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.database import number
+from fairness_core.settings import Settings
 
 MOST_AFFECTED = 1000
 
 
-def rival_rows(book: Book, segments: Grouping | None = None) -> Rows:
-    """The book has one claims column, and a coverage for each model."""
+def covered_part(book: Book) -> Book:
+    """The current model says who has the cover."""
+    return book.for_coverage(book.coverages[0])
+
+
+def risk_premium_rivals(book: Book) -> list[int]:
+    """The places of rivals that lack the loadings stated for the current model, as a fitted
+    challenger does: their total is nearer the claims than the prices."""
+    book, first = covered_part(book.whole), book.coverages[0]
+    if to_date(book, first.charged) == first.unbalanced:
+        return []
+    claims = book.total(first.claims)
+    prices, *rivals = (book.total(to_date(book, each.charged)) for each in book.coverages)
+    if not 0 < claims < LOADED_BELOW * prices:
+        return []
+    return [place for place, total in enumerate(rivals, 1) if total < (claims + prices) / 2]
+
+
+def rival_coverages(book: Book, cap: float | None = None) -> list[Coverage]:
+    """One for each model, on the book's basis."""
+    whole, found = covered_part(book.whole), []
+    for place, each in enumerate(book.coverages):
+        own = replace(each, covered=book.coverages[0].covered)
+        if place in risk_premium_rivals(book):
+            expected = to_date(book, own.charged)
+            balanced = whole.balanced(own.claims, expected) if book.period else expected
+            own = replace(own, premium=balanced, unbalanced=expected)
+        found.append(for_cap(whole, own, cap))
+    return found
+
+
+def rival_prices(book: Book) -> list[str]:
+    """SQL for what each model would charge. A flat fee stays as it is."""
+    first, plain = book.coverages[0], risk_premium_rivals(book)
+    if (current := without_fee(book, first)) == first.charged:
+        return [each.charged for each in book.coverages]
+    parts = [
+        c.charged if at in plain else without_fee(book, c) for at, c in enumerate(book.coverages)
+    ]
+    scales = [book.total(current) / (book.total(part) or 1.0) for part in parts]
+    fee = f"{first.charged} - {current}"
+    return [f"({fee} + {part} * {number(x)})" for part, x in zip(parts, scales, strict=True)]
+
+
+def rival_rows(
+    book: Book, segments: Grouping | None = None, premiums: Sequence[str] | None = None
+) -> Rows:
+    """The book has one claims column, and a coverage for each model. `premiums` is SQL to fetch in
+    the place of the models' expected claims."""
+    amounts = tuple(premiums or (each.premium for each in rival_coverages(book)))
 
     def compute() -> Rows:
-        columns = [book.coverages[0].claims, "exposure", *(c.premium for c in book.coverages)]
+        columns = [book.coverages[0].claims, "exposure", *amounts]
         codes = {"policy": "dense_rank() OVER (ORDER BY policy) - 1"}
         codes = codes if has_repeated_policies(book) else {}
         codes |= {"segment": "member"} if segments else {}
         source = member_sql(segments, book.relation) if segments else book.relation
         query = f"SELECT {', '.join([*columns, *codes.values()])} FROM {source}"
         found = book.database.arrays(query)
-        claims, exposure, *premiums = found[: len(columns)]
+        claims, exposure, *charged = found[: len(columns)]
         coded = dict(zip(codes, found[len(columns) :], strict=True))
-        return ordered_rows(claims, exposure, premiums, **coded)
+        return ordered_rows(claims, exposure, charged, **coded)
 
-    size = book.rows_used * (len(book.coverages) + 3)
-    return book.cached(("rival_rows", segments), compute, rows=size)
+    size = book.rows_used * (len(amounts) + 3)
+    return book.cached(("rival_rows", segments, amounts), compute, rows=size)
+
+
+def judged_rows(book: Book, settings: Settings, segments: Grouping | None = None) -> Rows:
+    premiums = [each.premium for each in rival_coverages(book, settings.cap)]
+    rows = rival_rows(book, segments, premiums)
+    return adjusted_rows(book, rows, rebalance=settings.rebalance, cap=settings.cap)
 
 
 def adjusted_rows(book: Book, rows: Rows, *, rebalance: bool, cap: float | None) -> Rows:
@@ -54,7 +111,7 @@ def adjusted_rows(book: Book, rows: Rows, *, rebalance: bool, cap: float | None)
 def most_affected(book: Book, model: int) -> pd.DataFrame:
     """The rows whose premium moves most, in money, when a model replaces the first at the same
     total. The user's own columns follow, as written."""
-    old, new = book.coverages[0].premium, book.coverages[model].premium
+    old, new = (rival_prices(book)[place] for place in (0, model))
     new = f"({new} * {number(book.total(old) / book.total(new))})"
     ids = [book.column(name) for name in book.roles.id]
     own = [*ids, *(column for column in book.table.columns if column not in ids)]

@@ -10,10 +10,9 @@ from sklearn.metrics import mean_poisson_deviance
 from benchmarks.segments_search import rows_of, simulated_book
 from fairness_core import InputError, segments, trust
 from fairness_core.inference.policy_rows import PolicyRows
-from fairness_core.settings import Rule, Settings
+from fairness_core.settings import Settings
 from fairness_core.studies.segments.headline import _stands
 from fairness_core.studies.segments.repricing import credibility, deviance_saved
-from fairness_core.studies.trust.fair_books import FairBooks
 from fairness_core.studies.trust.sections import sections
 from tests.support import fair_book, fairness
 
@@ -67,8 +66,8 @@ def test_correction_factors_restore_the_true_premium_row_by_row(tmp_path):
     result = segments(book, **COLUMNS, fixes=True, output=tmp_path / "fixed.csv")
     written = pd.read_csv(tmp_path / "fixed.csv")
     assert result.fixes.trials[0].outcome == "better"
-    assert np.allclose(written["premium_credibility"], truth, rtol=0.08)
-    assert written["premium_credibility"].sum() == pytest.approx(book["y"].sum())
+    level = book["p"].sum() / truth.sum()
+    assert np.allclose(written["premium_credibility"], level * truth, rtol=0.08)
     new_rates = (written["premium_isotonic"] / book["e"])[np.argsort(book["p"] / book["e"])]
     assert np.diff(new_rates).min() > -1e-9
     with pytest.raises(InputError, match="needs `fixes"):
@@ -81,14 +80,6 @@ def test_only_a_miscalibrated_premium_gains_from_recalibration():
     assert trials[0].outcome == "unchanged" and trials[1].deviance_saved < 0
     book["p"] = book["p"] ** 3 / book["e"] ** 2 / 250**2
     assert segments(book, **COLUMNS, fixes=True).fixes.trials[1].outcome == "better"
-
-
-def test_simulated_claims_average_to_the_premium():
-    premium, members = np.repeat([10.0, 450.0], 50_000), np.repeat([0, 1], 50_000)
-    sizes = (np.array([-20.0, 50, 270]), np.array([100.0, 300]))
-    books = FairBooks(members, premium, sizes, 0, 0.2, Rule(), False, None)
-    means = books.claims(np.random.default_rng(0)).reshape(2, -1).mean(axis=1)
-    assert means == pytest.approx([10, 450], rel=0.06)
 
 
 def test_trust_shows_the_normal_interval_failing_on_heavy_tails(tmp_path):

@@ -7,18 +7,25 @@ import numpy as np
 from fairness_core.errors import InputError, named
 from fairness_core.execution import report_progress
 from fairness_core.grouping.groupings import by_rate
-from fairness_core.grouping.rivals import adjusted_rows, most_affected, rival_rows
+from fairness_core.grouping.rivals import (
+    adjusted_rows,
+    covered_part,
+    judged_rows,
+    most_affected,
+    risk_premium_rivals,
+    rival_coverages,
+    rival_rows,
+)
 from fairness_core.grouping.subsets import holdout_label, split_book
 from fairness_core.inference.claim_profile import TOP_CLAIMS, ClaimProfile, profile_claims
+from fairness_core.inference.claim_scales import scales_of
 from fairness_core.inference.comparison.curves import model_curves, murphy_thresholds
-from fairness_core.inference.comparison.dislocation import dislocation
 from fairness_core.inference.comparison.ranking import Ranking
 from fairness_core.inference.comparison.rows import Rows
 from fairness_core.inference.comparison.scores import deviance_figure
 from fairness_core.inference.deviance import why_undefined
 from fairness_core.inference.families import judge
 from fairness_core.inference.group_results import JudgedPartition
-from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.reading.book import Book
 from fairness_core.reading.provenance import Provenance
 from fairness_core.settings import Settings
@@ -38,7 +45,7 @@ from fairness_core.studies.compare.scoreboard import (
     score_model,
     with_shared_criterion,
 )
-from fairness_core.studies.compare.segmenting import with_segments
+from fairness_core.studies.compare.segmenting import switches, with_segments
 from fairness_core.studies.coverages import split_by
 
 MAX_MODELS = 20
@@ -87,8 +94,10 @@ def _deciding_power(rows: Rows, wanted: float | None) -> float:
 def _scored(
     book: Book, names: list[str], settings: Settings, options: CompareOptions
 ) -> tuple[Rows, list[Ranking], tuple[ModelScore, ...]]:
-    original = rival_rows(book)
-    rows = adjusted_rows(book, original, rebalance=settings.rebalance, cap=settings.cap)
+    rows = judged_rows(book, settings)
+    original = rival_rows(
+        book, None, [each.premium for each in rival_coverages(book, settings.cap)]
+    )
     powers = sorted({*POWERS, options.power or POWERS[0]})
     rankings, models = [], []
     for model, name in enumerate(names):
@@ -103,16 +112,24 @@ def _scored(
 def _deciles(book: Book, settings: Settings) -> tuple[JudgedPartition, ...]:
     partitions = [
         split_by(book, coverage, by_rate(book, coverage, settings.groups), settings)
-        for coverage in book.coverages
+        for coverage in rival_coverages(book)
     ]
     return judge(partitions, settings)
 
 
-def claim_profile(claims: Floats) -> ClaimProfile:
-    """From each policy's claims."""
+def claim_profile(rows: Rows) -> ClaimProfile:
+    """A large tariff cell is no large claim: among cells, only what exceeds the premium weighs."""
+    amounts = (rows.claims, rows.premiums[0], rows.exposure)
+    claims, premium, exposure = map(rows.per_policy, amounts)
     profile = profile_claims(np.sort(claims[claims != 0]), len(claims))
     even_share = TOP_CLAIMS / max(1, int(np.count_nonzero(claims > 0)))
-    return replace(profile, dominated=bool(profile.top_share >= max(_HEAVY_SHARE, 3 * even_share)))
+    is_heavy = profile.top_share >= max(_HEAVY_SHARE, 3 * even_share)
+    if is_heavy and premium.sum() > 0:
+        scales = scales_of(np.zeros(len(claims), np.int16), claims, premium, exposure)
+        if scales and scales.are_cells:
+            excess = np.sort(claims - premium * claims.sum() / premium.sum())[-TOP_CLAIMS:]
+            is_heavy = excess.sum() >= _HEAVY_SHARE * claims.sum()
+    return replace(profile, dominated=bool(is_heavy))
 
 
 def _at_one_level(
@@ -137,9 +154,10 @@ def _at_one_level(
 
 def _unsegmented(book: Book, settings: Settings, options: CompareOptions) -> Comparison:
     names = _model_names(book)
-    parts = {} if options.split is None else split_book(book, options.split)
+    covered = covered_part(book)
+    parts = {} if options.split is None else split_book(covered, options.split)
     holdout = holdout_label(parts, options.holdout)
-    judged = book if holdout is None else parts[holdout]
+    judged = covered if holdout is None else parts[holdout]
     rows, rankings, models = _scored(judged, names, settings, options)
     splits = tuple(
         ScoredPart(
@@ -152,11 +170,7 @@ def _unsegmented(book: Book, settings: Settings, options: CompareOptions) -> Com
     power = _deciding_power(rows, options.power)
     calibration = judge_calibration(rows, rankings, settings)
     pairs = judge_pairs(rows, names, rankings, calibration, power, settings)
-    moves = {
-        model: found
-        for model in range(1, len(names))
-        if (found := dislocation(rows, model, names, settings.groups, ()))
-    }
+    moves = switches(judged, rows, names, settings)
     thresholds = murphy_thresholds(rankings)
     return Comparison(
         Provenance.of(book),
@@ -172,7 +186,8 @@ def _unsegmented(book: Book, settings: Settings, options: CompareOptions) -> Com
         dict(zip(names, calibration, strict=True)),
         _deciles(judged, settings),
         tuple(moves.values()),
-        claim_profile(rows.per_policy(rows.claims)),
+        claim_profile(rows),
+        tuple(names[place] for place in risk_premium_rivals(book)),
         {name: model_curves(rows, i, rankings[i], thresholds) for i, name in enumerate(names)},
         {names[model]: most_affected(judged, model) for model in moves},
     )

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError, named
-from fairness_core.options import COLUMN, FILE, Kind, Option, Options, names, option, words
+from fairness_core.options import COLUMN, FILE, ByName, Kind, Option, Options, names, option, words
+from fairness_core.settings import Roles
 from fairness_core.studies.outline import Outline
 
 
@@ -61,9 +63,22 @@ def challenged_pair(keywords: Mapping[str, Any]) -> tuple[str, str]:
     return claim, current[claim]
 
 
+def basis_of_one(roles: Mapping[str, Any]) -> dict[str, Any]:
+    """The roles that one of several coverages needs, to be read alone as it is among them."""
+    if len(names(roles["claim"])) == 1 or not Change.NO_COVER.applies:
+        return {}
+    if (fee := Roles.among(roles).fixed_expense) and not isinstance(fee, ByName):
+        raise InputError(
+            "Models are compared on one coverage, and the flat fee is stated for all of them "
+            f"together. Give {named('fixed_expense')} for each coverage."
+        )
+    return {"zero_premium": roles.get("zero_premium") or "no-cover"}
+
+
 def _in_report(keywords: Mapping[str, Any]) -> dict[str, Any]:
     claim, current = challenged_pair(keywords)
-    return {"claim": claim, "prediction": [current, *names(keywords["challenger"])]}
+    models = [current, *names(keywords["challenger"])]
+    return {"claim": claim, "prediction": models} | basis_of_one(keywords)
 
 
 OUTLINE = Outline(

@@ -40,6 +40,7 @@ class Comparison(Result):
     deciles: tuple[JudgedPartition, ...]
     dislocation: tuple[Dislocation, ...]
     claim_profile: ClaimProfile
+    risk_premiums: tuple[str, ...]  # rivals that lack the loadings stated for the current model
     curves: dict[str, Curves] = field(compare=False, repr=False, metadata=CHART_ONLY)
     most_affected: dict[str, pd.DataFrame] = field(compare=False, repr=False, metadata=CHART_ONLY)
 

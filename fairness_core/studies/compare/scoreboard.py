@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from fairness_core.earlier.versions import Change
 from fairness_core.inference.comparison import scores
 from fairness_core.inference.comparison.ranking import Ranking
@@ -14,6 +16,7 @@ from fairness_core.inference.estimates import UNDEFINED, Interval
 from fairness_core.settings import Settings
 
 POWERS = (1.0, 1.5, 2.0)
+_LIMITS = {"balance": (0, math.inf), "gini": (-1, 1)}  # where no claim is negative
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,9 @@ def score_model(
     figures = model_figures(rows, model, ranking, powers)
     figures["balance"] = scores.ratio_figure(original.claims, original.premiums[model])
     intervals = scores.intervals(rows, figures, settings)
+    if Change.SIGNED_LIMITS.applies and original.claims.min() >= 0:
+        for key, (least, most) in _LIMITS.items():
+            intervals[key] = Interval(*np.clip(intervals[key], least, most).tolist())
     low, high = intervals["gini"]
     intervals["icc"] = Interval((1 - high) / 2, (1 - low) / 2)
     groups = ranking.groups(settings.groups)

@@ -15,7 +15,11 @@ def summary(result: Comparison) -> Section:
         "Model comparison",
         words.headline(result),
         [words.large_claims_warning(result.claim_profile), balance],
-        [words.basis_sentence(result), words.adjustment_sentence(result.settings)],
+        [
+            words.basis_sentence(result),
+            words.adjustment_sentence(result.settings),
+            words.risk_premium_sentence(result.risk_premiums),
+        ],
         [chart("Bias by price group", charts.decile_biases, result, note=note)],
         [tables.scoreboard(result, part) for part in (None, *others)],
         [Section("The scoreboard as numbers", tables=[tables.unrounded_scoreboard(result)])],

@@ -1,5 +1,6 @@
 """A comparison of models in words."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from fairness_core import wording
@@ -132,6 +133,15 @@ def adjustment_sentence(settings: Settings) -> str:
         return ""
     capped = "" if settings.cap is None else f"claims are capped at {settings.cap:,.15g} a row and "
     return wording.capitalised(f"{capped}every model is rebalanced to the claims' total.")
+
+
+def risk_premium_sentence(names: Sequence[str]) -> str:
+    if not names:
+        return ""
+    return (
+        f"The stated loadings are not taken off {wording.listed(names)}, whose total is nearer the "
+        "claims than the prices."
+    )
 
 
 def undefined_sentences(result: Comparison) -> list[str]:

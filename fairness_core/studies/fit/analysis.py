@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fairness_core.execution import parallel_map, report_progress
+from fairness_core.inference.comparison.rows import Rows
 from fairness_core.models import tasks
 from fairness_core.models.cross_validation import DEFAULT_POWER
 from fairness_core.models.interface import Tuning
@@ -55,6 +56,8 @@ def fit_book(book: Book, settings: Settings, options: FitOptions) -> Fit:
         described, *held_out = _run_new(wanted, done, step)
         with tasks.steady():
             models.append(judge.challenger(name, held_out, described))
+    units = np.unique(judge.rows.policy, return_inverse=True)[1]
+    scored = Rows(judge.rows.claims, judge.rows.exposure, (judge.reference_premium,), units)
     return Fit(
         Provenance.of(book),
         settings,
@@ -66,7 +69,7 @@ def fit_book(book: Book, settings: Settings, options: FitOptions) -> Fit:
         judge.reference_score,
         judge.level,
         judge.is_levelled,
-        claim_profile(np.bincount(judge.rows.policy, judge.rows.claims)),
+        claim_profile(scored),
         best_of(models),
         tuple(models),
         tariff.iloc[:1].to_dict("records")[0],

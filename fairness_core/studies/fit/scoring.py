@@ -36,7 +36,9 @@ class Judge:
         self.rows, self.floor = self.data.take(self.scored), scores.floor_of(self.data)
         tail = (1 - settings.confidence) / 2 / (1 if settings.correction == "none" else rivals)
         self.reach = -NormalDist().inv_cdf(tail)
-        self.level, self.is_levelled = math.nan, False
+        self.full_exposure, self.is_levelled = rows.full_exposure, False
+        charged = float(rows.charged[self.scored].sum())
+        self.level = float(self.rows.claims.sum()) / charged if charged > 0 else math.nan
         if rows.current is None:
             means = [
                 self.data.claims[s.train].sum() / self.data.exposure[s.train].sum() for s in splits
@@ -44,6 +46,7 @@ class Judge:
             rate = self._pooled([np.array(mean) for mean in means])[self.scored]
         else:
             rate = self._current_rate(rows.current, settings)
+        self.reference_premium = rate * self.rows.exposure
         self.reference_score = scores.score(self.rows, rate, self.floor, power)
         self.reference = scores.deviances(self.rows, rate, self.floor, power)
 
@@ -52,12 +55,12 @@ class Judge:
         data, charged = self.data, current * self.data.exposure
         if charged[self.scored].sum() <= 0:
             return current[self.scored]
-        self.level = float(self.rows.claims.sum() / charged[self.scored].sum())
+        level = float(self.rows.claims.sum() / charged[self.scored].sum())
         if not Change.ONE_LEVEL.applies:
             self.is_levelled = is_rebalanced(settings)
-            return current[self.scored] * (self.level if self.is_levelled else 1.0)
+            return current[self.scored] * (level if self.is_levelled else 1.0)
         totals = [(data.claims[s.train].sum(), charged[s.train].sum()) for s in self.splits]
-        is_off = is_rebalanced(settings) or abs(self.level - 1) > LEVEL_GAP
+        is_off = is_rebalanced(settings) or abs(level - 1) > LEVEL_GAP
         self.is_levelled = bool(is_off and np.min(totals) > 0)
         if not self.is_levelled:
             return current[self.scored]
@@ -78,6 +81,8 @@ class Judge:
         if abs(share) < 1e-9:  # the same premiums, but for rounding
             share = error = 0.0
         low, high = share - self.reach * error, share + self.reach * error
+        if Change.SIGNED_LIMITS.applies:
+            high = min(high, 1.0)  # no deviance is negative
         verdict: GainVerdict = "better" if low > 0 else "worse" if high < 0 else "no_evidence"
         return Gain(share, error, (low, high), verdict)
 
@@ -110,7 +115,7 @@ class Judge:
             whole.figures,
             tuple(whole.rate.tolist()),
             _honest(whole.details),
-            rate * self.data.exposure,
+            rate * self.full_exposure,
         )
 
 

@@ -1,6 +1,7 @@
 """Sentences and tables that rank the challengers."""
 
 import math
+from dataclasses import replace
 
 from fairness_core import wording
 from fairness_core.exhibits.group_words import exposure_unit
@@ -59,6 +60,14 @@ def _others_sentence(fit: Fit) -> str:
 
 
 def headline(fit: Fit) -> Answer:
+    answer, cap = _verdict(fit), fit.settings.cap
+    if cap is None:
+        return answer
+    learning = f"after learning from claims capped at {cap:,.15g}"
+    return replace(answer, sentence=f"{answer.sentence.removesuffix('.')}, {learning}.")
+
+
+def _verdict(fit: Fit) -> Answer:
     """Its first sentence is about the chosen model alone."""
     if fit.best is None:
         return Answer("caution", "No model could be fitted.", "The reasons follow.")
@@ -105,7 +114,16 @@ def level_sentence(fit: Fit) -> str:
 
 
 def caveats(fit: Fit) -> list[str]:
-    found = [level_sentence(fit)]
+    found, roles = [level_sentence(fit)], fit.provenance.roles
+    if roles.reported is not None:
+        found.append(
+            "Models allow for the share reported, so their premiums are for the full cost."
+        )
+    if roles.rebalance_by is not None:
+        found.append(
+            f"Each {roles.rebalance_by} is taken at its own level of claims, so the models' "
+            "premiums are at the book's mean level."
+        )
     if fit.settings.cap is not None:
         found.append(
             f"Models learn from claims capped at {wording.money(fit.settings.cap)}, and are scaled "

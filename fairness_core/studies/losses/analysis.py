@@ -18,6 +18,7 @@ from fairness_core.studies.losses.options import LossOptions
 from fairness_core.studies.losses.results import Aggregate, Losses
 
 FEWEST_SIZES = 10
+_YEARS_IN_A_CELL = 20
 _MOST_CLAIMS_A_ROW = 1_000_000
 
 
@@ -84,4 +85,5 @@ def losses_book(book: Book, settings: Settings, options: LossOptions) -> Losses:
         tuple(sizes[loss_sizes.plotted_ranks(len(sizes))].tolist()) if len(sizes) else (),
         tuple(laws),
         tuple(aggregates),
+        bool(count is None and rows.exposure.mean() >= _YEARS_IN_A_CELL),
     )

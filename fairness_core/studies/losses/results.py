@@ -35,6 +35,7 @@ class Losses(Result):
     observed_quantiles: tuple[float, ...]
     sizes: tuple[SizeFit, ...]
     aggregates: tuple[Aggregate, ...]
+    sizes_are_totals: bool  # the rows hold so much exposure that they must be tariff cells
 
     def table(self) -> pd.DataFrame:
         """A row for each law, with its parameters."""

@@ -88,6 +88,11 @@ def headline(losses: Losses) -> Answer:
         in_doubt |= losses.sizes[0].misses_tail
         detail = f"{_tail_sentence(losses)} {_aggregate_sentence(losses)}".strip()
     sentence = f"For {losses.coverage}, {', and '.join(parts)}."
+    if losses.sizes_are_totals:
+        cells = (
+            "The rows look like tariff cells, so these are laws of totals, not of single claims."
+        )
+        return Answer("caution", sentence, f"{cells} {detail}")
     return Answer("caution" if in_doubt else "neutral", sentence, detail)
 
 
@@ -131,7 +136,9 @@ def remarks(losses: Losses) -> list[str]:
             "by luck."
         )
     if losses.settings.cap is not None:
-        found.append(f"Amounts are capped at {wording.money(losses.settings.cap)}.")
+        found.append("The laws describe the capped amounts, and say nothing of larger claims.")
+    if losses.provenance.roles.reported is not None:
+        found.append("Claims are fitted as reported so far, without development or trend.")
     notes = [(each.name, each.note) for each in losses.counts]
     notes += [(each.name, each.note) for each in losses.sizes]
     return found + [f"{_title(name)}: {note}" for name, note in notes if note]

@@ -7,17 +7,26 @@ import numpy as np
 
 from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError, named
-from fairness_core.grouping.rivals import adjusted_rows, rival_rows
+from fairness_core.grouping.prices import LOADED_BELOW, to_date
+from fairness_core.grouping.rivals import (
+    adjusted_rows,
+    covered_part,
+    risk_premium_rivals,
+    rival_coverages,
+    rival_rows,
+)
 from fairness_core.inference.comparison.ranking import rank, relativity
 from fairness_core.inference.comparison.rows import Rows
+from fairness_core.options import value_for
 from fairness_core.reading.book import Book
 from fairness_core.reading.provenance import Provenance
 from fairness_core.settings import Roles, Rule, Settings
 from fairness_core.studies.compare.analysis import check_one_claim, claim_profile
 from fairness_core.studies.coverages import is_rebalanced
-from fairness_core.studies.pool.options import LOADED_BELOW, PoolOptions
+from fairness_core.studies.pool.options import PoolOptions
 from fairness_core.studies.pool.picking import (
     CHALLENGER,
+    CHARGED,
     EXPECTED,
     Selection,
     selections,
@@ -61,13 +70,21 @@ def profit_curve(
 def _pool_rows(book: Book, settings: Settings) -> tuple[Rows, bool]:
     """And whether the premiums are charged prices. Rebalancing changes what a risk is expected to
     cost, and never what it was charged."""
-    given = rival_rows(book)
-    rows = adjusted_rows(book, given, rebalance=settings.rebalance, cap=settings.cap)
-    charged, is_price = rows.premiums[EXPECTED], False
-    if is_rebalanced(settings) and Change.POOL_ON_CHARGED.applies:
+    book, roles = covered_part(book), book.roles
+    models = [each.premium for each in rival_coverages(book, settings.cap)]
+    given = rival_rows(book, None, [*models, to_date(book, book.coverages[0].charged)])
+    two = replace(given, premiums=given.premiums[:CHARGED])
+    rows = adjusted_rows(book, two, rebalance=settings.rebalance, cap=settings.cap)
+    if not Change.POOL_ON_CHARGED.applies:
+        return replace(rows, premiums=(*rows.premiums, rows.premiums[EXPECTED])), False
+    charged = given.premiums[CHARGED]
+    if settings.cap is not None:
         # Capped claims are set against their own share of the premium.
-        charged = given.premiums[EXPECTED] * (rows.total_claims / given.total_claims)
-        is_price = rows.total_claims < LOADED_BELOW * charged.sum()
+        charged = charged * (rows.total_claims / given.total_claims)
+    stated = value_for(roles.expected_loss_ratio, roles.claim[0])
+    looks_loaded = is_rebalanced(settings) and rows.total_claims < LOADED_BELOW * charged.sum()
+    has_fee = value_for(roles.fixed_expense, roles.claim[0])
+    is_price = has_fee or (looks_loaded if stated is None else stated != 1)
     return replace(rows, premiums=(*rows.premiums, charged)), bool(is_price)
 
 
@@ -97,7 +114,8 @@ def pool_book(book: Book, settings: Settings, options: PoolOptions) -> Pool:
         int(np.count_nonzero(charged <= 0)),
         profit_curve(rows, settings, terms, ceding=True),
         profit_curve(rows, settings, terms, ceding=False),
-        claim_profile(rows.per_policy(rows.claims)),
+        claim_profile(rows),
+        bool(risk_premium_rivals(book)),
     )
 
 

@@ -5,10 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fairness_core.options import COLUMNS, Options, between, names, option
-from fairness_core.studies.compare.options import challenged_pair
+from fairness_core.studies.compare.options import basis_of_one, challenged_pair
 from fairness_core.studies.outline import Outline
-
-LOADED_BELOW = 0.9  # a premium with a lower loss ratio is taken to carry loadings
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,8 @@ class PoolOptions(Options):
 
 def _in_report(keywords: Mapping[str, Any]) -> dict[str, Any]:
     claim, current = challenged_pair(keywords)
-    return {"claim": claim, "prediction": current, "challenger": names(keywords["challenger"])[0]}
+    chosen = {"claim": claim, "prediction": current, "challenger": names(keywords["challenger"])[0]}
+    return chosen | basis_of_one(keywords)
 
 
 OUTLINE = Outline(

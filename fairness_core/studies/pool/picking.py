@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fairness_core.earlier.versions import Change
 from fairness_core.inference.bootstrap.resampling import replicates_of, resample
 from fairness_core.inference.bootstrap.samples import Sample
 from fairness_core.inference.comparison.ranking import Ranking
@@ -75,10 +76,16 @@ def selections(
     """A risk's profit is sign x (claims - cost). The ranking's weight is the premium."""
     found = [_select(rows, ranking, share, cost, sign) for share in shares]
     resample([sample for _, sample in found if sample], rule.resamples, rule.seed)
-    return tuple(
-        replace(selection, interval=_interval(sample, rule)) if sample else selection
-        for selection, sample in found
-    )
+    is_bounded = Change.SIGNED_LIMITS.applies and rows.claims.min() >= 0
+
+    def with_interval(point: Selection, sample: Sample) -> Selection:
+        low, high = _interval(sample, rule)
+        if is_bounded:  # by the profit without any claim
+            edge = point.actual - sign * point.claims
+            low, high = (max(low, edge), high) if sign > 0 else (low, min(high, edge))
+        return replace(point, interval=Interval(low, high))
+
+    return tuple(with_interval(point, sample) if sample else point for point, sample in found)
 
 
 def share_below(ranking: Ranking, value: float) -> float:

@@ -39,6 +39,7 @@ class Pool(Result):
     ceding: ProfitCurve
     adverse_selection: ProfitCurve  # its profit is premium less claims on the customers lost
     claim_profile: ClaimProfile
+    challenger_is_risk_premium: bool  # though loadings were stated for the current model
 
     @property
     def terms(self) -> PoolOptions:

@@ -3,8 +3,8 @@
 from fairness_core import wording
 from fairness_core.exhibits.sections import Answer, Tone
 from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
+from fairness_core.grouping.prices import LOADED_BELOW
 from fairness_core.studies.compare.words import large_claims_warning
-from fairness_core.studies.pool.options import LOADED_BELOW
 from fairness_core.studies.pool.picking import Selection
 from fairness_core.studies.pool.results import Pool, ProfitCurve
 
@@ -108,8 +108,8 @@ def level_warning(result: Pool) -> str:
 
 
 def _gross_warning(result: Pool) -> str:
-    level, share = result.claims / result.premium, result.terms.loss_ratio
-    if share >= 1 or level >= LOADED_BELOW:
+    level, roles = result.claims / result.premium, result.provenance.roles
+    if result.terms.loss_ratio >= 1 or level >= LOADED_BELOW or roles.expected_loss_ratio:
         return ""
     return (
         f"Claims are only {wording.percent(level)} of {result.current}. If that is already the "
@@ -118,10 +118,21 @@ def _gross_warning(result: Pool) -> str:
     )
 
 
+def maturity_warning(result: Pool) -> str:
+    roles = result.provenance.roles
+    if roles.reported is not None:
+        return "The pool's price is counted only for the share of claims reported so far."
+    return (
+        "Rebalancing within periods leaves the pool's price whole. If some periods are not fully "
+        "reported, the profit is understated: state the share reported instead."
+    ) * (roles.rebalance_by is not None)
+
+
 def warnings(result: Pool) -> list[str]:
     found = [
         level_warning(result),
         _gross_warning(result),
+        maturity_warning(result),
         large_claims_warning(result.claim_profile),
     ]
     if result.rows_without_premium:

@@ -4,17 +4,19 @@ from dataclasses import replace
 
 import pandas as pd
 
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError
 from fairness_core.execution import report_progress
 from fairness_core.grouping.factors import Factor, crossed, factor_of
-from fairness_core.grouping.fetching import policy_rows
+from fairness_core.grouping.fetching import policy_rows, policy_rows_with
+from fairness_core.grouping.prices import for_cap, without_fee
 from fairness_core.grouping.usable_factors import rare_exposure, records_claims
 from fairness_core.inference.claim_profile import profile_of
 from fairness_core.inference.families import judge
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.provenance import Provenance
 from fairness_core.settings import Settings
-from fairness_core.studies.coverages import chosen_coverage, split_by
+from fairness_core.studies.coverages import chosen_coverage, is_rebalanced, split_by
 from fairness_core.studies.segments import factors as parts
 from fairness_core.studies.segments.fixes import FactorSet, Fixes, find_fixes
 from fairness_core.studies.segments.headline import standing_findings
@@ -96,14 +98,26 @@ def _tested(book: Book, settings: Settings, options: SegmentsOptions) -> Segment
     return Segments(*head, reviews, (*skipped,), families, (), search, factor_map, drift)
 
 
+def _against_own_level(book: Book, result: Segments) -> Segments:
+    """Where the book is off, every segment is flagged for it. A fix needs those that differ."""
+    whole, settings = result.overall, result.settings
+    is_off = whole.is_finding or abs(whole.actual_to_expected - 1) > parts.LEVEL_GAP
+    can_scale = min(whole.claims, whole.premium) > 0 and not is_rebalanced(settings)
+    if not (is_off and can_scale and Change.RELATIVE_FIXES.applies):
+        return result
+    return _tested(book, replace(settings, rebalance=True), result.options)
+
+
 def _fixes(book: Book, result: Segments) -> Fixes:
     settings, layout = result.settings, layout_of(book, result.settings, result.options)
     coverage = chosen_coverage(book, result.options.coverage)
 
     def compute() -> Fixes:
-        rows = policy_rows(book, coverage, layout.factors)
-        tables = [factor.groups for factor in result.factors]
-        return find_fixes(rows, layout, tables, result.discovered, settings)
+        priced, fee_free = for_cap(book, coverage, settings.cap), without_fee(book, coverage)
+        rows, (price,) = policy_rows_with(book, priced, layout.factors, [fee_free])
+        flagged = _against_own_level(book, result)
+        tables = [factor.groups for factor in flagged.factors]
+        return find_fixes(rows, price, layout, tables, flagged.discovered, flagged.settings)
 
     return book.cached(("fixes", coverage, tuple(layout.factors), settings), compute)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError
 from fairness_core.execution import report_progress
 from fairness_core.grouping import usable_factors
@@ -16,6 +17,7 @@ from fairness_core.reading.database import number
 from fairness_core.settings import Settings
 
 _MAP_BANDS = 6
+LEVEL_GAP = 0.1
 
 
 @dataclass(frozen=True)
@@ -116,10 +118,22 @@ def sharing_overall(splits: Sequence[Partition]) -> list[Partition]:
     return [replace(each, overall=lender.overall) for each in splits]
 
 
+def _loading(groups: Sequence[GroupResult]) -> float:
+    """The book's A/E where it is far from 1, and otherwise 1. What every segment pays on top of
+    its claims is not handed to any other."""
+    claims, premium = (
+        math.fsum(getattr(g, name) for g in groups) for name in ("claims", "premium")
+    )
+    is_far = premium > 0 and abs(claims - premium) > LEVEL_GAP * premium
+    return claims / premium if is_far and Change.ONE_LEVEL.applies else 1.0
+
+
 def gap_sums(groups: Sequence[GroupResult]) -> dict[str, Any]:
     """The fields of a `FactorReview` that add up its segments' gaps."""
+    level = _loading(groups)
+    gaps = (group.gap - (level - 1) * group.premium for group in groups)
     return {
-        "misallocated": math.fsum(abs(group.gap) for group in groups) / 2,
+        "misallocated": math.fsum(map(abs, gaps)) / 2,
         "flagged_gap": math.fsum(abs(group.gap) for group in groups if group.is_finding),
         "sum_squared_bias": math.fsum(group.mean_residual**2 for group in groups),
     }

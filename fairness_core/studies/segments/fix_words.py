@@ -1,17 +1,19 @@
 """The fixes in words and tables."""
 
 from fairness_core import wording
+from fairness_core.earlier.versions import Change
 from fairness_core.exhibits.sections import Answer
 from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
 from fairness_core.studies.segments.fixes import Fixes, Trial
 
 NAMES = {"credibility": "Correction factors", "isotonic": "Isotonic recalibration"}
 METHOD = (
-    "Each flagged segment gets the multiplier 1 + Z × (A/E − 1), where Z is its Bühlmann-Straub "
-    "credibility. The factor with the strongest evidence is corrected first, and the next sees the "
-    "corrected premium, so a fault is not mended twice. A last multiplier brings the total "
-    "premium to the total claims. The isotonic recalibration keeps the "
-    "model's order of risks and changes only the level of each premium rate.",
+    "Both fixes change who pays what, and keep the total premium. Each flagged segment gets the "
+    "multiplier 1 + Z × (A/E − 1), where Z is its Bühlmann-Straub credibility and A/E is measured "
+    "against the book's own level. Along an ordered factor every level is corrected, by a smooth "
+    "curve through the levels' A/E. The factor with the strongest evidence is corrected first, and "
+    "the next sees the corrected premium, so a fault is not mended twice. The isotonic "
+    "recalibration keeps the model's order of risks and changes only how far apart its rates are.",
     "To judge them, the policies are split in two. The whole recipe, flagging included, is "
     "repeated on each half and scored on the other, by Poisson deviance. Each half has less to "
     "learn from than the whole book, so the score tends to understate the fix that you download.",
@@ -27,12 +29,31 @@ _OUTCOMES = {
 def _trial_sentence(fixes: Fixes, trial: Trial) -> str:
     name = NAMES[trial.method]
     if trial.outcome == "unchanged":
-        return f"{name}: neither half of the book called for a change."
+        untested = ", so those of the whole book are untested" * (trial.premium_moved > 1e-6)
+        return f"{name}: neither half of the book called for changes{untested}."
     worst = max(fixes.misallocated, key=fixes.misallocated.__getitem__)
     return (
-        f"{name}: {_OUTCOMES[trial.outcome].lower()}; the money misallocated by {worst} goes from "
+        f"{name}: {_OUTCOMES[trial.outcome].lower()}; the claims misallocated by {worst} go from "
         f"{wording.money(fixes.misallocated[worst])} to {wording.money(trial.misallocated[worst])}."
     )
+
+
+def remarks(fixes: Fixes) -> list[str]:
+    moves = [
+        f"{wording.money(trial.premium_moved)} under the {NAMES[trial.method].lower()}"
+        for trial in fixes.trials
+        if trial.premium_moved > 1e-6
+    ]
+    found = []
+    if moves and Change.RELATIVE_FIXES.applies:
+        found.append(
+            "The total premium, with its loadings, stays as charged: whether that level is right "
+            "is another question. The premium that moves between customers is "
+            f"{wording.listed(moves)}."
+        )
+    if not fixes.corrections:
+        return [*found, "No segment stands out from the book's level, so none is corrected."]
+    return [*found, "Before you use a correction, check that the law lets you rate on its factor."]
 
 
 def answer(fixes: Fixes) -> Answer:
@@ -72,12 +93,6 @@ def trials_exhibit(fixes: Fixes) -> Exhibit:
     return exhibit("Fixes on held-out policies", kinds, cells, note)
 
 
-def _scale_note(fixes: Fixes) -> str:
-    if fixes.premium_scale == 1:
-        return ""
-    return f" Rebalance first: multiply every premium by {fixes.premium_scale:.6g}."
-
-
 def corrections_exhibit(fixes: Fixes) -> Exhibit:
     kinds = {"Factor": TEXT, "Segment": TEXT, "Rows": "count", "Claims": "amount"}
     kinds |= {"Premium": "amount", "A/E": "ratio", "Credibility": "ratio", "Multiplier": "ratio"}
@@ -89,8 +104,9 @@ def corrections_exhibit(fixes: Fixes) -> Exhibit:
         for each in fixes.corrections
     ]
     note = (
-        "Multiply a policy's premium by every multiplier that applies to it. Premium and A/E "
-        f"already carry the factors listed above them.{_scale_note(fixes)}"
+        "Multiply a policy's premium, less any flat fee, by every multiplier that applies to it. "
+        "The Premium column is scaled to the claims' total, and carries the factors listed above. "
+        "Along an ordered factor, Credibility is a level's own weight beside its neighbours'."
     )
     return exhibit("Correction factors", kinds, cells, note)
 
@@ -99,7 +115,7 @@ def recalibration_exhibit(fixes: Fixes) -> Exhibit:
     kinds = {"Current rate": "amount", "New rate": "amount", "Rows": "count", "Exposure": "amount"}
     cells = [(knot.rate, knot.new_rate, knot.n, knot.exposure) for knot in fixes.recalibration]
     note = (
-        "Rates are per unit of exposure. Interpolate between the lines; beyond the first or last, "
-        f"keep its proportion.{_scale_note(fixes)}"
+        "Rates are per unit of exposure, without any flat fee. Interpolate between the lines; "
+        "beyond the first or last, keep its proportion."
     )
     return exhibit("Isotonic recalibration", kinds, cells, note)

@@ -2,64 +2,48 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from scipy.special import ndtri, rel_entr
 
+from fairness_core.earlier.versions import Change
 from fairness_core.execution import report_progress
-from fairness_core.grouping.factors import Factor
 from fairness_core.inference.estimates import Interval
 from fairness_core.inference.families import judge
 from fairness_core.inference.group_results import GroupResult
 from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.policy_rows import PolicyRows
 from fairness_core.settings import Settings
-from fairness_core.strict_json import CHART_ONLY
 from fairness_core.studies.coverages import is_rebalanced
+from fairness_core.studies.segments.corrections import HIDDEN as HIDDEN
+from fairness_core.studies.segments.corrections import FactorSet as FactorSet
+from fairness_core.studies.segments.corrections import Multiplier, corrected, corrections_for
 from fairness_core.studies.segments.repricing import (
     Knot,
-    credibility,
     deviance_saved,
     isotonic_knots,
     recalibrated,
 )
-from fairness_core.studies.segments.rule_search import Clause, Clauses, members
 from fairness_core.studies.segments.search import HiddenSegment, judge_proposal, propose
 
-HIDDEN = "(hidden segment)"
-BALANCE = "(off-balance)"
 METHODS = ("credibility", "isotonic")
 _FIX_SPLIT = 2
 FixOutcome = Literal["better", "worse", "unclear", "unchanged"]
 
 
 @dataclass(frozen=True)
-class Multiplier:
-    """`premium` already carries the corrections listed before this one's factor."""
-
-    factor: str
-    label: str
-    n: int
-    claims: float
-    premium: float
-    actual_to_expected: float
-    credibility: float
-    multiplier: float
-    splits: Clauses = field(compare=False, repr=False, metadata=CHART_ONLY)
-
-
-@dataclass(frozen=True)
 class Trial:
-    """A fix on policies that it never saw."""
+    """A fix on policies that it never saw, and what the whole book's fix does to premiums."""
 
     method: str
     outcome: FixOutcome
     deviance_saved: float  # as a share of the current premium's Poisson deviance
     deviance_saved_interval: Interval
     premium_change: float  # of the total, as a share
-    misallocated: dict[str, float]  # by factor
+    misallocated: dict[str, float]  # by factor, in claims
+    premium_moved: float  # the sum of the rises, in premium as charged
 
 
 @dataclass(frozen=True)
@@ -67,84 +51,25 @@ class Fixes:
     """The corrections and knots use the whole book. The trials repeat the whole recipe, flagging
     included, on each half of the policies, and score it on the other."""
 
-    premium_scale: float  # the rebalancing that comes before either fix
+    premium_scale: float  # 1, since both fixes apply to the premium as it stands
     corrections: tuple[Multiplier, ...]
     recalibration: tuple[Knot, ...]
     misallocated: dict[str, float]  # by factor, under the current premium
     trials: tuple[Trial, ...]
 
 
-@dataclass(frozen=True, eq=False)
-class FactorSet:
-    """The rows' codes hold the `searched` factors first, then the `reviewed` ones."""
-
-    searched: Sequence[Factor]
-    reviewed: Sequence[Factor]
-
-    @property
-    def factors(self) -> list[Factor]:
-        return [*self.searched, *self.reviewed]
-
-    def places(self) -> list[tuple[int, Factor]]:
-        return list(enumerate(self.reviewed, len(self.searched)))
+def repriced(
+    corrections: Sequence[Multiplier], knots: tuple[Knot, ...], price: Floats, rows: PolicyRows
+) -> dict[str, Floats]:
+    return {
+        "credibility": corrected(corrections, price, rows.codes),
+        "isotonic": recalibrated(knots, price, rows.exposure),
+    }
 
 
-def _corrections(
-    rows: PolicyRows,
-    layout: FactorSet,
-    tables: Sequence[Sequence[GroupResult]],
-    hidden: Sequence[HiddenSegment],
+def _refitted(
+    rows: PolicyRows, price: Floats, layout: FactorSet, settings: Settings
 ) -> tuple[Multiplier, ...]:
-    """The surest fault is mended first and the next sees the result, so none is mended twice."""
-    steps: list[tuple[float, str, np.ndarray, int, list[tuple[int, str, Clauses]]]] = []
-    for (place, factor), groups in zip(layout.places(), tables, strict=True):
-        every = np.arange(len(factor.labels))
-        if found := [group for group in groups if group.is_finding]:
-            codes = [factor.labels.index(group.label) for group in found]
-            parts: list[tuple[int, str, Clauses]]
-            parts = [(c, factor.labels[c], (Clause(place, every == c),)) for c in codes]
-            evidence = math.fsum(np.nan_to_num(group.t) ** 2 for group in found)
-            steps.append((evidence, factor.name, rows.codes[place], len(every), parts))
-    for each in hidden:
-        if each.group.is_finding:
-            outside = (~members(each.splits, rows.codes)).astype(np.int16)
-            # Its t rests on half the policies.
-            evidence = 2 * np.nan_to_num(each.group.t) ** 2
-            steps.append((evidence, HIDDEN, outside, 1, [(0, each.group.label, each.splits)]))
-    corrections = []
-    for _, name, levels, count, flagged in sorted(steps, key=lambda step: -step[0]):
-        fit, premium = credibility(rows, levels, count), rows.premium.copy()
-        for level, label, splits in flagged:
-            inside = levels == level
-            totals = float(rows.claims[inside].sum()), float(premium[inside].sum())
-            figures = (float(x[level]) for x in (fit.actual_to_expected, fit.weight, fit.factor))
-            ratio, weight, multiplier = figures
-            size = int(inside.sum())
-            corrections.append(
-                Multiplier(name, label, size, *totals, ratio, weight, multiplier, splits)
-            )
-            premium[inside & (premium > 0)] *= multiplier
-        rows = replace(rows, premium=premium)
-    return (*corrections, *_off_balance(rows)) if corrections else ()
-
-
-def _off_balance(rows: PolicyRows) -> list[Multiplier]:
-    """Raising only those who underpay would leave the book as a whole overpaying."""
-    paid, charged = float(rows.claims.sum()), float(rows.premium.sum())
-    if paid <= 0 or charged <= 0:
-        return []
-    ratio = paid / charged
-    return [Multiplier(BALANCE, "every policy", len(rows), paid, charged, ratio, 1.0, ratio, ())]
-
-
-def corrected(corrections: Sequence[Multiplier], premium: Floats, codes: np.ndarray) -> Floats:
-    premium = premium.copy()
-    for each in corrections:
-        premium[members(each.splits, codes) & (premium > 0)] *= each.multiplier
-    return premium
-
-
-def _refitted(rows: PolicyRows, layout: FactorSet, settings: Settings) -> tuple[Multiplier, ...]:
     """Flag and correct from these rows alone."""
     if not len(rows):
         return ()
@@ -154,7 +79,24 @@ def _refitted(rows: PolicyRows, layout: FactorSet, settings: Settings) -> tuple[
     hidden: tuple[HiddenSegment, ...] = ()
     if layout.searched:
         hidden = judge_proposal(propose(rows, layout.searched, settings), rows, settings).segments
-    return _corrections(rows, layout, [table.groups for table in tables], hidden)
+    return corrections_for(rows, price, layout, [table.groups for table in tables], hidden)
+
+
+def _held_out(
+    rows: PolicyRows, price: Floats, layout: FactorSet, settings: Settings
+) -> dict[str, Floats]:
+    """What each fix multiplies each row by, when it is fitted to the other half of the policies."""
+    half = rows.half(settings.seed, _FIX_SPLIT)
+    found = {method: np.ones(len(rows)) for method in METHODS}
+    is_levelled = is_rebalanced(settings) and Change.RELATIVE_FIXES.applies
+    for done, side in enumerate((half, ~half)):
+        report_progress("Trying the fixes", done / 2)
+        seen, old = rows.where(~side).adjusted(is_levelled, None), price[side]
+        corrections = _refitted(seen, price[~side], layout, settings)
+        knots = isotonic_knots(seen, price[~side])
+        for method, new in repriced(corrections, knots, old, rows.where(side)).items():
+            found[method][side] = np.divide(new, old, out=np.ones(len(old)), where=old > 0)
+    return found
 
 
 def _misallocated(rows: PolicyRows, premium: Floats, layout: FactorSet) -> dict[str, float]:
@@ -165,7 +107,13 @@ def _misallocated(rows: PolicyRows, premium: Floats, layout: FactorSet) -> dict[
 
 
 def _trial(
-    method: str, rows: PolicyRows, new: Floats, layout: FactorSet, confidence: float
+    method: str,
+    rows: PolicyRows,
+    new: Floats,
+    price: Floats,
+    new_price: Floats,
+    layout: FactorSet,
+    confidence: float,
 ) -> Trial:
     saved = rows.by_policy(deviance_saved(rows.claims, rows.premium, new))
     # Each half's fix was fitted on the other half, which can at most double the variance.
@@ -176,39 +124,38 @@ def _trial(
     priced = rows.premium > 0
     paid, charged = np.maximum(rows.claims[priced], 0), rows.premium[priced]
     deviance = 2 * float((rel_entr(paid, charged) - paid + charged).sum())
-    before = float(rows.premium.sum())
+    before, after = price.sum(), (new_price if Change.RELATIVE_FIXES.applies else new).sum()
     return Trial(
         method,
-        outcome if saved.any() else "unchanged",
+        "unchanged" if np.allclose(new, rows.premium, rtol=1e-12, atol=0) else outcome,
         total / deviance if deviance > 0 else math.nan,
         Interval(total - reach, total + reach).over(deviance),
-        float(new.sum()) / before - 1 if before > 0 else math.nan,
+        round(float(after / before - 1), 14) + 0.0 if before > 0 else math.nan,
         _misallocated(rows, new, layout),
+        float(np.maximum(new_price - price, 0).sum()),
     )
 
 
 def find_fixes(
     original: PolicyRows,
+    price: Floats,
     layout: FactorSet,
     tables: Sequence[Sequence[GroupResult]],
     hidden: Sequence[HiddenSegment],
     settings: Settings,
 ) -> Fixes:
-    rows = original.adjusted(settings.rebalance, settings.cap)
-    half = rows.half(settings.seed, _FIX_SPLIT)
-    held_out = {method: rows.premium.copy() for method in METHODS}
-    for done, side in enumerate((half, ~half)):
-        report_progress("Trying the fixes", done / 2)
-        seen, unseen = rows.where(~side), rows.where(side)
-        corrections = _refitted(seen, layout, settings)
-        held_out["credibility"][side] = corrected(corrections, unseen.premium, unseen.codes)
-        knots = isotonic_knots(seen)
-        held_out["isotonic"][side] = recalibrated(knots, unseen.premium, unseen.exposure)
-    charged = float(original.premium.sum())
-    return Fixes(
-        float(rows.premium.sum()) / charged if charged else 1.0,
-        _corrections(rows, layout, tables, hidden),
-        isotonic_knots(rows),
-        _misallocated(rows, rows.premium, layout),
-        tuple(_trial(m, rows, held_out[m], layout, settings.confidence) for m in METHODS),
+    """`price` is the part of each row's charged premium that a fix may change."""
+    rows = flagged = original.adjusted(settings.rebalance, settings.cap)
+    scale, charged = 1.0, float(price.sum())
+    if Change.RELATIVE_FIXES.applies:
+        rows = rows.adjusted(rows.claims.sum() > 0, None)
+    else:
+        price, scale = rows.premium, float(rows.premium.sum()) / charged if charged else 1.0
+    held_out = {m: rows.premium * x for m, x in _held_out(flagged, price, layout, settings).items()}
+    corrections = corrections_for(rows, price, layout, tables, hidden)
+    knots = isotonic_knots(rows, price)
+    trials = tuple(
+        _trial(method, rows, held_out[method], price, new, layout, settings.confidence)
+        for method, new in repriced(corrections, knots, price, rows).items()
     )
+    return Fixes(scale, corrections, knots, _misallocated(rows, rows.premium, layout), trials)

@@ -1,16 +1,17 @@
 """Two ways to mend a premium, and the score that says whether they did."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fairness_core.earlier.versions import Change
 from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.policy_rows import PolicyRows
 
 _CLAIMS_PER_BIN = 100
 _MOST_BINS = 50
 # No fix makes cover free, however few claims it saw.
-_LOWEST_FACTOR = 0.05
+LOWEST_FACTOR = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ def credibility(rows: PolicyRows, levels: np.ndarray, count: int) -> Credibility
     between = max(0.0, (volume * (ratio - 1) ** 2).sum() - priced.sum() * within) / volume.sum()
     signal = volume * between
     weight = np.divide(signal, signal + within, out=np.zeros(count), where=signal > 0)
-    return Credibility(ratio, weight, np.maximum(1 + weight * (ratio - 1), _LOWEST_FACTOR))
+    return Credibility(ratio, weight, np.maximum(1 + weight * (ratio - 1), LOWEST_FACTOR))
 
 
 @dataclass(frozen=True)
@@ -49,29 +50,42 @@ class Knot:
     new_rate: float
 
 
-def isotonic_knots(rows: PolicyRows) -> tuple[Knot, ...]:
-    """The rising curve of cost against rate that fits best, as the centres of its steps.
+def kept_total(old: Floats, new: Floats) -> float:
+    """What brings the new premiums to the old total. No fix touches those of zero or less."""
+    return float(old[old > 0].sum() / new[old > 0].sum())
+
+
+def isotonic_knots(rows: PolicyRows, price: Floats) -> tuple[Knot, ...]:
+    """The rising curve of cost against the rate of `price` that fits best, as the centres of its
+    steps. The rows' premium is the claims expected for that price.
 
     Rates are binned first: left alone, the fit prices the cheapest policies at nothing, and
     the dearest at whatever the last claim cost.
     """
     from scipy.optimize import isotonic_regression
 
-    rows = rows.where(rows.premium > 0)
+    priced = (rows.premium > 0) & (price > 0)
+    rows, own = rows.where(priced), price[priced]
     if not len(rows) or rows.claims.sum() <= 0:
         return ()
-    rate = (rows.premium / rows.exposure).astype(np.float32)  # equal rates stay together
+    rate = (own / rows.exposure).astype(np.float32)  # equal rates stay together
     _, level = np.unique(rate, return_inverse=True)
     share = np.bincount(level, rows.premium) / rows.premium.sum()
     count = np.clip(np.count_nonzero(rows.claims) // _CLAIMS_PER_BIN, 1, _MOST_BINS)
     _, bins = np.unique((count * (share.cumsum() - share / 2)).astype(int), return_inverse=True)
-    amounts = (None, rows.exposure, rows.claims, rows.premium)
+    # Claims over this exposure are a rate in the units of the price.
+    earned = rows.exposure * (rows.premium / own)
+    amounts = (None, rows.exposure, earned, rows.claims, own)
     totals = np.array([np.bincount(bins[level], each) for each in amounts])
-    steps = isotonic_regression(totals[2] / totals[1], weights=totals[1]).blocks[:-1]
-    return tuple(
-        Knot(int(n), exposure, premium / exposure, max(paid, _LOWEST_FACTOR * premium) / exposure)
-        for n, exposure, paid, premium in np.add.reduceat(totals, steps, axis=1).T.tolist()
+    steps = isotonic_regression(totals[3] / totals[2], weights=totals[2]).blocks[:-1]
+    knots = tuple(
+        Knot(int(n), years, charged / years, max(paid / base, LOWEST_FACTOR * charged / years))
+        for n, years, base, paid, charged in np.add.reduceat(totals, steps, axis=1).T.tolist()
     )
+    if not Change.RELATIVE_FIXES.applies:
+        return knots
+    balance = kept_total(own, recalibrated(knots, own, rows.exposure))
+    return tuple(replace(knot, new_rate=balance * knot.new_rate) for knot in knots)
 
 
 def recalibrated(knots: tuple[Knot, ...], premium: Floats, exposure: Floats) -> Floats:

@@ -1,9 +1,11 @@
 """The segments study written up."""
 
+from dataclasses import replace
+
 from fairness_core.exhibits import group_words
-from fairness_core.exhibits.basis_words import basis_sentence
+from fairness_core.exhibits.basis_words import basis_sentence, capped_opening
 from fairness_core.exhibits.charts.intervals import interval_chart
-from fairness_core.exhibits.sections import Section, chart
+from fairness_core.exhibits.sections import Answer, Section, chart
 from fairness_core.studies.segments import charts, fix_words, words
 from fairness_core.studies.segments.factors import Drift, FactorMap, FactorReview
 from fairness_core.studies.segments.fixes import Fixes
@@ -90,14 +92,16 @@ def drift_section(result: Segments, drift: Drift) -> Section:
     )
 
 
+def _capped(result: Segments, answer: Answer) -> Answer:
+    return replace(answer, sentence=capped_opening(result.settings, answer.sentence))
+
+
 def fixes_section(result: Segments, fixes: Fixes) -> Section:
     unit, knots = group_words.exposure_unit(result.provenance), fixes.recalibration
     return Section(
         "What would fix it",
-        fix_words.answer(fixes),
-        remarks=[
-            "" if fixes.corrections else "No segment is flagged, so there is nothing to correct."
-        ],
+        _capped(result, fix_words.answer(fixes)),
+        remarks=fix_words.remarks(fixes),
         charts=[
             chart(
                 "Money misallocated before and after",

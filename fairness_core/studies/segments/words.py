@@ -224,7 +224,8 @@ def ranking_exhibit(result: Segments) -> Exhibit:
     ]
     note = (
         "Misallocated is half the sum of the gaps between claims and premium, whatever their "
-        "sign: what those who overpay hand to those who underpay. A fair model would show about "
+        "sign: what those who overpay hand to those who underpay. Where the whole book is over "
+        "10% out, premiums are first scaled to the claims. A fair model would show about "
         "the amount under By chance. A segment's bias is its gap per "
         f"{group_words.exposure_unit(result.provenance)}."
     )

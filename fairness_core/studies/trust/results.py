@@ -36,6 +36,8 @@ class Trust(Result):
     rows_without_premium: int  # a fair book has no claim there, so they are left out
     methods: tuple[MethodRates, ...]  # the verdict rule is last
     claim_profile: ClaimProfile
+    claim_slope: float  # simulated claims grow as the premium rate to this power
+    joins_rows: bool  # whether some rows were simulated together, as a policy or an event
 
     @property
     def allowed(self) -> float:
@@ -46,5 +48,8 @@ class Trust(Result):
 
     def to_dict(self) -> dict[str, Any]:
         names = ("coverage", "group_count", "target", "target_n", "rows_without_premium")
-        body = {name: getattr(self, name) for name in (*names, "allowed", "methods")}
+        body = {
+            name: getattr(self, name)
+            for name in (*names, "allowed", "methods", "claim_slope", "joins_rows")
+        }
         return self.provenance.to_dict(self.settings, self.options) | plain(body)

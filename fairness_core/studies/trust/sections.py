@@ -18,8 +18,5 @@ def sections(result: Trust) -> list[Section]:
         chart("Power", rates_chart, names, power, "Overcharges found", (POWER, "usual aim")),
     ]
     table = words.rates_exhibit(result)
-    return [
-        Section(
-            "Can I trust this?", words.answer(result), words.caveats(result), (), charts, [table]
-        )
-    ]
+    said = words.answer(result), words.caveats(result), words.likeness(result)
+    return [Section("Can I trust this?", *said, charts, [table])]

@@ -8,10 +8,10 @@ from fairness_core.errors import InputError
 from fairness_core.reading.added_columns import bytes_with_columns
 from fairness_core.reading.book import Book
 from fairness_core.settings import Settings
-from fairness_core.studies.fit.analysis import fit_book
 from fairness_core.studies.fit.books import book_with_premiums
 from fairness_core.studies.fit.options import FitOptions
 from fairness_core.studies.fit.results import Fit
+from fairness_core.studies.fit.study import STUDY
 from fairness_core.ui import page, show, state
 
 _ORIGIN, _REQUEST = "challengers_origin", "challengers_request"
@@ -53,7 +53,7 @@ def run(book: Book, settings: Settings, options: FitOptions) -> Fit:
     def compute() -> Fit:
         offer_to_stop()
         try:
-            return fit_book(book, settings, options)
+            return STUDY.run(book, settings, options)
         except InputError:
             slot.empty()
             raise

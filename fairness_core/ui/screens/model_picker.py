@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from fairness_core.reading.book import Book
+from fairness_core.studies.compare.options import basis_of_one
 from fairness_core.studies.pool.options import PoolOptions
 from fairness_core.ui import controls, focus, page, show, state
 from fairness_core.ui.demo_book import opening_coverage
@@ -47,8 +48,9 @@ def suggested_models(book: Book, claim: str, current: str | None) -> list[str]:
 
 def rival_book(book: Book, claim: str, models: list[str]) -> Book:
     """The same table, with one claims column facing several predictions."""
-    roles = replace(book.roles, claim=(claim,), prediction=tuple(models))
     with page.working():
+        alone = basis_of_one(vars(book.roles))
+        roles = replace(book.roles, claim=(claim,), prediction=tuple(models), **alone)
         return book.cached(
             ("rivals", roles),
             lambda: Book(book.table, roles, book.claims_table),
