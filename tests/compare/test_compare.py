@@ -176,7 +176,7 @@ def test_a_flat_rate_does_not_look_fairest_and_each_model_has_its_own_noise(book
 
 
 def test_a_loading_does_not_decide_the_advice(book):
-    result = compared(book.assign(good=3 * book.good), ("good", "rough"))
+    result = compared(book.assign(good=book.good / 2.5), ("good", "rough"))
     assert result.recommendation.order[0] == "rough" and result.at_one_level.order[0] == "good"
     assert sections(result)[0].answer.sentence.startswith("Keep good")
     assert compared(book).at_one_level is None
