@@ -73,7 +73,7 @@ class Item:
     claims: float
     premium: float
     level: float
-    correction: float  # the multiplier on its premiums that would close the gap, given credibility
+    correction: float  # on its premiums; with the other findings', it closes the credible gap
     selection: Selection = field(metadata=CHART_ONLY)
     layers: Layers | None = None
     break_even: BreakEven | None = None

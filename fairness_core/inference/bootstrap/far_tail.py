@@ -1,0 +1,215 @@
+"""The bootstrap's far tails, at a cost that depends neither on the rows nor on how far they lie.
+
+A sample is split. Its largest values are drawn exactly, and the sum and the sum of squares of the
+others come from their joint law, which is close to normal. Most replicates are aimed at a tail by
+exponential tilting, and carry weights that undo the aim. docs/audit.md gives the measured error.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fairness_core.inference.bootstrap.resampling import Replicates
+from fairness_core.inference.bootstrap.samples import Sample
+from fairness_core.inference.bootstrap.streams import STEP, stream, uniform
+from fairness_core.inference.numerics.compiled import Floats, Integers, compiled
+from fairness_core.inference.shapes import shape_of
+
+_KEPT = (128, 256, 512, 1024)
+# The rest is normal enough when its absolute cubes are this small beside its squares (Lyapunov).
+_NORMAL_ENOUGH = 0.1
+_FAR_TAIL = 6
+_GUIDE_STEPS = 8
+_NOISE = 1e-12
+_NO_SHAPE = shape_of(np.zeros(0))
+
+
+@compiled
+def _split(centred: Floats, cut: float, most: int) -> tuple[Floats, Floats]:
+    """The values beyond the cut, and the others' sums of x, x², x³, x⁴ and |x|³."""
+    top, count = np.empty(most), 0
+    first = second = third = fourth = absolute = 0.0
+    for value in centred:
+        if abs(value) > cut:
+            top[count] = value
+            count += 1
+        else:
+            square = value * value
+            first += value
+            second += square
+            third += square * value
+            fourth += square * square
+            absolute += square * abs(value)
+    return top[:count], np.array([first, second, third, fourth, absolute])
+
+
+def _power_sums(values: Floats) -> Floats:
+    squares = values * values
+    powers = (values, squares, squares * values, squares * squares, squares * np.abs(values))
+    return np.array([each.sum() for each in powers])
+
+
+class SplitSample(Sample):
+    """A sample that keeps only its largest centred values, and the power sums of the rest."""
+
+    def __init__(self, values: Floats, *, key: int = 0) -> None:
+        self.key, self.n, self.shape = key, len(values), _NO_SHAPE
+        self.total = float(values.sum())
+        centred = values - self.mean
+        sizes = np.abs(centred)
+        if sizes.max() <= _NOISE * abs(self.mean):
+            centred[:] = sizes[:] = 0.0
+        most, cut = _KEPT[-1], -1.0
+        if self.n > most:
+            sizes.partition(self.n - most)
+            cut = float(sizes[self.n - most])
+        top, others = _split(centred, cut, most)
+        top = top[np.lexsort((top, -np.abs(top)))]
+        for kept in _KEPT:
+            self.top, self.rest = top[:kept], others + _power_sums(top[kept:])
+            if self.rest[4] <= _NORMAL_ENOUGH * self.rest[1] ** 1.5:
+                break
+        sums = (self.rest + _power_sums(self.top)).tolist()
+        self.sum_squares, self.sum_cubes, self.sum_fourths = sums[1:4]
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedReplicates:
+    """The weights of the replicates beyond any point add up to its tail probability. The first
+    `plain` replicates were not aimed, so they are an ordinary bootstrap."""
+
+    replicates: Replicates
+    weights: Floats
+    plain: int
+
+
+@compiled
+def _tilted(top: Floats, rest: Floats, a: float, b: float) -> tuple[Floats, float, float, float]:
+    """Weigh a draw x by exp(a x + b x²). Gives the chance of each top value and, last, of the
+    rest; the logarithm of the weights' sum; and the means of x and x²."""
+    count, mean, mean_square, variance, covariance, square_variance = rest[:6]
+    moved, moved_square = a * variance + b * covariance, a * covariance + b * square_variance
+    chances = np.empty(len(top) + 1)
+    for place in range(len(top)):
+        chances[place] = (a + b * top[place]) * top[place]
+    chances[-1] = np.log(count) + a * (mean + moved / 2) + b * (mean_square + moved_square / 2)
+    highest, whole = chances.max(), 0.0
+    for place in range(len(chances)):
+        chances[place] = math.exp(chances[place] - highest)
+        whole += chances[place]
+    first, second = chances[-1] * (mean + moved), chances[-1] * (mean_square + moved_square)
+    for place in range(len(top)):
+        first += chances[place] * top[place]
+        second += chances[place] * top[place] ** 2
+    return chances / whole, highest + math.log(whole), first / whole, second / whole
+
+
+@compiled
+def _aim(top: Floats, rest: Floats, depth: float) -> tuple[float, float]:
+    """The tilt along the gradient of t whose typical replicate is as rare as a normal `depth`.
+
+    The weights undo any tilt, so a rough one will do.
+    """
+    n = len(top) + rest[0]
+    a, bend, next_bend = depth, 0.0, 0.0
+    for _ in range(3):
+        bend, low, high = next_bend, 0.0, math.inf
+        for _ in range(14):
+            _, log_sum, first, second = _tilted(top, rest, a, -bend * a)
+            divergence = n * (a * (first - bend * second) - log_sum + math.log(n))
+            excess = 2 * divergence / depth**2
+            if second > 0:
+                next_bend = first / (2 * second)
+            if abs(excess - 1) < 0.05:
+                break
+            if excess < 1:
+                low = abs(a)
+            else:
+                high = abs(a)
+            a = math.copysign(min(2 * low, 1e6) if high == math.inf else (low + high) / 2, depth)
+    return a, -bend * a
+
+
+@compiled
+def _draw_top(top: Floats, chances: Floats, counts: Integers, state: np.uint64) -> Floats:
+    """Each replicate's sum, and sum of squares, of its `counts` draws from the top values."""
+    sums, cumulative = np.zeros((2, len(counts))), np.cumsum(chances)
+    steps, last = _GUIDE_STEPS * len(top), len(top) - 1
+    guide, place = np.empty(steps, np.int64), 0
+    for step in range(steps):
+        while place < last and cumulative[place] <= cumulative[-1] * step / steps:
+            place += 1
+        guide[step] = place
+    for replicate in range(len(counts)):
+        total = squares = 0.0
+        for _ in range(counts[replicate]):
+            state += STEP
+            share = uniform(state)
+            place = guide[int(share * steps)]
+            while place < last and cumulative[place] <= cumulative[-1] * share:
+                place += 1
+            total += top[place]
+            squares += top[place] ** 2
+        sums[0, replicate], sums[1, replicate] = total, squares
+    return sums
+
+
+def _law_of_rest(sample: SplitSample, unit: float) -> Floats:
+    """Their count; the means, variances and covariance of x and x²; and x's third cumulant."""
+    count = sample.n - len(sample.top)
+    first, second, third, fourth = sample.rest[:4] / max(count, 1) / unit ** np.arange(1, 5)
+    variance, square_variance = max(second - first**2, 0.0), max(fourth - second**2, 0.0)
+    if variance <= _NOISE * second:
+        return np.array([count, first, second, 0.0, 0.0, 0.0, 0.0])
+    cumulant = third - 3 * first * second + 2 * first**3
+    return np.array(
+        [count, first, second, variance, third - first * second, square_variance, cumulant]
+    )
+
+
+def _draw_rest(
+    rest: Floats, tilt: tuple[float, float], counts: Integers, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The sums and sums of squares of `counts` draws: under the normal law, and the change that
+    gives the sum its true skewness (Cornish and Fisher)."""
+    _, mean, mean_square, variance, covariance, square_variance, cumulant = rest
+    sums = np.outer([mean, mean_square], counts)
+    if not variance:
+        return sums, np.zeros_like(sums)
+    along = np.array([[1.0], [covariance / variance]])
+    unexplained = max(square_variance - covariance**2 / variance, 0.0)
+    first, second = rng.standard_normal((2, len(counts))) * np.sqrt(counts)
+    moved = math.sqrt(variance) * first + counts * (tilt[0] * variance + tilt[1] * covariance)
+    sums += along * moved
+    sums[1] += math.sqrt(unexplained) * second + counts * tilt[1] * unexplained
+    squared_score = moved**2 / (variance * np.maximum(counts, 1))
+    return sums, along * (counts > 0) * cumulant / (6 * variance) * (squared_score - 1)
+
+
+def far_replicates(sample: SplitSample, count: int, depth: float, seed: int) -> WeightedReplicates:
+    """`count` plain replicates, and half as many at each of three depths in each tail. The
+    deepest are as rare as a normal score of `depth`."""
+    unit, n = math.sqrt(sample.sum_squares) or 1.0, sample.n
+    top, rest = sample.top / unit, _law_of_rest(sample, unit)
+    depths = [side * share * depth for side in (-1, 1) for share in (0.45, 0.75, 1.0)]
+    tilts = [(0.0, 0.0), *(_aim(top, rest, each) for each in depths if sample.sum_squares)]
+    sizes = [count, *[count // 2] * (len(tilts) - 1)]
+    rng = np.random.default_rng([seed, _FAR_TAIL, sample.key])
+    drawn, changes, cumulants = [], [], []
+    for place, (tilt, size) in enumerate(zip(tilts, sizes, strict=True)):
+        chances, log_sum, _, _ = _tilted(top, rest, *tilt)
+        from_rest = rng.binomial(n, chances[-1], size)
+        state = np.uint64(stream(seed, _FAR_TAIL, sample.key, place))
+        sums, change = _draw_rest(rest, tilt, from_rest, rng)
+        drawn.append(sums + _draw_top(top, chances[:-1], n - from_rest, state))
+        changes.append(change)
+        cumulants.append(n * (log_sum - math.log(n)) - math.log(size))
+    normal = np.hstack(drawn)
+    # Each replicate is weighed against the whole mixture of tilts, which keeps weights bounded.
+    log_densities = np.array(tilts) @ normal - np.array(cumulants)[:, None]
+    weights = 1 / np.exp(np.minimum(log_densities, 600)).sum(axis=0)
+    shifts, squares = normal + np.hstack(changes)
+    spread = squares - shifts**2 / n
+    variances = np.where(spread > 1e-9 * np.abs(squares), spread, 0.0)
+    return WeightedReplicates(Replicates(unit * shifts, unit**2 * variances), weights, count)

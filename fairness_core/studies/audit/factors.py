@@ -1,0 +1,123 @@
+"""Which columns the audit tests as rating factors, and in plain words why not the others."""
+
+import re
+
+from fairness_core.errors import InputError
+from fairness_core.execution import report_progress
+from fairness_core.grouping import usable_factors
+from fairness_core.grouping.factors import Factor, factor_of
+from fairness_core.grouping.groupings import MAX_NUMERIC_LEVELS, count_levels, finite_number
+from fairness_core.inference.verdicts import ENOUGH_CLAIMS
+from fairness_core.reading.book import Book
+from fairness_core.reading.table import Column
+from fairness_core.studies.audit.options import AuditOptions
+from fairness_core.studies.audit.results import LeftOut
+
+MOST_FACTORS = 60
+_OUTCOME = re.compile(r"claim|\bclms?\b|\bloss(es)?\b|\b(severity|reserves?|settled|recover)")
+_HISTORY = re.compile(r"prior|past|prev|free|bonus|discount|history|\b(last|old|no|since|ncd)\b")
+_PREMIUM = re.compile(r"\b(prem(iums?)?|pred(icted|ictions?)?)\b")
+_ROUNDED_LEVELS = 500  # whole numbers with fewer values are ages and powers, not money
+
+
+def _spaced(column: Column) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", column.name).lower()
+
+
+def _tells_who_claimed(book: Book, column: Column) -> bool:
+    """Whether, as with a claim's status, each level has a claim in almost no row or in most."""
+    whole = book.coverages[-1]
+    query = (
+        "SELECT coalesce(sum(n) FILTER (paid < n / 500), 0), coalesce(sum(paid) FILTER "
+        f"(paid > n * 0.6), 0), sum(paid) FROM (SELECT count(*) AS n, count_if({whole.claims} <> 0)"
+        f" AS paid FROM {book.relation} GROUP BY {column.sql})"
+    )
+    free, told, claims = book.cached(query, lambda: book.database.row(query))
+    return bool(claims >= ENOUGH_CLAIMS and free > book.rows_used / 10 and told >= 0.9 * claims)
+
+
+def _why_an_amount(book: Book, column: Column, levels: int) -> str:
+    """For a number with many values: what gives it away as claims, or as another model's price."""
+    value, premium = finite_number(column), book.coverages[-1].charged
+    rate = f"{premium} / exposure"
+    figures = (
+        f"avg(({value} = 0)::DOUBLE), bool_and({value} = floor({value})), "
+        f"avg({value}) / avg({premium}), corr(asinh({value}), asinh({premium})), "
+        f"avg({value}) / avg({rate}), corr(asinh({value}), asinh({rate}))"
+    )
+    query = f"SELECT {figures} FROM {book.relation}"
+    zeros, is_whole, *likeness = book.cached(query, lambda: book.database.row(query))
+    if is_whole and levels < _ROUNDED_LEVELS:
+        return ""
+    if (zeros or 0) > 0.5:
+        return "it is an amount that is mostly zero, like the claims of another cover"
+    for size, correlation in (likeness[:2], likeness[2:]):
+        if 0.7 < (size or 0) < 1.4 and (correlation or 0) > 0.5:
+            return "it follows the premium in size and order, like another model's"
+    return ""
+
+
+def _why_not_chosen(book: Book, column: Column) -> str:
+    name = _spaced(column)
+    if book.roles.count is not None and column == book.column(book.roles.count):
+        return "it counts the claims"
+    levels, numeric = count_levels(book, column)
+    if _PREMIUM.search(name) and numeric and levels > 2:
+        return "its name says that it is another premium"
+    if _OUTCOME.search(name) and not _HISTORY.search(name):
+        return "its name says that it describes the claims"
+    for coverage in book.coverages:
+        if reason := usable_factors.why_not_by_default(book, coverage, column):
+            return reason
+    if levels > MAX_NUMERIC_LEVELS:
+        return _why_an_amount(book, column, levels) if numeric else ""
+    return "it seems to record the claims themselves" * _tells_who_claimed(book, column)
+
+
+def banded(book: Book, name: str, bands: int) -> Factor:
+    return factor_of(book, name, bands, usable_factors.rare_exposure(book, book.coverages[-1]))
+
+
+def _screened(book: Book, column: Column, bands: int, *, is_named: bool) -> Factor | str:
+    if book.roles.rebalance_by is not None and column == book.column(book.roles.rebalance_by):
+        return "premiums are rebalanced within each of its values"
+    if reason := usable_factors.why_unusable(book, column):
+        return reason
+    if not is_named and (reason := _why_not_chosen(book, column)):
+        return reason
+    try:
+        factor = banded(book, column.name, bands)
+    except InputError:
+        if is_named:
+            raise
+        return "its decimal mark is in doubt"
+    return usable_factors.why_unsplit(book, factor) or factor
+
+
+def choose_factors(
+    book: Book, options: AuditOptions, bands: int
+) -> tuple[list[Factor], list[LeftOut]]:
+    """The named columns or, without any, all that look like rating factors; and the period."""
+    period = [] if options.period is None else [book.column(options.period)]
+    wanted = [*map(book.column, options.by), *period]
+    protected = set(map(book.column, options.protected_columns))
+    declined = set(map(book.column, options.leave_out))
+    factors: list[Factor] = []
+    left_out = []
+    columns = [each for each in dict.fromkeys((*wanted, *book.factors)) if each not in protected]
+    for done, column in enumerate(columns):
+        report_progress("Choosing the factors", done / len(columns))
+        found: Factor | str
+        if column in declined:
+            found = "you left it out"
+        elif options.by and column not in wanted:
+            found = "it is not among the factors that you named"
+        elif len(factors) >= MOST_FACTORS and column not in wanted:
+            found = f"the audit chooses at most {MOST_FACTORS} factors"
+        else:
+            found = _screened(book, column, bands, is_named=column in wanted)
+        if isinstance(found, Factor):
+            factors.append(found)
+        else:
+            left_out.append(LeftOut(column.name, found))
+    return factors, left_out

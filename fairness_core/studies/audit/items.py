@@ -1,0 +1,168 @@
+"""Turns ranked suspects into the items of the result."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fairness_core.inference.estimates import Interval, tail_probability
+from fairness_core.studies.audit.judging import Examiner
+from fairness_core.studies.audit.layers import split_gap
+from fairness_core.studies.audit.ledger import Ledger, total
+from fairness_core.studies.audit.ranking import Ranking
+from fairness_core.studies.audit.results import BreakEven, Direction, Item
+from fairness_core.studies.audit.rows import CoverageRows
+from fairness_core.studies.audit.suspects import Suspect
+
+
+_SWEEPS, _LEAST_STEP = 25, 0.01
+
+
+def credible_multiplier(gap: float, error: float) -> float:
+    """The gap, as a share of premium, less the part of its square that noise accounts for."""
+    return 1 + gap * max(0.0, 1 - (error / gap) ** 2) if gap else 1.0
+
+
+def joint_corrections(ledger: Ledger, findings: Sequence[Suspect]) -> dict[Suspect, float]:
+    """Multipliers that close all the gaps together. Where groups overlap, each one's own A/E
+    would correct the same money twice."""
+    groups = [x for x in findings if x.leverage is None and total(x.weights, ledger.premium) > 0]
+    wanted = [
+        credible_multiplier(x.gap, x.error) * total(x.weights, ledger.premium) for x in groups
+    ]
+    premium, found = ledger.premium.copy(), dict.fromkeys(groups, 1.0)
+    for leverage, slope in ((x.leverage, x.slope) for x in findings if x.leverage is not None):
+        premium *= np.exp(slope * leverage)
+        premium *= ledger.whole_premium / premium.sum()
+    for _ in range(_SWEEPS):
+        steps = []
+        for each, target in zip(groups, wanted, strict=True):
+            steps.append(step := max(target / total(each.weights, premium), _LEAST_STEP))
+            np.multiply(premium, step, out=premium, where=each.weights)
+            found[each] *= step
+        if np.allclose(steps, 1.0, atol=1e-4):
+            break
+    return found
+
+
+def item_of(suspect: Suspect, coverage: CoverageRows, ledger: Ledger) -> Item:
+    selection, weights = suspect.selection, suspect.weights
+    if selection.kind == "slope":
+        ledger = ledger.rebalanced()
+    premium, given = total(weights, ledger.premium), total(weights, coverage.given.premium)
+    base = premium if premium > 0 else 1.0
+    gap, direction = suspect.gap * base, _direction(suspect)
+    layers = None
+    if selection.kind != "book":
+        layers = split_gap(coverage.layers, ledger, suspect.measured, premium, premium + gap)
+    return Item(
+        *(selection.key, selection.coverage, selection.kind, selection.factors, selection.label),
+        verdict=direction,
+        direction=direction,
+        actual_to_expected=1 + suspect.gap if premium > 0 else math.nan,
+        gap=gap,
+        gap_interval=Interval(suspect.limits.low * base, suspect.limits.high * base),
+        p_adjusted=suspect.p_adjusted,
+        n=round(float(weights.sum())),
+        policies=ledger.policies(weights),
+        claim_count=round(float(weights[ledger.claim_rows].sum())),
+        exposure=total(weights, ledger.exposure),
+        claims=premium + gap,
+        premium=premium,
+        level=premium / given if given > 0 else 1.0,
+        correction=credible_multiplier(suspect.gap, suspect.error) if premium > 0 else math.nan,
+        selection=selection,
+        layers=layers,
+        slope=suspect.slope,
+    )
+
+
+def _direction(suspect: Suspect) -> Direction:
+    return "underpays" if suspect.gap > 0 else "overpays"
+
+
+def _break_even(suspect: Suspect, coverage: CoverageRows, examiner: Examiner) -> BreakEven | None:
+    ledger, layers, weights = coverage.adjusted, coverage.layers, suspect.weights
+    usual = total(weights, layers.ordinary.claims) * layers.large_share
+    if not usual > 0 or not suspect.gap > -1:
+        return None
+    needed = (1 / (1 + suspect.gap) - (1 - layers.large_share)) / layers.large_share
+    large = np.maximum(ledger.claims - layers.ordinary.claims / (1 + layers.load), 0.0)
+    large *= layers.large_number > 0
+    tail = tail_probability(examiner.rule.confidence)
+    seen = examiner.estimate(ledger.by_unit(weights * large, weights > 0), "large", tail)
+    low, high = np.nan_to_num(seen.interval("bootstrap_t", tail), posinf=math.inf).tolist()
+    # As everywhere, the group may have been spared the largest claim.
+    scale = math.sqrt(total(weights, ledger.variance) / total(weights, ledger.expected_number))
+    spared = float((large / ledger.scale).max()) * scale
+    limits = Interval(max(low, 0.0) / usual, (high + spared) / usual)
+    return BreakEven(needed, seen.total / usual, limits)
+
+
+def lead_of(suspect: Suspect, coverage: CoverageRows, examiner: Examiner) -> Item:
+    """Its layers show all its claims, so that the reader sees what the large ones did."""
+    ordinary = coverage.layers.ordinary
+    item = item_of(suspect, coverage, ordinary)
+    large = total(suspect.weights, coverage.adjusted.claims - ordinary.claims)
+    return replace(
+        item,
+        verdict="unconfirmed",
+        break_even=_break_even(suspect, coverage, examiner),
+        layers=split_gap(
+            coverage.layers, ordinary, suspect.measured, item.premium, item.claims + large
+        ),
+    )
+
+
+def without_repeats(suspects: Sequence[Suspect], ranking: Ranking) -> list[Suspect]:
+    """Of the explained segments of one factor that point one way, only the clearest is kept."""
+    kept: dict[object, Suspect] = {}
+    for each in sorted(suspects, key=lambda each: each.error / abs(each.gap)):
+        is_repeat = each.selection.kind == "segment" and each in ranking.parents
+        kind = (ranking.root(each), each.selection.coverage, each.selection.factors, each.gap > 0)
+        kept.setdefault(kind if is_repeat else each, each)
+    return list(kept.values())
+
+
+def listed(items: Mapping[Suspect, Item], ranking: Ranking) -> tuple[Item, ...]:
+    """The most money first, each with those that it explains."""
+
+    def by_money(chosen: list[Item]) -> tuple[Item, ...]:
+        return tuple(sorted(chosen, key=lambda each: (-float(f"{abs(each.gap):.9g}"), each.key)))
+
+    tops: dict[Suspect, Item] = {}
+    below: dict[Suspect, list[Item]] = {}
+    for suspect, item in items.items():
+        if (root := ranking.root(suspect)) is not suspect:
+            item = replace(item, explained_by=root.selection.key)
+        if root is suspect or (item.kind == "protected" and root.selection.kind != "protected"):
+            tops[suspect] = item
+        else:
+            below.setdefault(root, []).append(item)
+    return by_money([replace(x, explains=by_money(below.get(s, []))) for s, x in tops.items()])
+
+
+def with_isolation(
+    items: Mapping[Suspect, Item], rows: Mapping[str, CoverageRows]
+) -> dict[Suspect, Item]:
+    """Notes the fewest rows whose claims each item gives away: its own, the rest of the book's,
+    or those that tell it from a decile or from an earlier item."""
+    found, seen = {}, dict[str, list[np.ndarray]]()
+    for name, coverage in rows.items():
+        codes = coverage.deciles.codes
+        marks = [coverage.given.covered & (codes == at) for at in range(codes.max() + 1)]
+        seen[name] = [np.packbits(each) for each in marks]
+    for suspect, item in items.items():
+        covered, sizes = rows[item.coverage].given.covered, [item.policies]
+        if suspect.weights.dtype == bool:
+            own, whole = np.packbits(suspect.weights), np.packbits(covered)
+            others = [whole, *seen[item.coverage]]
+            sizes += [
+                int(np.bitwise_count(own ^ each ^ mirror).sum())
+                for each in others
+                for mirror in (0, whole)
+            ]
+            seen[item.coverage].append(own)
+        found[suspect] = replace(item, singles_out=min(filter(None, sizes), default=0))
+    return found

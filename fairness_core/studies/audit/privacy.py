@@ -1,0 +1,123 @@
+"""The audit, screened."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from fairness_core import wording
+from fairness_core.grouping.range_labels import public, rounded
+from fairness_core.inference.estimates import UNDEFINED
+from fairness_core.studies.audit.findings import scope_of
+from fairness_core.studies.audit.results import Audit, CoverageAudit, Item
+from fairness_core.studies.audit.selection import Criterion, Selection
+from fairness_core.studies.privacy import Screen, coarse
+from fairness_core.studies.publishing import PARTITION, PROSE, listed
+
+
+def _criterion(criterion: Criterion, screen: Screen) -> Criterion:
+    """Without the name of any small level, or an edge that is one policy's value."""
+    words = public(criterion.words)
+    if criterion.smallest_named < screen.min_size:
+        words = f"{criterion.factor} is one of {wording.counted(len(criterion.levels), 'level')}"
+    return replace(criterion, levels=(), words=words)
+
+
+def _selection(selection: Selection, screen: Screen) -> Selection:
+    criteria = tuple(_criterion(each, screen) for each in selection.criteria)
+    label = wording.listed([each.words for each in criteria]) or public(selection.label)
+    if selection.kind == "segment":
+        label = label.removeprefix(f"{criteria[0].factor} is ")
+    return replace(selection, label=label, criteria=criteria)
+
+
+def _item(item: Item, screen: Screen) -> Item:
+    """The layers of a few large claims would give those claims away."""
+    selection, layers, break_even = _selection(item.selection, screen), item.layers, item.break_even
+    screen.labels.setdefault(
+        (scope_of(item.coverage, item.kind, item.factors), item.label), selection.label
+    )
+    if layers is None or 0 < layers.large_claims < screen.min_size:
+        layers = None
+        break_even = break_even and replace(break_even, seen=math.nan, seen_interval=UNDEFINED)
+    return replace(
+        item,
+        key=selection.key,
+        label=selection.label,
+        selection=selection,
+        layers=layers and coarse(layers),
+        break_even=break_even and coarse(break_even, 2),
+    )
+
+
+def _shown(items: Sequence[Item], screen: Screen, keys: dict[str, str]) -> Iterator[Item]:
+    """Where one is left out, those that it explains take its place."""
+    for item in items:
+        scope = scope_of(item.coverage, item.kind, item.factors)
+        is_pooled = any((scope, each) in screen.pooled for each in item.selection.deciles)
+        if item.singles_out < screen.min_size or is_pooled:
+            screen.small.add((scope, item.label))
+            yield from _shown(item.explains, screen, keys)
+            continue
+        shown = _item(item, screen)
+        keys[item.key] = shown.key
+        yield replace(shown, explains=tuple(_shown(item.explains, screen, keys)))
+
+
+def _items(items: Sequence[Item], screen: Screen) -> tuple[Item, ...]:
+    keys: dict[str, str] = {}
+
+    def linked(item: Item) -> Item:
+        parent = item.explained_by and keys.get(item.explained_by)
+        return replace(item, explained_by=parent, explains=tuple(map(linked, item.explains)))
+
+    return tuple(map(linked, sorted(_shown(items, screen, keys), key=lambda x: -abs(x.gap))))
+
+
+def _coverage(coverage: CoverageAudit, screen: Screen) -> CoverageAudit:
+    return replace(
+        screen.partition(coverage),
+        large_claim=rounded(coverage.large_claim, 2),
+        large_share=rounded(coverage.large_share, 2),
+        misallocated=rounded(coverage.misallocated, 2),
+    )
+
+
+def screened(audit: Audit, screen: Screen) -> Audit:
+    return replace(
+        audit,
+        coverages=tuple(_coverage(each, screen) for each in audit.coverages),
+        findings=_items(audit.findings, screen),
+        leads=_items(audit.leads, screen),
+        misallocated=rounded(audit.misallocated, 2),
+        misallocated_interval=coarse(audit.misallocated_interval, 2),
+        thresholds_crossed=tuple(
+            replace(each, label=public(each.label), reference=public(each.reference))
+            for each in audit.thresholds_crossed
+            if min(each.n, each.reference_n) >= screen.min_size
+        ),
+    )
+
+
+_ITEM = listed(
+    "key coverage kind factors label verdict direction actual_to_expected gap gap_interval "
+    "p_adjusted n policies claim_count exposure claims premium level correction slope explained_by",
+    layers=listed("number size large number_ratio size_ratio large_ratio large_claims"),
+    break_even=listed("needed seen seen_interval"),
+)
+_ITEM |= listed(explains=_ITEM)
+PUBLISHED = listed(
+    "status misallocated misallocated_interval factors period replicates",
+    findings=_ITEM,
+    leads=_ITEM,
+    assurance=listed(
+        "coverage all_claims ordinary_claims data_needed ordinary_data_needed is_relative"
+    ),
+    thresholds_crossed=listed(
+        "coverage factors label reference measure value interval threshold n reference_n"
+    ),
+    basis=PROSE,
+    not_tested=PROSE,
+    left_out=listed("name", reason=PROSE),
+    coverages=PARTITION | listed("loss_ratio is_relative large_claim large_share misallocated"),
+    budget=listed("kind share tests"),
+)
