@@ -20,7 +20,6 @@ _KEPT = (128, 256, 512, 1024)
 # The rest is normal enough when its absolute cubes are this small beside its squares (Lyapunov).
 _NORMAL_ENOUGH = 0.1
 _FAR_TAIL = 6
-_GUIDE_STEPS = 8
 _NOISE = 1e-12
 _NO_SHAPE = shape_of(np.zeros(0))
 
@@ -132,25 +131,41 @@ def _aim(top: Floats, rest: Floats, depth: float) -> tuple[float, float]:
 
 
 @compiled
+def _alias_table(chances: Floats) -> tuple[Floats, Integers]:
+    """Walker's table: a slot keeps its own value with some chance, or gives another's."""
+    keeps = chances * (len(chances) / chances.sum())
+    others = np.arange(len(chances))
+    short, tall, shorts, talls = others.copy(), others.copy(), 0, 0
+    for slot in range(len(keeps)):
+        short[shorts] = tall[talls] = slot
+        shorts, talls = shorts + (keeps[slot] < 1), talls + (keeps[slot] >= 1)
+    while shorts and talls:
+        slot, donor = short[shorts - 1], tall[talls - 1]
+        others[slot] = donor
+        keeps[donor] -= 1 - keeps[slot]
+        if keeps[donor] < 1:
+            short[shorts - 1], talls = donor, talls - 1
+        else:
+            shorts -= 1
+    return keeps, others
+
+
+@compiled
 def _draw_top(top: Floats, chances: Floats, counts: Integers, state: np.uint64) -> Floats:
     """Each replicate's sum, and sum of squares, of its `counts` draws from the top values."""
-    sums, cumulative = np.zeros((2, len(counts))), np.cumsum(chances)
-    steps, last = _GUIDE_STEPS * len(top), len(top) - 1
-    guide, place = np.empty(steps, np.int64), 0
-    for step in range(steps):
-        while place < last and cumulative[place] <= cumulative[-1] * step / steps:
-            place += 1
-        guide[step] = place
+    sums, values = np.zeros((2, len(counts))), np.empty(2 * len(top))
+    keeps, others = _alias_table(chances)
+    for place in range(len(top)):
+        values[2 * place], values[2 * place + 1] = top[place], top[others[place]]
     for replicate in range(len(counts)):
         total = squares = 0.0
         for _ in range(counts[replicate]):
             state += STEP
-            share = uniform(state)
-            place = guide[int(share * steps)]
-            while place < last and cumulative[place] <= cumulative[-1] * share:
-                place += 1
-            total += top[place]
-            squares += top[place] ** 2
+            spot = uniform(state) * len(top)
+            slot = np.int64(spot)
+            value = values[np.uint64(2 * slot + (spot - slot >= keeps[np.uint64(slot)]))]
+            total += value
+            squares += value * value
         sums[0, replicate], sums[1, replicate] = total, squares
     return sums
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from fairness_core.execution import report_progress, thread_map
+from fairness_core.execution import thread_map
 from fairness_core.exhibits.basis_words import basis_sentence
 from fairness_core.grouping.usable_factors import likely_period
 from fairness_core.inference.estimates import Interval, tail_probability
@@ -29,7 +29,7 @@ from fairness_core.studies.audit.options import AuditOptions
 from fairness_core.studies.audit.protected_groups import protected_groups, thresholds_crossed
 from fairness_core.studies.audit.ranking import Ranking
 from fairness_core.studies.audit.results import Audit, CoverageAudit, Item, LeftOut, Status
-from fairness_core.studies.audit.rows import BookRows, book_rows, summed
+from fairness_core.studies.audit.rows import BookRows, CoverageRows, book_rows, summed
 from fairness_core.studies.audit.selection import ItemKind
 
 SEARCH_BANDS = 40
@@ -64,27 +64,23 @@ def _plan(book: Book, rows: BookRows, settings: Settings, options: AuditOptions)
     return Plan(rows, settings, options.exact, splits, findings, leads)
 
 
-def _rules(book: Book, rows: BookRows, seed: int) -> list[list[Proposed]]:
-    def search() -> list[list[Proposed]]:
-        return thread_map(lambda each: propose(rows, each, seed), rows.parts, step="Searching")
-
-    if not rows.searched:
-        return [[] for _ in rows.parts]
-    return book.cached(("audit rules", rows.key, seed), search, rows=book.rows_used * 4)
-
-
 def _audit_all(book: Book, plan: Plan) -> list[Audited]:
-    rows, found = plan.rows, []
-    for coverage, rules in zip(rows.parts, _rules(book, rows, plan.settings.seed), strict=True):
-        report_progress(f"Testing {coverage.name}", len(found) / len(rows.coverages))
-        found.append(audit_coverage(plan, coverage, coverage.adjusted, rules))
-    if len(rows.coverages) > 1:
-        report_progress("Testing the total", len(found) / len(rows.coverages))
-        whole = rows.coverages[-1]
-        ledger = summed(whole.given, [each.ledger for each in found], plan.settings)
-        known = {cause: move for each in found for cause, move in each.moves.items()}
-        found.append(audit_coverage(plan, whole, ledger, [], known))
-    return found
+    rows, seed = plan.rows, plan.settings.seed
+
+    def audit_part(coverage: CoverageRows) -> Audited:
+        rules: list[Proposed] = []
+        if rows.searched:
+            key = ("audit rules", rows.key, coverage.name, seed)
+            rules = book.cached(key, lambda: propose(rows, coverage, seed), rows=book.rows_used)
+        return audit_coverage(plan, coverage, coverage.adjusted, rules)
+
+    if len(rows.parts) == 1:
+        return [audit_part(rows.parts[0])]
+    found = thread_map(audit_part, rows.parts, step="Testing each coverage")
+    whole = rows.coverages[-1]
+    ledger = summed(whole.given, [each.ledger for each in found], plan.settings)
+    known = {cause: move for each in found for cause, move in each.moves.items()}
+    return [*found, audit_coverage(plan, whole, ledger, [], known)]
 
 
 def _lists(plan: Plan, audited: list[Audited]) -> tuple[tuple[Item, ...], tuple[Item, ...]]:

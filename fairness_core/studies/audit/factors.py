@@ -25,15 +25,19 @@ def _spaced(column: Column) -> str:
 
 
 def _tells_who_claimed(book: Book, column: Column) -> bool:
-    """Whether, as with a claim's status, each level has a claim in almost no row or in most."""
-    whole = book.coverages[-1]
-    query = (
-        "SELECT coalesce(sum(n) FILTER (paid < n / 500), 0), coalesce(sum(paid) FILTER "
-        f"(paid > n * 0.6), 0), sum(paid) FROM (SELECT count(*) AS n, count_if({whole.claims} <> 0)"
-        f" AS paid FROM {book.relation} GROUP BY {column.sql})"
+    """Whether, as with a claim's status or count, some levels have a coverage's claim in almost no
+    row, and nearly all its claims are in levels where most rows have one."""
+    counts = [f"count_if({x.claims} <> 0) AS paid_{at}" for at, x in enumerate(book.coverages)]
+    tests = " OR ".join(
+        f"(sum(paid_{at}) >= {ENOUGH_CLAIMS} AND sum(n) FILTER (paid_{at} < n / 500) > sum(n) / 10 "
+        f"AND sum(paid_{at}) FILTER (paid_{at} > n * 0.6) >= 0.9 * sum(paid_{at}))"
+        for at in range(len(counts))
     )
-    free, told, claims = book.cached(query, lambda: book.database.row(query))
-    return bool(claims >= ENOUGH_CLAIMS and free > book.rows_used / 10 and told >= 0.9 * claims)
+    query = (
+        f"SELECT {tests} FROM (SELECT count(*) AS n, {', '.join(counts)} FROM {book.relation} "
+        f"GROUP BY {column.sql})"
+    )
+    return bool(book.cached(query, lambda: book.database.row(query)[0]))
 
 
 def _why_an_amount(book: Book, column: Column, levels: int) -> str:
@@ -57,18 +61,20 @@ def _why_an_amount(book: Book, column: Column, levels: int) -> str:
     return ""
 
 
-def _why_not_chosen(book: Book, column: Column) -> str:
+def _why_by_name(book: Book, column: Column) -> str:
     name = _spaced(column)
     if book.roles.count is not None and column == book.column(book.roles.count):
         return "it counts the claims"
-    levels, numeric = count_levels(book, column)
-    if _PREMIUM.search(name) and numeric and levels > 2:
+    if _PREMIUM.search(name) and column.type in ("FLOAT", "DOUBLE"):
         return "its name says that it is another premium"
-    if _OUTCOME.search(name) and not _HISTORY.search(name):
-        return "its name says that it describes the claims"
-    for coverage in book.coverages:
-        if reason := usable_factors.why_not_by_default(book, coverage, column):
-            return reason
+    is_outcome = _OUTCOME.search(name) and not _HISTORY.search(name)
+    return "its name says that it describes the claims" if is_outcome else ""
+
+
+def _why_by_values(book: Book, column: Column) -> str:
+    if reason := usable_factors.why_not_by_default(book, book.coverages[-1], column):
+        return reason
+    levels, numeric = count_levels(book, column)
     if levels > MAX_NUMERIC_LEVELS:
         return _why_an_amount(book, column, levels) if numeric else ""
     return "it seems to record the claims themselves" * _tells_who_claimed(book, column)
@@ -81,10 +87,10 @@ def banded(book: Book, name: str, bands: int) -> Factor:
 def _screened(book: Book, column: Column, bands: int, *, is_named: bool) -> Factor | str:
     if book.roles.rebalance_by is not None and column == book.column(book.roles.rebalance_by):
         return "premiums are rebalanced within each of its values"
-    if reason := usable_factors.why_unusable(book, column):
-        return reason
-    if not is_named and (reason := _why_not_chosen(book, column)):
-        return reason
+    checks = [_why_by_name, usable_factors.why_unusable, _why_by_values]
+    for check in [usable_factors.why_unusable] if is_named else checks:
+        if reason := check(book, column):
+            return reason
     try:
         factor = banded(book, column.name, bands)
     except InputError:

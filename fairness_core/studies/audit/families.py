@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from fairness_core.execution import report_progress
 from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.studies.audit.bands import Bands, Scan, separation
 from fairness_core.studies.audit.budget import Budget
@@ -18,7 +19,7 @@ from fairness_core.studies.audit.slope import leverage_of, slope_suspect
 from fairness_core.studies.audit.suspects import Suspect
 
 MOST_SEGMENTS = 15  # judged for one factor, the clearest first
-_RANGE_TRIES, _MOST_RANGES = 6, 3
+_MOST_RANGES, _MOST_MISSES = 3, 2
 _FOR_RANGES: dict[ItemKind, Fraction] = {"decile": Fraction(1, 5), "segment": Fraction(1, 2)}
 
 
@@ -49,14 +50,14 @@ def _ranges(examiner: Examiner, scan: Scan, tail: Fraction) -> list[Suspect]:
     """The clearest range, then the clearest once that is allowed for. All count in the budget."""
     groups, expected = scan.suspects(scan.ranges, tail), scan.expected.copy()
     found: list[Suspect] = []
-    for _ in range(min(_RANGE_TRIES, len(groups))):
+    for tried in range(len(groups)):
         best = separation(groups, scan.paid, expected).argmax()
         group, groups = groups[best], np.delete(groups, best, axis=0)
         if confirmed := _try(examiner, scan.bands, group, tail):
             found += confirmed
             for side in (group, ~group):
                 expected[side] *= quotient(scan.paid[side].sum(), expected[side].sum(), 1.0)
-        if len(found) == _MOST_RANGES:
+        if len(found) == _MOST_RANGES or tried + 1 - len(found) == _MOST_MISSES:
             break
     return found
 
@@ -119,7 +120,8 @@ def examine(
     found = Examination()
     _deciles(examiner, coverage, budget, found)
     _slope(examiner, coverage.rate, budget, found)
-    for bands in rows.factors:
+    for done, bands in enumerate(rows.factors):
+        report_progress("Testing the factors", done / len(rows.factors))
         _factor(examiner, bands, budget, found)
     found.suspects += hidden_suspects(examiner, rules, rows.held_out(examiner.rule.seed), budget)
     for split in splits:

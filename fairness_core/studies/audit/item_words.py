@@ -67,12 +67,12 @@ def figures(item: Item, audit: Audit) -> str:
     ratio = wording.count(100 * item.actual_to_expected)
     if item.is_lead:
         return (
-            f"For these {policies}, ordinary claims point to {ratio} of claims per 100 of premium: "
+            f"For these {policies}, ordinary claims point to claims of {ratio} per 100 of premium: "
             f"a gap of about {rough(amount)}."
         )
     limits = _range(item)
     sure = f" ({limits}, at {wording.level(audit.settings.confidence)} confidence)" * bool(limits)
-    said = f"{policies}, by about {wording.money(amount)}{sure}."
+    said = f"That is about {wording.money(amount)} on {policies}{sure}."
     if math.isnan(item.actual_to_expected):
         return f"{said} They have claims, but no premium."
     level = ", at the book's own level" * (abs(item.level - 1) > 0.005)
@@ -80,7 +80,7 @@ def figures(item: Item, audit: Audit) -> str:
 
 
 def sentence(item: Item, audit: Audit) -> str:
-    return f"{title(item, audit)}{'.' if item.is_lead else ':'} {figures(item, audit)}"
+    return f"{title(item, audit)}. {figures(item, audit)}"
 
 
 def _more_or_less(ratio: float, more: str, less: str) -> str:
@@ -117,7 +117,7 @@ def break_even_sentence(found: BreakEven | None) -> str:
     limits = f"{times(low)} to {times(high)}" if math.isfinite(high) else "with no upper limit"
     is_offset = low <= found.needed <= high and not low <= 1 <= high
     offset = ", so they seem to make up for it" * is_offset
-    return f"{said} So far they cost {times(found.seen)} times ({limits}){offset}."
+    return f"{said} So far the multiple is {times(found.seen)} ({limits}){offset}."
 
 
 def why(item: Item) -> str:

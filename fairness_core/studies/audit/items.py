@@ -15,7 +15,6 @@ from fairness_core.studies.audit.results import BreakEven, Direction, Item
 from fairness_core.studies.audit.rows import CoverageRows
 from fairness_core.studies.audit.suspects import Suspect
 
-
 _SWEEPS, _LEAST_STEP = 25, 0.01
 
 

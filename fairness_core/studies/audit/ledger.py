@@ -12,15 +12,24 @@ Weights = np.ndarray
 
 
 @compiled
+def _weighted_sum(weights: Weights, amounts: Floats) -> float:
+    first = second = third = fourth = 0.0
+    whole = len(amounts) - len(amounts) % 4
+    for block in range(whole // 4):
+        row = 4 * block
+        first += np.float64(weights[row]) * amounts[row]
+        second += np.float64(weights[row + 1]) * amounts[row + 1]
+        third += np.float64(weights[row + 2]) * amounts[row + 2]
+        fourth += np.float64(weights[row + 3]) * amounts[row + 3]
+    for row in range(whole, len(amounts)):
+        first += np.float64(weights[row]) * amounts[row]
+    return (first + second) + (third + fourth)
+
+
 def total(weights: Weights, amounts: Floats) -> float:
     """Unlike a BLAS product, it adds in one order on any number of threads."""
-    even = odd = 0.0
-    for row in range(1, len(amounts), 2):
-        even += weights[row - 1] * amounts[row - 1]
-        odd += weights[row] * amounts[row]
-    if len(amounts) % 2:
-        even += weights[-1] * amounts[-1]
-    return even + odd
+    # As bytes, marks are multiplied. As truth values, each would be a branch to mispredict.
+    return _weighted_sum(weights.view(np.uint8) if weights.dtype == bool else weights, amounts)
 
 
 def quotient(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:

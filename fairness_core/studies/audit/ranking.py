@@ -153,6 +153,8 @@ def _greedy(
     def strength(suspect: Suspect) -> tuple[bool, float]:
         conditions = len(suspect.selection.criteria) * (suspect.selection.kind == "hidden")
         evidence = sum(fit.evidence(suspect.contrast) for fit in fits)
+        # Of a group and its mirror image, the smaller is the one that stands out.
+        evidence *= 1 - 1e-6 * ledger.share(suspect.weights)
         return suspect in favoured, evidence * _CONDITION_DISCOUNT**conditions
 
     for each in context.first:
