@@ -23,6 +23,8 @@ if TYPE_CHECKING:  # for editors and type checkers, which cannot follow `__getat
     from fairness_core.evidence.outcome import Verification as Verification
     from fairness_core.evidence.report import Report as Report
     from fairness_core.evidence.verification import verify as verify
+    from fairness_core.studies.audit.results import Audit as Audit
+    from fairness_core.studies.audit.study import audit as audit
     from fairness_core.studies.compare.results import Comparison as Comparison
     from fairness_core.studies.compare.study import compare as compare
     from fairness_core.studies.fit.results import Fit as Fit

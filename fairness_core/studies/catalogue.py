@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 # In the order of a report's chapters.
 NAMES = (
     "review",
+    "audit",
     "segments",
     "monitor",
     "protected",

@@ -25,6 +25,7 @@ from tests.support import fairness
 SHARED = ROLES | {"id": "id", "groups": 3, "resamples": 99, "confidence": 0.8}
 KEYWORDS = {
     "review": {"by": "zone"},
+    "audit": {"attribute": "zone"},
     "segments": {"by": ["zone", "value"]},
     "monitor": {"period": "year", "by": "zone"},
     "protected": {"attribute": "zone"},

@@ -40,7 +40,7 @@ def rows_of(
 ) -> tuple[BookRows, list[LeftOut]]:
     book.roles.require_pairs()
     factors, left_out = choose_factors(book, options, settings.groups)
-    is_searched = options.search and len(factors) > 1
+    is_searched = not options.no_search and len(factors) > 1
     searched = [banded(book, each.name, SEARCH_BANDS) for each in factors if is_searched]
     return book_rows(book, settings, factors, searched, options.protected_columns), left_out
 

@@ -8,10 +8,10 @@ from fairness_core.studies.audit.results import Allowance
 from fairness_core.studies.audit.selection import ItemKind
 
 WEIGHTS: dict[ItemKind, int] = {
-    "book": 10,
-    "slope": 10,
-    "decile": 30,
-    "segment": 30,
+    "book": 5,
+    "slope": 5,
+    "decile": 45,
+    "segment": 25,
     "hidden": 10,
     "protected": 10,
 }

@@ -60,11 +60,12 @@ def _opening(found: Portrait, audit: Audit) -> Section:
 
 
 def _who(found: Portrait) -> Section:
-    traits = found.traits[:_MOST_TRAITS]
+    clear = [each for each in found.traits if each.share - each.rest_share >= _TELLING]
+    traits = (clear or found.traits)[:_MOST_TRAITS]
     telling = [
         f"{each.words} ({wording.percent(each.share)} against {wording.percent(each.rest_share)})"
-        for each in traits
-        if each.share - each.rest_share >= _TELLING and each.factor not in found.selection.factors
+        for each in clear
+        if each.factor not in found.selection.factors
     ]
     said = "In the other factors, it is much like the rest of the book."
     if telling:
@@ -138,9 +139,9 @@ def _largest(found: Portrait) -> Section:
     first, said = found.largest[0], ""
     if found.claims > 0 and found.premium > 0 and found.selection.kind != "protected":
         said = (
-            f"The largest makes {wording.percent(first.claims / found.claims)} of its cost. Without "
-            f"it, claims are {_per_100((found.claims - first.claims) / found.premium)} per 100 of "
-            "premium."
+            f"The largest makes {wording.percent(first.claims / found.claims)} of its cost. "
+            f"Without it, claims are {_per_100((found.claims - first.claims) / found.premium)} "
+            "per 100 of premium."
         )
     kinds = {"Line in the file": "count", "Policy": TEXT, "Claims": "amount", "Premium": "amount"}
     table = exhibit(
@@ -159,7 +160,7 @@ def _correction(item: Item | None, audit: Audit) -> Section:
     parent = audit.item(item.explained_by or "")
     if parent and not item.is_lead:
         said = f"Correct the stronger finding first. {item_words.title(parent, audit)}."
-        return Section(title, remarks=[said, item_words.advice(parent)])
+        return Section(title, remarks=[said, "Then audit again, to see whether a gap is left."])
     said = ""
     if not item.is_lead and item.kind not in ("slope", "protected") and item.premium > 0:
         said = (

@@ -43,7 +43,7 @@ def _families(plan: Plan, options: AuditOptions) -> Iterator[str]:
     if not plan.rows.factors:
         yield "Rating factors: no column could serve as one. Faults along them can hide in deciles."
     elif not plan.rows.searched:
-        cause = "it needs two factors" if options.search else "it was turned off"
+        cause = "it was turned off" if options.no_search else "it needs two factors"
         yield f"Combinations of factors: there was no search, since {cause}."
     if not options.protected_columns:
         yield "Protected groups: no attribute was named."

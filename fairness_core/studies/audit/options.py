@@ -26,8 +26,8 @@ class AuditOptions(Options):
     period: str | None = option(
         None, COLUMN, "A year or date column, to test and to follow gaps through.", "Period"
     )
-    search: bool = option(
-        True, SWITCH, "Look for mispriced combinations of factors.", "Search for hidden segments"
+    no_search: bool = option(
+        False, SWITCH, "Do not look for mispriced combinations of factors.", "Skip hidden segments"
     )
     attribute: tuple[str, ...] = _as_in_protected("attribute")
     probability: tuple[str, ...] = _as_in_protected("probability")
@@ -64,6 +64,6 @@ OUTLINE = Outline(
     "Audit",
     asked_by=("audit",),
     # Asking for the segments study must not narrow the audit. Both take the period and attribute.
-    renamed_in_report={"by": "audit_by", "search": "audit_search"},
+    renamed_in_report={"by": "audit_by"},
     has_findings=True,
 )

@@ -123,12 +123,16 @@ def _largest(book: Book, members: Members) -> tuple[LargeRow, ...]:
 
 def portrait_of(book: Book, audit: Audit, selection: Selection) -> Portrait:
     members = members_of(book, audit, selection)
-    ledger, weights, is_whole = members.ledger, members.weights, selection.kind == "book"
+    ledger, weights = members.ledger, members.weights
+    is_whole, is_hidden = selection.kind == "book", selection.kind == "hidden"
     claims, premium = total(weights, ledger.claims), total(weights, ledger.premium)
     examiner = Examiner(ledger, audit.settings, audit.options.exact)
     tail = tail_probability(audit.settings.confidence)
     judged = examiner.judge(None if is_whole else weights, selection.label, tail)
-    traits = filter(None, (_trait(each, members) for each in members.rows.factors))
+    # A hidden segment is drawn on the finer bands, so only they describe its own factors exactly.
+    finer = [x for x in members.rows.searched if x.factor and x.factor.name in selection.factors]
+    bands = {x.factor.name: x for x in (*members.rows.factors, *finer * is_hidden) if x.factor}
+    traits = filter(None, (_trait(each, members) for each in bands.values()))
     layers = split_gap(members.coverage.layers, ledger, weights, premium, claims)
     return Portrait(
         selection,
