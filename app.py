@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from fairness_core import wording
 from fairness_core.locations import DASHBOARD
-from fairness_core.ui import page
+from fairness_core.ui import page, state
 from fairness_core.ui.server import sessions, warm_up
 
 PAGES = {
@@ -47,5 +48,5 @@ chosen = st.navigation(
     },
     position="top",
 )
-with page.explaining():
+with page.explaining(), wording.in_currency(state.currency()):
     chosen.run()

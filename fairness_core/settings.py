@@ -1,6 +1,7 @@
 """Every option that the studies share. Nothing here needs numba, so `--help` answers at once."""
 
 import math
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -46,6 +47,16 @@ def _sign(signs: Mapping[str, str]) -> Kind:
         return one_of(name, next((k for k, sign in signs.items() if sign == given), given), signs)
 
     return Kind(check, str, "|".join(signs), choices=tuple(signs))
+
+
+def _currency(name: str, given: object) -> str:
+    sign = given.strip() if isinstance(given, str) else ""
+    kinds = {unicodedata.category(each) for each in sign.removesuffix(".")}
+    if not 0 < len(sign) <= 5 or not all(each == "Sc" or each[0] in "LM" for each in kinds):
+        raise InputError(
+            f"{named(name)} must be a sign or a code, such as € or CHF; got {given!r}."
+        )
+    return sign
 
 
 def _code_page(name: str, given: Any) -> str:
@@ -253,6 +264,12 @@ class Settings(Rule):
     )
     cap_by_coverage: ByName | None = option(
         None, one_or_by_name(AMOUNT), "Caps for single coverages, which `cap` takes too.", "Cap"
+    )
+    currency: str | None = option(
+        None,
+        Kind(_currency, str, "SIGN"),
+        "A sign or code, such as € or CHF, for amounts in sentences. It changes no figure.",
+        "Currency",
     )
 
     def __post_init__(self) -> None:

@@ -51,6 +51,11 @@ def in_currency(sign: str | None) -> Iterator[None]:
         _currency.reset(token)
 
 
+def change_currency(sign: str | None) -> None:
+    """Until the enclosing `in_currency` ends."""
+    _currency.set(sign or "")
+
+
 def currency_prefix() -> str:
     """A sign touches its amount, as in €5, and a word does not, as in CHF 5."""
     sign = _currency.get()

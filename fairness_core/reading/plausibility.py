@@ -161,6 +161,7 @@ def likely_mistakes(book: Book) -> Iterator[Caution]:
     yield from _outline_labels(book)
 
 
+@wording.in_currency(None)  # the warnings are filed, and must not depend on who asks first
 def data_checks_of(book: Book) -> DataChecks:
     """Money is that of all coverages together, or of the first of several rival models."""
 

@@ -88,7 +88,7 @@ def _trials(settings: Settings, caps: dict[str, float]) -> Iterator[Rerun]:
         yield Rerun("Capped claims", settings, usable, only_groups=True)
     # Whether premiums carry loadings is a fact about the book, not a choice among verdicts.
     usual = Settings(rebalance=settings.rebalance and Change.LOSS_RATIO.applies)
-    if settings != usual:
+    if replace(settings, currency=None) != usual:
         yield Rerun("Default settings", usual)
 
 

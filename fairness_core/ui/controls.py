@@ -13,6 +13,7 @@ from fairness_core.settings import Settings
 from fairness_core.ui import basis, focus, state
 
 KEEP: dict[str, Any] = {"persist_state": "session"}
+_CURRENCIES = ("$", "€", "£", "¥", "CHF", "kr")
 _LARGEST_TYPED = 2**53 - 1  # a browser's numbers are doubles
 
 
@@ -24,6 +25,8 @@ def _fitted(among: Sequence[Any], saved: Any, usual: Any) -> tuple[Sequence[Any]
     """A saved number joins the choices, since a command takes any. A name must be among them."""
     if isinstance(saved, list):
         return among, [each for each in saved if each in among]
+    if isinstance(saved, str) and among is _CURRENCIES:
+        return [*dict.fromkeys([*among, saved])], saved
     if isinstance(saved, int | float):
         return sorted({*among, saved}), saved
     return among, saved if saved is None or saved in among else usual
@@ -106,6 +109,7 @@ def settings() -> Settings:
         basis.offer(book)
     with st.sidebar:
         ask("confidence", among=(0.8, 0.9, 0.95, 0.99), format_func=wording.level)
+        ask("currency", among=_CURRENCIES, accept_new_options=True, placeholder="Choose or type")
         ask("rebalance", for_book=True)
         with st.expander("More settings"):
             ask("correction", format_func=wording.CORRECTION_WORDS.__getitem__)
@@ -114,7 +118,9 @@ def settings() -> Settings:
             ask("tolerance")
             ask("resamples", step=1000)
             ask("seed")
-    return state.with_settings(Settings(**chosen))
+    asked = Settings(**chosen)
+    wording.change_currency(asked.currency)
+    return state.with_settings(asked)
 
 
 def group_by(book: Book, options: type[Options]) -> str | None:

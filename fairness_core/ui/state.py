@@ -92,6 +92,11 @@ def with_settings(settings: Settings) -> Settings:
     return settings
 
 
+def currency() -> str | None:
+    settings = st.session_state.get("sidebar settings")
+    return cast(Settings, settings).currency if settings else None
+
+
 def settings_of(study: str) -> Settings:
     """Those that its latest result was asked for, before the basis added to them."""
     return cast(Settings, st.session_state.get("runs", {}).get(study, (Settings(),))[0])
