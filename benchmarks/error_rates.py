@@ -50,7 +50,7 @@ FAIR = (
 )
 HEADLINE = (Scenario("Belgian", 20_000, coverages=5), Scenario("French", 60_000, coverages=5))
 UNFAIR = tuple(Scenario("Belgian", 160_000, overcharge=each) for each in (1 / 0.7, 1.3, 1.2))
-UNFAIR += (Scenario("French", 60_000, overcharge=2),)
+UNFAIR += (Scenario("Belgian", 20_000, overcharge=2), Scenario("French", 60_000, overcharge=2))
 
 
 def deciles(rate: np.ndarray, exposure: np.ndarray) -> np.ndarray:

@@ -26,6 +26,7 @@ VERDICT_METHOD = (
     "fairness: the detectable gap is the smallest that the group's data could have shown with "
     "80% power. A group with under 10 claims, seen and expected, is not judged.",
 )
+_SPARED = "An interval below 1 is no evidence where the group merely had no large claim."
 _UNCONFIRMED = (
     "Unconfirmed is short of a finding: the number of claims is unusual, or the gap could be luck "
     "with large claims."
@@ -159,6 +160,8 @@ def verdict_exhibit(
     ]
     if any(row.verdict == "unconfirmed" for row in rows):
         note = f"{note} {_UNCONFIRMED}".strip()
+    if any((row.verdict, row.reason) == ("no_evidence", "large_claim_luck") for row in rows):
+        note = f"{note} {_SPARED}".strip()
     return exhibit(title, kinds, cells, note)
 
 

@@ -18,7 +18,7 @@ from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.numerics.weighted_cuts import band_of
 from fairness_core.inference.partitions import OVERALL, Group, Partition
 from fairness_core.inference.periods import noise_left
-from fairness_core.reading.book import Book, Coverage
+from fairness_core.reading.book import TOTAL, Book, Coverage
 from fairness_core.reading.database import number
 from fairness_core.reading.number_arrays import MOST_ROWS_HELD, Held, batches
 from fairness_core.settings import Settings
@@ -30,6 +30,19 @@ _CLAIMS_IN_A_CELL = 3
 def has_repeated_policies(book: Book) -> bool:
     query = f"SELECT count(*) > count(DISTINCT policy) FROM {book.relation}"
     return book.has_units and book.cached(query, lambda: book.database.row(query)[0])
+
+
+def _at_own_loss_ratios(book: Book, total: Coverage) -> Coverage:
+    """Loadings differ by coverage, so a total adds up premiums that are each scaled on their own.
+    Otherwise a group would seem to overpay for buying more of a dearly loaded cover."""
+    if total.name != TOTAL or len(book.roles.claim) == 1 or not Change.LOSS_RATIO.applies:
+        return total
+    parts = []
+    for each in book.coverages[:-1]:
+        paid, charged = book.total(each.claims), book.total(each.unbalanced)
+        parts.append(f"{each.unbalanced} * {number(max(paid, 0) / charged if charged > 0 else 1)}")
+    premium = f"({' + '.join(parts)})"
+    return replace(total, premium=premium, unbalanced=premium) if book.total(premium) > 0 else total
 
 
 def _adjusted(book: Book, coverage: Coverage, cap: float | None) -> Coverage:
@@ -147,7 +160,8 @@ def _partition(
     held: Held | None,
 ) -> Partition:
     rebalanced = rebalance or cap is not None
-    tested = _adjusted(book, coverage, cap) if rebalanced else coverage
+    tested = _at_own_loss_ratios(book, coverage) if rebalance else coverage
+    tested = _adjusted(book, tested, cap) if rebalanced else tested
     (*totals, whole), units = _collect(book, tested, grouping, held)
     parts, sizes = units.split()
     # A policy that spans groups ties them together, so then the groups cannot stand for the whole.

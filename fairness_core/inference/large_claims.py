@@ -39,13 +39,13 @@ def size_beyond_largest(sizes: Floats) -> float:
 def unseen_allowance(sizes: Floats) -> float:
     """What a group may owe to a kind of large claim that only it has, and that has not occurred.
 
-    Nothing while the five largest of the sorted `sizes` make under 5% of the cost, rising to half
-    the largest at 10%. A few claims among few are not large, so they must be three times the mean.
+    Nothing while the five largest of the sorted `sizes` make under 5% of the cost, rising at 10%
+    to the third largest, which one giant cannot inflate. The five must be three times the mean.
     """
     positive = sizes[np.searchsorted(sizes, 0.0, "right") :]
     if len(positive) == 0 or (top := positive[-5:].sum() / positive.sum()) < 15 / len(positive):
         return 0.0
-    return float(positive[-1] / 2 * np.clip(top / 0.05 - 1, 0, 1))
+    return float(positive[-3] * np.clip(top / 0.05 - 1, 0, 1))
 
 
 @compiled
