@@ -12,6 +12,7 @@ import duckdb
 from benchmarks.common import print_header, print_row
 from fairness_core.reading.database import text
 from fairness_core.reading.files import read_book
+from fairness_core.reading.plausibility import data_checks_of
 
 _BOOK = """
 SELECT i AS policy, round(0.05 + hash(i, 1) % 950 / 1000, 3) AS exposure,
@@ -31,6 +32,16 @@ def _write(folder: str, rows: int, suffix: str) -> Path:
     return path
 
 
+def _write_wide(folder: str, columns: int) -> Path:
+    path, names = Path(folder) / f"wide_{columns}.csv", (f"t{at}" for at in range(columns))
+    cells = (
+        ",".join(("ab", "cd", "ef")[row * at % 3] for at in range(columns)) for row in range(1000)
+    )
+    rows = (f"{row % 7},{1 + row % 5},1,{each}" for row, each in enumerate(cells))
+    path.write_text("\n".join([f"claims,premium,exposure,{','.join(names)}", *rows]))
+    return path
+
+
 def _bare(path: Path) -> None:
     with duckdb.connect() as connection:
         reader = f"read_{path.suffix[1:]}"
@@ -40,7 +51,7 @@ def _bare(path: Path) -> None:
 def _ours(path: Path, with_checks: bool = False) -> None:
     book = read_book(path, claim="claims", prediction="premium", exposure="exposure")
     if with_checks:
-        assert book.checks.used.rows == book.rows_read
+        assert data_checks_of(book).used.rows == book.rows_read
     book.close()
 
 
@@ -75,6 +86,9 @@ def main() -> None:
             _compare(f"{rows:,} rows of {suffix}, against bare DuckDB", ours, bare, target)
             _compare("The same with its data checks", checked, bare, "")
             _compare("Against a tenth of the rows", ours, tenth, "12")
+        works = [partial(_ours, _write_wide(folder, columns), True) for columns in (3000, 300)]
+        wide, narrow = _best(works, arguments.repeats)
+        _compare("1,000 rows of 3,000 text columns, against 300", wide, narrow, "12")
 
 
 if __name__ == "__main__":

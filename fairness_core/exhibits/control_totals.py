@@ -12,9 +12,11 @@ def totals_exhibit(book: Book) -> Exhibit:
     kinds |= {"Premium": "total", "A/E": "ratio"}
     cells = []
     for coverage in book.coverages:
-        exposure, claims, premium = map(book.total, ("exposure", coverage.claims, coverage.premium))
+        claims, premium = map(book.total, (coverage.claims, coverage.premium))
+        insured = book.for_coverage(coverage)
+        sizes = insured.rows_used, insured.total("exposure")
         ratio = claims / premium if premium > 0 else math.nan
-        cells.append((coverage.name, book.rows_used, exposure, claims, premium, ratio))
+        cells.append((coverage.name, *sizes, claims, premium, ratio))
     return exhibit("Control totals", kinds, cells, "Check these against your own records.")
 
 

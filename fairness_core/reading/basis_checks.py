@@ -179,6 +179,11 @@ def piled_dates(book: Book) -> tuple[str, str, int, float] | None:
 
 
 def _uncovered(book: Book) -> Iterator[Caution]:
+    if (
+        book.roles.coverage_column
+        and book.table.find(book.roles.coverage_column) in book.role_columns
+    ):
+        return  # each row says which cover it is
     for each in book.coverages[: len(book.roles.prediction)]:
         if (part := book.for_coverage(each)) is book:
             continue

@@ -57,7 +57,7 @@ def _netted_sql(rows: str, lines: str, roles: Roles) -> str:
     amounts = ", ".join(f"{finite(name)} AS {name}" for name in money)
     lines = (
         f"SELECT *, CASE WHEN exposure <> 0 THEN printf('%.2e', ({' + '.join(premiums) or 0}) / "
-        f"exposure) END AS rate FROM (SELECT source_row, own, exposure, {amounts} FROM {lines})"
+        f"exposure + 0) END AS rate FROM (SELECT source_row, own, exposure, {amounts} FROM {lines})"
     )
     offset = (
         f"SELECT *, {_sum('exposure', 'own')} AS net, max(exposure) OVER (PARTITION BY own) AS "

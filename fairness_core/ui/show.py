@@ -76,8 +76,8 @@ def book_line(book: Book, *, synthetic: bool) -> None:
     facts += [f"{premiums[0]} against {claims[0]}"] if len(premiums) == 1 else []
     facts += [f"{left_out:,} left out"] if left_out else []
     badge = '<span class="badge">Synthetic data</span>' if synthetic else ""
-    st.html(f'<p class="note">{badge}{escape(" · ".join(facts))}</p>')
-    note(left_out_sentence(data_checks_of(book)))
+    money = escape(left_out_sentence(data_checks_of(book)))
+    st.html(f'<p class="note">{badge}{escape(" · ".join(facts))}{money and "<br>"}{money}</p>')
 
 
 def metrics(figures: dict[str, str]) -> None:

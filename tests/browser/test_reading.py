@@ -15,16 +15,19 @@ def test_french_motor_joins_to_its_control_totals(user):
     assert totals["Exposure"] == pytest.approx(358_499.45, abs=0.005)
 
 
-def test_french_coverages_join_by_policy_and_year(user):
+def test_french_coverages_take_three_clicks_from_upload_to_verdict(user):
     user.upload(public_book("france_coverages_premiums"))
     user.upload(public_book("france_coverages_claims"), place=1)
-    user.sees("1,314 claims")
-    totals = pd.read_csv(user.download()).iloc[0]
-    assert (totals["Claims"], totals["Premium"]) == pytest.approx((9_351_540, 22_269_898), abs=0.5)
+    user.sees("1,278 claims")
+    totals = pd.read_csv(user.download()).set_index("Coverage")
+    assert list(totals.index) == ["Damage", "Fire", "Theft", "TPL", "Windscreen", "total"]
+    assert totals["Premium"]["TPL"] == pytest.approx(8_713_816 + 445_230, abs=1)
     user.click("Review this book")
+    user.page.locator("h1", has_text="Summary").wait_for()
+    user.sees("with no policy to match")
     user.go("Data checks")
     user.sees("share 6 keys")
-    assert len(pd.read_csv(user.download("Save the claims left out"))) == 1314
+    assert len(pd.read_csv(user.download("Save the claims left out"))) == 1278 + 213
 
 
 def test_a_workbook_needs_its_sheet_and_can_be_filtered(user, tmp_path):

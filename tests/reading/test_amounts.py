@@ -6,7 +6,11 @@ import pytest
 
 from fairness_core import InputError, fit, report, review, verify
 from fairness_core.earlier.versions import under
+from fairness_core.settings import Settings
 from fairness_core.studies.catalogue import study_named
+from fairness_core.studies.fit.books import book_with_premiums
+from fairness_core.studies.fit.options import FitOptions
+from fairness_core.ui.upload.files import Upload
 from tests.reading.books import codes, labels, read, saved, values
 from tests.support import fair_book, fairness, page_app, page_text
 
@@ -141,6 +145,36 @@ def test_several_coverages_are_fitted_without_predictions():
         assert np.sum(premiums.to_numpy()) == pytest.approx(cost.sum(), rel=0.01)
     with pytest.raises(InputError, match="its own prediction"):
         review(frame, claim=["y", "other"], prediction=[])
+
+
+@pytest.mark.parametrize("form", ["ledger", "rates", "long"])
+def test_challengers_premiums_keep_the_books_money(form):
+    frame, roles = cancellations().assign(z=lambda rows: rows.id % 3), {"exposure": "e", "id": "id"}
+    if form == "rates":
+        frame = frame.assign(y=frame.y / frame.e, p=frame.p / frame.e)
+        roles |= {"claim_is_rate": True, "prediction_is_rate": True}
+    elif form == "long":
+        frame = frame.assign(cover=np.where(frame.id % 8 < 4, "Fire", "Theft"))
+        roles |= {"claim": ["Fire", "Theft"], "coverage_column": "cover", "claim_amount": "y"}
+    book, study = read(frame, **roles), study_named("fit")
+    options = FitOptions(factor=("z",), model=("constant",), coverage=book.coverages[0].name)
+    fitted = study.run(book, Settings(resamples=19), options)
+    again = book_with_premiums(book, fitted, "constant")
+    assert again.total("claims_0") == pytest.approx(book.total("claims_0"))
+    assert again.total("premium_0") == pytest.approx(fitted.premiums().sum().sum())
+
+
+@pytest.mark.parametrize(("loading", "is_charged"), [(1, False), (1.6, True)])
+def test_the_upload_confirms_its_guesses_in_one_click(tmp_path, loading, is_charged):
+    long = long_and_wide()[0].rename(columns={"y": "paid", "p": "premium"})
+    long.assign(premium=long.premium * loading).to_csv(path := tmp_path / "long.csv", index=False)
+    app = page_app("start")
+    app.session_state["upload"] = Upload("long", path.name, lambda: path, 1)
+    assert not app.run().warning or is_charged
+    next(each for each in app.button if each.label == "Review this book").click().run()
+    book = app.session_state["book"]
+    assert not app.exception and book.roles.claim == ("Fire", "Legal", "Theft")
+    assert ("scaled to the claims" in page_text(app)) == is_charged
 
 
 def with_a_lost_claim():

@@ -61,9 +61,9 @@ def header_place(rows: Sequence[list[str]]) -> int | None:
             break
         if numeric and not names:
             continue
-        if best is not None and Change.TABLES_AS_MEANT.applies and are_units([*names]):
-            continue
         score = (len(names), sum(map(is_word, cells)))
+        if score[1] <= best_score[1] and Change.TABLES_AS_MEANT.applies and are_units([*names]):
+            continue
         # Of two equal rows of names, the lower is the header, unless it repeats or gives units.
         is_lower = score == best_score and numeric and cells != rows[best or 0]
         if score > best_score or (is_lower and not any(c.strip()[:1] in "([" for c in names)):

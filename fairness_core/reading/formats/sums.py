@@ -36,7 +36,7 @@ class Amounts:
 
     def __init__(self, values: Floats) -> None:
         self.values, self.filled = values, np.nan_to_num(values)
-        head = self.filled[:1000]
+        self.largest, head = abs(self.filled).max(axis=0), self.filled[:1000]
         self.unit = np.zeros(values.shape[1])  # of the last digit written
         for unit in (1e-4, 1e-3, 1e-2, 1e-1, 1.0):
             self.unit[(abs(head / unit - np.round(head / unit)) < 1e-6).all(axis=0)] = unit
@@ -103,6 +103,8 @@ class _Blocks:
                 self.values[rows], sums, rows - float(start), self.values[rows - 1]
             )
             yield from rows[fits].tolist()
+            if (abs(sums[-1]) >= 2 * self.amounts.largest).all():
+                return  # no row is large enough
             low, size = low + size, min(16 * size, 1 << 16)
 
     def _closed(self, path: list[_Boundary], end: int) -> _Boundary:
@@ -172,7 +174,9 @@ def _wildcards(amounts: Amounts, rows: Places, codes: Places) -> Iterator[tuple[
         if sizes[label] < len(rows) - sizes[label] + _DEEPEST and sizes[label] < len(rows) - 1:
             times = np.arange(1.0, _DEEPEST)[:, None] * rest[label]
             equal = amounts.equal(own[label], times, np.array(float(len(rows)))) & (times != 0)
-            if equal.any():
+            # Two halves of a book hold the same number of policy-years, and nothing else alike.
+            is_half = 2.1 * sizes[label] > len(rows) and filled.shape[1] > 1
+            if equal.any(axis=0).sum() > is_half:
                 yield int(label), equal.any(axis=0)
 
 

@@ -30,7 +30,8 @@ def _ends_in_sum(values: Floats) -> bool:
         running, addends = before.cumsum(axis=0), (before != 0).cumsum(axis=0)
         equal = amounts.equal(own, running, np.arange(1.0, place + 1)) & (addends > 1)
         exceeds = (abs(own) >= 0.45 * abs(running[-1])) & (addends[-1] >= 20)
-        if exceeds.any() or (equal.sum(axis=1) >= min(2, len(own))).any():
+        is_telling = (equal & (abs(own) >= 100 * amounts.unit)).any(axis=1)
+        if exceeds.any() or (is_telling & (equal.sum(axis=1) >= min(2, len(own)))).any():
             return True
     return False
 

@@ -28,6 +28,7 @@ class Guess:
     period: str | None = None
     coverage_column: str | None = None
     split: Pairs = ()
+    premium_parts: tuple[str, ...] = ()  # the columns that add up to the whole premium
 
 
 def _first(table: Table, pattern: str) -> str | None:
@@ -161,4 +162,5 @@ def guess_roles(table: Table, claims: Table | None = None) -> Guess:
     guess = Guess(ours.pairs(), ours.exposure or next(by_values, None), ours.id, False)
     guess = _with_claims(ours, claims, guess) if claims else _row_for_each_coverage(table, guess)
     is_rate = guess.exposure is not None and has(guess.pairs[0][1] or "", "rate|annual")
-    return replace(guess, prediction_is_rate=is_rate)
+    parts = tuple(name for name in ours.predictions if ours.summed not in (None, name))
+    return replace(guess, prediction_is_rate=is_rate, premium_parts=parts)

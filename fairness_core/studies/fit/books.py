@@ -6,6 +6,7 @@ import pandas as pd
 from fairness_core.grouping.fetching import in_event_sql
 from fairness_core.reading.added_columns import with_columns
 from fairness_core.reading.book import Book
+from fairness_core.reading.ledgers import NETTED
 from fairness_core.reading.table import Table
 from fairness_core.settings import Roles
 from fairness_core.studies.coverages import chosen_coverage
@@ -20,8 +21,9 @@ def premium_column(book: Book, fit: Fit, model: str) -> str:
 
 
 def claims_column(book: Book, fit: Fit) -> str:
-    """The book's own where it has one. A total, or claims from another file, get a new one."""
-    is_own = book.claims_table is None
+    """The book's own where it has one. A total, or claims in any other form, get a new one."""
+    roles = book.roles
+    is_own = book.claims_table is None and not (roles.coverage_column or roles.claim_is_rate)
     if is_own and len(book.roles.claim) == 1:
         return book.roles.claim[0]
     return fit.coverage if is_own and fit.coverage in book.roles.claim else f"{fit.coverage} claims"
@@ -40,8 +42,9 @@ def table_with_premiums(book: Book, fit: Fit) -> Table:
     marks, event = _event_column(book), "0"
     if marks != book.roles.event:
         event = f"{in_event_sql(book)}::INTEGER * dense_rank() OVER (ORDER BY policy)"
+    as_given = book.column(book.roles.exposure).number if book.roles.exposure else "exposure"
     rows, exposure, paid, events = book.database.arrays(
-        f"SELECT source_row, exposure, {claims}, {event} FROM {book.relation}"
+        f"SELECT source_row, {as_given}, {claims}, {event} FROM {book.relation}"
     )
     premiums, unit = fit.premiums().loc[rows], exposure if book.roles.prediction_is_rate else 1
     added = pd.DataFrame(
@@ -52,6 +55,9 @@ def table_with_premiums(book: Book, fit: Fit) -> Table:
     )
     if (name := claims_column(book, fit)) not in book.roles.claim:
         added[name] = paid
+    if NETTED in book.rows_excluded:  # their money is in their policies' other rows
+        query = f"SELECT source_row FROM {book.every_row} WHERE ledger = '{NETTED}'"
+        added = added.reindex([*added.index, *book.database.arrays(query)[0]], fill_value=0.0)
     if marks != book.roles.event:
         added[marks] = np.where(events > 0, events, np.nan)
     return with_columns(book.table, added, f"{book.table.name}, with challengers' premiums added")

@@ -6,9 +6,11 @@ from typing import cast
 
 import streamlit as st
 
+from fairness_core import wording
 from fairness_core.exhibits import data_checks
 from fairness_core.exhibits.control_totals import totals_exhibit
 from fairness_core.exhibits.group_words import rows_sentence
+from fairness_core.reading.basis_checks import looks_charged, loss_ratio
 from fairness_core.reading.book import Book
 from fairness_core.reading.guessing.roles import Guess, guess_roles
 from fairness_core.reading.provenance import Provenance
@@ -20,6 +22,8 @@ from fairness_core.ui.upload.folder_picker import ask_name, from_folder
 from fairness_core.ui.upload.roles import ask_roles
 
 _BOOK, _CLAIMS, _DRAFT, _GUESS = "upload", "claims_upload", "draft_book", "guessed_roles"
+_WARNINGS_SHOWN = 3
+_LOADED = 0.75  # an A/E below this is likelier a loading than a fault
 
 
 def _take(slot: str, source: str) -> None:
@@ -90,9 +94,33 @@ def _reconcile(table: Table, roles: Roles, claims: Table | None) -> Book:
     show.heading("Reconcile the totals")
     show.sentences([rows_sentence(provenance), data_checks.unmatched_sentence(provenance.checks)])
     show.table(totals)
-    for message in data_checks.warning_messages(provenance):
+    used = {column.name for column in book.role_columns}
+    parts = _guess(table, claims).premium_parts
+    if 0 < len(unused := [name for name in parts if name not in used]) < len(parts):
+        show.note(
+            f"Premiums with no claims to pair with are not reviewed: {wording.listed(unused)}."
+        )
+    messages = data_checks.warning_messages(provenance)
+    for message in messages[:_WARNINGS_SHOWN]:
         show.warning(message)
+    if more := messages[_WARNINGS_SHOWN:]:
+        with st.expander(wording.counted(len(more), "more warning")):
+            for message in more:
+                show.warning(message)
     return book
+
+
+def _ask_if_charged(book: Book) -> bool:
+    """Loaded prices that were taken for risk premiums would all seem to be too high."""
+    if not book.roles.prediction or looks_charged(book) or not 0 < loss_ratio(book) < _LOADED:
+        return False
+    return st.checkbox(
+        f"These are charged prices, with a loss ratio of {wording.percent(loss_ratio(book))}: "
+        "compare the groups with each other",
+        value=True,
+        help="Clear this for risk premiums, which should equal the claims. Their level is then "
+        "tested too.",
+    )
 
 
 def confirm() -> bool:
@@ -119,8 +147,11 @@ def confirm() -> bool:
         st.info("Choose the claims and the prediction of each coverage.")
         return False
     book = _reconcile(table, roles, claims)
+    is_charged = _ask_if_charged(book)
     action = "Review this book" if roles.prediction else "Fit premiums to this book"
     if not st.button(action, type="primary", icon=":material/arrow_forward:"):
         return False
     state.load_book(book)
+    if is_charged:
+        st.session_state[state.book_key("rebalance")] = True
     return True
