@@ -55,11 +55,11 @@ def table_with_premiums(book: Book, fit: Fit) -> Table:
     )
     if (name := claims_column(book, fit)) not in book.roles.claim:
         added[name] = paid
+    if marks != book.roles.event:
+        added[marks] = np.where(events > 0, events, np.nan)
     if NETTED in book.rows_excluded:  # their money is in their policies' other rows
         query = f"SELECT source_row FROM {book.every_row} WHERE ledger = '{NETTED}'"
         added = added.reindex([*added.index, *book.database.arrays(query)[0]], fill_value=0.0)
-    if marks != book.roles.event:
-        added[marks] = np.where(events > 0, events, np.nan)
     return with_columns(book.table, added, f"{book.table.name}, with challengers' premiums added")
 
 
