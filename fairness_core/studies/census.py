@@ -29,18 +29,15 @@ class LargeClaims:
         squares = self.rest + sum(each**2 for each in self.outliers)
         return math.sqrt(1 + dominance.added_squares(self.outliers) / squares) if squares else 1.0
 
-    def guess(self, total: float, rows: float) -> Claimed:
+    def guess(self, total: float, rows: float, claimants: float | None = None) -> Claimed:
         """For some rows of which only the total is known, the worst that they could hold."""
         share = rows / self.rows
+        likely = share * self.claimants / 2 if claimants is None else claimants
         largest = max((each for each in self.outliers if 0.9 * each <= total), default=0.0)
         near = np.searchsorted(self.amounts, abs(total) * np.array([1 - 1e-10, 1 + 1e-10]))
-        if (
-            not total
-            or near[0] < near[1]
-            or share * self.claimants < 2 * dominance.FEWEST_CLAIMANTS
-        ):
+        if not total or near[0] < near[1] or likely < dominance.FEWEST_CLAIMANTS:
             return Claimed(total, bool(total), total, 0.0)
-        return Claimed(total, share * self.claimants, largest, math.sqrt(share * self.rest))
+        return Claimed(total, likely, largest, math.sqrt(share * self.rest))
 
 
 def _policy(book: Book) -> str:

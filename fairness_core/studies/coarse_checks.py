@@ -14,9 +14,9 @@ def _without_money(tally: RowTotals) -> RowTotals:
     return replace(tally, exposure=exposure, claims=math.nan, premium=premium)
 
 
-def _tally(tally: RowTotals, holders: Holders | None, min_size: int) -> RowTotals:
+def _tally(tally: RowTotals, holders: Holders | None, min_size: int, fewest: int) -> RowTotals:
     tally = replace(tally, lines=())
-    if 0 < (holders.policies if holders else tally.rows) < min_size:
+    if 0 < tally.rows < min_size or (holders and holders.policies < fewest):
         return _without_money(tally)
     if not holders or not holders.claimants or tally.reason == "matched" or min_size == 1:
         return tally
@@ -27,17 +27,18 @@ def _tally(tally: RowTotals, holders: Holders | None, min_size: int) -> RowTotal
 
 
 def _tallies(
-    tallies: Sequence[RowTotals], holders: Mapping[str, Holders], min_size: int
+    tallies: Sequence[RowTotals], holders: Mapping[str, Holders], min_size: int, fewest: int
 ) -> tuple[RowTotals, ...]:
-    return tuple(_tally(each, holders.get(each.reason), min_size) for each in tallies)
+    return tuple(_tally(each, holders.get(each.reason), min_size, fewest) for each in tallies)
 
 
 def screened_checks(
     checks: DataChecks, min_size: int, left_out: Mapping[str, Holders], filed: Mapping[str, Holders]
 ) -> DataChecks:
     """`left_out` and `filed` say, by reason, who is behind the rows of each file."""
-    excluded = _tallies(checks.excluded, left_out, min_size)
-    claims = _tallies(checks.claims_file, filed, min_size)
+    excluded = _tallies(checks.excluded, left_out, min_size, min_size)
+    # Claims that match no policy describe nobody in the book, and must be accounted for.
+    claims = _tallies(checks.claims_file, filed, min_size, min(min_size, FEWEST_CLAIMANTS))
     if any(new.claims != old.claims for new, old in zip(excluded, checks.excluded, strict=True)):
         # The matched claims, less those of the rows used, are those of the rows left out.
         claims = tuple(_without_money(t) if t.reason == "matched" else t for t in claims)

@@ -182,6 +182,28 @@ def test_a_lone_claim_cannot_be_had_by_subtraction(filed):
     assert len(paths) < 2
 
 
+def test_the_monitor_hides_it_in_each_period_too():
+    asked = {"monitor": True, "period": "year", "monitor_by": "club"}
+    made = fairness_core.report(planted_book(), **ROLES, **QUICK, **asked)
+    tracks = made.to_dict()["studies"]["monitor"]["tracks"]
+    claims = np.array(
+        [[x["claims"] for x in t["periods"]] for t in tracks if t["kind"] == "segment"]
+    )
+    assert claims.sum(axis=0) == pytest.approx([x["claims"] for x in tracks[0]["periods"]])
+    assert claims.sum(axis=1).min() == 8000 and not near(numbers(tracks), LONE_CLAIM, 1e-5)
+
+
+def test_claims_of_one_unknown_policy_keep_their_count_but_not_their_money():
+    book = planted_book()
+    strays = pd.DataFrame({"id": [-1] * 12 + [-2, -3], "y": 100.0 + np.arange(14)})
+    for count, total in ((12, None), (14, 1491)):
+        claims = pd.concat([book.query("y > 0")[["id", "y"]], strays[:count]])
+        joined = {"id": "id", "claims_file": claims}
+        made = fairness_core.report(book.drop(columns="y"), **ROLES, **QUICK, **joined)
+        _, lost = made.to_dict()["studies"]["review"]["data_checks"]["claims_file"]
+        assert (lost["rows"], lost["claims"]) == (count, total)
+
+
 def test_two_nearby_claims_publish_the_same_spread():
     """Whatever the formula, it cannot tell books apart whose figures are equal."""
 

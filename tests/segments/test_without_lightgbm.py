@@ -13,6 +13,7 @@ from fairness_core.earlier.versions import under
 from fairness_core.inference.policy_rows import PolicyRows
 from fairness_core.inference.trees import Grower
 from fairness_core.studies.segments import rule_search
+from tests.support import fairness
 
 ROLES = {"claim": "claims", "prediction": "premium", "exposure": "exposure"}
 
@@ -82,3 +83,16 @@ def test_logarithms_that_differ_in_the_last_bit_give_the_same_rules(monkeypatch)
         scipy.special, "rel_entr", lambda a, b: exact(a, b) * (1 + 2e-16 * rng.integers(-2, 3))
     )
     assert here and rules() == here
+
+
+def test_a_bundle_made_without_it_verifies_where_it_loads(book, tmp_path, monkeypatch):
+    asked = {"model": ["gbm", "table"], "factor": "area", "folds": 2, "robustness": False}
+    fairness_core.report(book := book[:3000], **ROLES, **asked, output=tmp_path / "without.zip")
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "meta_path", sys.meta_path[1:])
+        assert fairness_core.verify(tmp_path / "without.zip", book).matches
+        fairness_core.report(book, **ROLES, **asked, output=tmp_path / "with.zip")
+    monkeypatch.delitem(sys.modules, "lightgbm")
+    book.to_parquet(tmp_path / "book.parquet")
+    refused = fairness("verify", tmp_path / "with.zip", tmp_path / "book.parquet")
+    assert refused.status == 2 and "brew install libomp" in refused.err

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fairness_core.earlier.lightgbm_trees import NO_LIGHTGBM, is_lightgbm_lacking
 from fairness_core.execution import parallel_map, report_progress
 from fairness_core.inference.comparison.rows import Rows
 from fairness_core.models import tasks
@@ -53,6 +54,8 @@ def fit_book(book: Book, settings: Settings, options: FitOptions) -> Fit:
         for split in splits:
             wanted[name, split.label] = replace(whole, train=split.train, price=split.held_out)
         step = f"Fitting {name}, model {place + 1} of {len(options.model)}"
+        if name == "gbm" and is_lightgbm_lacking():
+            done.update(dict.fromkeys(wanted, tasks.Outcome(NO_LIGHTGBM)))
         described, *held_out = _run_new(wanted, done, step)
         with tasks.steady():
             models.append(judge.challenger(name, held_out, described))

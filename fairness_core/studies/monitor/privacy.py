@@ -1,14 +1,16 @@
 """The monitor, screened. A group goes whole: its figures to date would give away a lone period."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from fairness_core.grouping.range_labels import public, rounded
-from fairness_core.studies.monitor.results import Followed, Monitor, PeriodFigures, Track
-from fairness_core.studies.privacy import Screen
+from fairness_core.studies import dominance
+from fairness_core.studies.census import LargeClaims
+from fairness_core.studies.monitor.results import Alarm, Followed, Monitor, PeriodFigures, Track
+from fairness_core.studies.privacy import Screen, ratio
 from fairness_core.studies.publishing import listed
 
 
@@ -40,29 +42,91 @@ def _outwards(band: tuple[float, float]) -> tuple[float, float]:
     return rounded(math.floor(low / step) * step, 9), rounded(math.ceil(high / step) * step, 9)
 
 
-def _coarse(each: PeriodFigures) -> PeriodFigures:
-    bands = {"band": _outwards(each.band), "band_to_date": _outwards(each.band_to_date)}
-    return replace(each, evidence=math.trunc(20 * each.evidence) / 20, **bands)  # type: ignore[arg-type]
+def _moves(tracks: Sequence[Track], large: LargeClaims) -> np.ndarray:
+    """What to add to each group's claims in each period. Other tables give the groups' totals as
+    well as the periods', so a period that needs no rounding takes up the difference."""
+
+    def claimed(each: PeriodFigures) -> dominance.Claimed:
+        if each.claim_count < dominance.FEWEST_CLAIMANTS:
+            return dominance.Claimed(each.claims, each.claim_count, each.claims, 0.0)
+        return large.guess(each.claims, each.n, each.claim_count)
+
+    cells = [list(map(claimed, track.periods)) for track in tracks]
+    moves = np.array([dominance.moves(column) for column in zip(*cells, strict=True)]).T
+    claims = np.array([[each.total for each in line] for line in cells])
+    if len(calm := np.flatnonzero(~moves.any(axis=0))):
+        last = calm[claims[:, calm].sum(axis=0).argmax()]
+        moves[:, last] = np.maximum(-moves.sum(axis=1), -np.abs(claims[:, last]) / 2)
+    return moves
+
+
+def _band(
+    band: tuple[float, float], old: float, new: float, widening: float
+) -> tuple[float, float]:
+    """About the ratio as it is shown."""
+    low, high = (new + widening * (end - old) for end in band)
+    return _outwards((max(low, 0.0) if band[0] >= 0 else low, high))
+
+
+def _coarse(track: Track, moves: np.ndarray, large: LargeClaims) -> Iterator[PeriodFigures]:
+    """From the period of an outlier on, every upper limit allows for another like it."""
+    moved = premium = 0.0
+    widening = 1.0
+    for each, move in zip(track.periods, moves.tolist(), strict=True):
+        moved, premium = moved + move, premium + each.premium
+        if any(0.9 * outlier <= each.claims for outlier in large.outliers):
+            widening = large.widening
+        now = ratio(each.claims + move, each.premium) if move else each.actual_to_expected
+        to_date = each.to_date + ratio(moved, premium)
+        yield replace(
+            each,
+            claims=each.claims + move,
+            actual_to_expected=now,
+            band=_band(each.band, each.actual_to_expected, now, widening),
+            to_date=to_date,
+            band_to_date=_band(each.band_to_date, each.to_date, to_date, widening),
+            evidence=math.trunc(20 * each.evidence) / 20,
+        )
+
+
+def _alarm(alarm: Alarm, track: Track) -> Alarm:
+    """With the totals that its track shows."""
+    names = [each.period for each in track.periods]
+    end = names.index(alarm.period) + 1
+    (claims, premium), later = (
+        (math.fsum(each.claims for each in run), math.fsum(each.premium for each in run))
+        for run in (track.periods[names.index(alarm.since) : end], track.periods[end:])
+    )
+    return replace(
+        alarm,
+        label=track.label,
+        actual_to_expected=ratio(claims, premium),
+        gap=claims - premium,
+        afterwards=ratio(*later),
+    )
 
 
 def screened(result: Monitor, screen: Screen) -> Monitor | None:
     if _hidden(result.tracks[:1], screen.min_size):
         return None
     shown: dict[tuple[Followed, str], Track] = {}
+    large = screen.large_claims(result.coverage, result.settings.cap)
     for kind in dict.fromkeys(track.kind for track in result.tracks):
         tracks, scope = result.tracks_of(kind), scope_of(result, kind)
         hidden = _hidden(tracks, screen.min_size)
+        moves = _moves(tracks, large if len(tracks) > 1 else LargeClaims()) * screen.coarsens
+        screen.has_coarsened |= bool(moves.any())
         for place, track in enumerate(tracks):
             if place in hidden:
                 screen.small.add((scope, track.label))
             else:
-                periods = tuple(map(_coarse, track.periods))
+                periods = tuple(_coarse(track, moves[place], large))
                 shown[kind, track.label] = Track(kind, public(track.label), periods)
     alarms = (each for each in result.alarms if (each.kind, each.label) in shown)
     return replace(
         result,
         tracks=tuple(shown.values()),
-        alarms=tuple(replace(each, label=public(each.label)) for each in alarms),
+        alarms=tuple(_alarm(each, shown[each.kind, each.label]) for each in alarms),
         mix=tuple(
             replace(
                 each, moved=round(each.moved, 3), stability_index=round(each.stability_index, 3)
