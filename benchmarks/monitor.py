@@ -16,8 +16,8 @@ from benchmarks.error_rates import source_book
 from fairness_core.inference.families import judge
 from fairness_core.inference.partitions import partition_of
 from fairness_core.settings import Rule
-from fairness_core.studies.monitor.following import Course, Split, follow
-from fairness_core.studies.monitor.ledger import Entries
+from fairness_core.studies.monitor.accounts import Entries
+from fairness_core.studies.monitor.following import Breakdown, Course, follow
 
 QUARTERS = tuple(f"Q{number}" for number in range(1, 13))
 DECILES, SEGMENTS = tuple(map(str, range(1, 11))), tuple("ABCDE")
@@ -89,13 +89,13 @@ def draw(case: Quarters, seed: int) -> tuple[Entries, np.ndarray, np.ndarray]:
 
 
 def monitored(case: Quarters, entries: Entries, decile: np.ndarray, segment: np.ndarray) -> Course:
-    splits = [
-        Split("book", ("overall",), np.zeros_like(segment), entries),
-        Split("decile", DECILES, decile, entries),
-        Split("segment", SEGMENTS, segment, entries),
+    breakdowns = [
+        Breakdown("book", ("overall",), np.zeros_like(segment), entries),
+        Breakdown("decile", DECILES, decile, entries),
+        Breakdown("segment", SEGMENTS, segment, entries),
     ]
     has_events = "by event" in case.variant
-    return follow(splits, np.ones(len(decile)), QUARTERS, 0.95, has_events=has_events)
+    return follow(breakdowns, np.ones(len(decile)), QUARTERS, 0.95, has_events=has_events)
 
 
 def fresh_tests_flag(entries: Entries, decile: np.ndarray, seed: int) -> bool:

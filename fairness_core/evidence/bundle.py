@@ -19,6 +19,7 @@ from fairness_core.evidence.document import Document
 from fairness_core.evidence.forms.html import to_html
 from fairness_core.evidence.forms.workbook import to_workbook
 from fairness_core.evidence.options import Details, ReportOptions
+from fairness_core.evidence.responses import Response
 from fairness_core.reading.checks import Caution
 from fairness_core.reading.fingerprints import InputFile
 from fairness_core.strict_json import checked_text
@@ -83,6 +84,7 @@ class Bundle:
     file_warnings: tuple[Caution, ...]
     baseline: Baseline | None  # the earlier bundle that this one was compared with
     as_baseline: Baseline
+    responses: tuple[Response, ...]
 
     @property
     def altered(self) -> list[str]:
@@ -202,6 +204,7 @@ def _bundle(files: dict[str, bytes], strangers: tuple[str, ...]) -> Bundle:
         Baseline(
             manifest["created"], checked_text(manifest["source"]), standings(results["studies"])
         ),
+        tuple(map(Response.from_dict, manifest.get("answers", ()))),
     )
 
 

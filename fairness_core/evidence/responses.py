@@ -24,7 +24,7 @@ def _now() -> str:
 
 @dataclass(frozen=True)
 class Response:
-    """`finding` is an audit item's key. The stance `open` withdraws an earlier answer."""
+    """`finding` is the key that `answers.answer_key` gives. `open` withdraws an earlier answer."""
 
     finding: str
     stance: Stance
@@ -53,7 +53,7 @@ class Response:
         return f"{said}: {self.note}" if self.note else said
 
 
-def standing_responses(given: Iterable[Response]) -> dict[str, Response]:
-    """Each finding's latest answer, unless that withdrew it."""
-    latest = {each.finding: each for each in sorted(given, key=lambda each: each.given)}
-    return {key: each for key, each in latest.items() if each.stance != "open"}
+def standing(given: Iterable[Response], *keys: str) -> Response | None:
+    """The latest answer under any of a finding's keys, unless that withdrew it."""
+    own = sorted((each for each in given if each.finding in keys), key=lambda each: each.given)
+    return own[-1] if own and own[-1].stance != "open" else None

@@ -97,9 +97,10 @@ def currency() -> str | None:
     return cast(Settings, settings).currency if settings else None
 
 
-def settings_of(study: str) -> Settings:
-    """Those that its latest result was asked for, before the basis added to them."""
-    return cast(Settings, st.session_state.get("runs", {}).get(study, (Settings(),))[0])
+def asked_of(study: str) -> dict[str, Any]:
+    """The settings and options of its latest result, before the basis added to them."""
+    run = st.session_state.get("runs", {}).get(study, ())
+    return {name: value for part in run for name, value in plain(part).items()}
 
 
 def _choices() -> Choices:

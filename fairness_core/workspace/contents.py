@@ -12,23 +12,27 @@ from fairness_core import __version__
 from fairness_core.earlier.versions import METHODS_VERSION
 from fairness_core.errors import InputError
 from fairness_core.evidence.bundle import MALFORMED
+from fairness_core.evidence.chapters import answers
 from fairness_core.evidence.document import Chapter, Document, parts_of
-from fairness_core.evidence.options import Details
+from fairness_core.evidence.options import Details, ReportOptions
 from fairness_core.evidence.responses import Response
 from fairness_core.exhibits.sections import Answer
 from fairness_core.reading.book import Book
 from fairness_core.settings import Settings
 from fairness_core.strict_json import plain
-from fairness_core.studies.catalogue import NAMES, study_named
+from fairness_core.studies.audit import item_words
+from fairness_core.studies.audit.options import AuditOptions
+from fairness_core.studies.audit.results import Audit
+from fairness_core.studies.catalogue import study_named
 from fairness_core.studies.result import Result
-from fairness_core.workspace.books import SavedBook, read_saved_book
+from fairness_core.workspace.saved_book import SavedBook, read_saved_book
 from fairness_core.workspace.store import Draft, Listing, Workspace
 
 CONTENTS_VERSION = 1
-SUMMARY = "audit" if "audit" in NAMES else "review"  # the study that the Summary shows
+SUMMARY = "audit"  # the study that the Summary shows
 SETTINGS, REPORT = "settings", "report"  # among the choices, beside each study's name
 NOT_JUDGED = "not_judged"
-_RESULT_PARTS = ("settings", "figures", "written", "release", "methods_version")
+_RESULT_PARTS = ("settings", "figures", "written", "findings", "release", "methods_version")
 
 Choices = dict[str, dict[str, Any]]
 
@@ -37,21 +41,27 @@ Choices = dict[str, dict[str, Any]]
 class SavedResult:
     """`figures` is the study's public JSON, and `written` its write-up as a report's document."""
 
-    settings: dict[str, Any]
+    settings: dict[str, Any]  # and options, as they were asked for
     figures: dict[str, Any]
     written: dict[str, Any]
+    findings: list[dict[str, Any]]  # the audit's, each with its keys, verdict, title and sentences
     release: str
     methods_version: int
 
     @classmethod
-    def of(cls, result: Result, computed: str, asked: Settings) -> "SavedResult":
+    def of(
+        cls, result: Result, computed: str, asked: dict[str, Any], work: "Work"
+    ) -> "SavedResult":
         study = study_named(result.study_name)
         sections = study.sections(result)
         parts = tuple(part for each in sections for part in parts_of(each))
         answer = sections[0].answer or Answer("neutral", study.title)
         chapter = Chapter(study.name, study.title, parts)
         written = Document(Details(), computed, result.provenance.source, answer, (chapter,))
-        return cls(plain(asked), result.to_dict(), written.to_dict(), __version__, METHODS_VERSION)
+        findings = _findings(result, work) if isinstance(result, Audit) else []
+        return cls(
+            asked, result.to_dict(), written.to_dict(), findings, __version__, METHODS_VERSION
+        )
 
     @property
     def document(self) -> Document:
@@ -70,10 +80,28 @@ class Work:
     synthetic: bool = False
     listing: Listing | None = None  # None until it is saved
 
-    def saved_summary(self, settings: Settings) -> SavedResult | None:
-        """Unless it was computed under other settings."""
-        saved = self.results.get(SUMMARY)
-        return saved if saved and Settings.among(saved.settings) == settings else None
+    def saved_summary(self, settings: Settings, options: AuditOptions) -> SavedResult | None:
+        """Unless it was computed under other choices."""
+        if (saved := self.results.get(SUMMARY)) is None:
+            return None
+        before = Settings.among(saved.settings), AuditOptions.among(saved.settings)
+        return saved if before == (settings, options) else None
+
+    @property
+    def min_size(self) -> int:
+        return ReportOptions.among(self.choices.get(REPORT, {})).min_size
+
+
+def _findings(audit: Audit, work: Work) -> list[dict[str, Any]]:
+    return [
+        {
+            "keys": answers.keys_of(item, audit, work.responses, work.min_size),
+            "verdict": item.verdict,
+            "title": item_words.title(item, audit),
+            "sentences": [item_words.figures(item, audit), item_words.advice(item)],
+        }
+        for item in audit.findings
+    ]
 
 
 def save_review(workspace: Workspace, name: str, book: Book, work: Work) -> Work:
@@ -91,11 +119,7 @@ def save_review(workspace: Workspace, name: str, book: Book, work: Work) -> Work
             for study, each in work.results.items()
         },
     }
-    status = (
-        work.results[SUMMARY].figures.get("status", NOT_JUDGED)
-        if SUMMARY in work.results
-        else NOT_JUDGED
-    )
+    status = work.results[SUMMARY].figures["status"] if SUMMARY in work.results else NOT_JUDGED
     draft = Draft(status, book.table.name, plain(contents), saved.files, work.responses)
     return replace(work, listing=workspace.save(name, draft, work.listing))
 

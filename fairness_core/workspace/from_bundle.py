@@ -32,6 +32,8 @@ def review_of(bundle: Bundle, data: Path, claims_file: Path | None = None) -> tu
         choices = {name: plain(OUTLINES[name].options.among(each)) for name, each in plan.items()}
         choices[SETTINGS] = plain(Settings.among(leading))
         choices[REPORT] = plain(bundle.details) | plain(bundle.options)
-        return _book(leading, data, claims_file), Work(choices, in_report=tuple(plan))
+        return _book(leading, data, claims_file), Work(
+            choices, responses=bundle.responses, in_report=tuple(plan)
+        )
 
     return from_saved(read)

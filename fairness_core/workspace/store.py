@@ -14,7 +14,7 @@ from typing import Any
 from fairness_core.errors import InputError
 from fairness_core.evidence.responses import Response
 from fairness_core.reading.fingerprints import InputFile
-from fairness_core.workspace.folder import WorkspaceFolder
+from fairness_core.workspace.on_disk import WorkspaceFolder
 
 LONGEST_NAME = 120
 _LISTED = "id, name, status, source, saved, revision"

@@ -8,8 +8,8 @@ from scipy import stats
 
 from fairness_core import InputError, monitor
 from fairness_core.studies.monitor import betting, privacy
-from fairness_core.studies.monitor.following import Split, follow
-from fairness_core.studies.monitor.ledger import Entries, Ledger, gamma_limits
+from fairness_core.studies.monitor.accounts import Account, Entries, gamma_limits
+from fairness_core.studies.monitor.following import Breakdown, follow
 from fairness_core.studies.monitor.periods import in_order
 from fairness_core.studies.privacy import Screen
 from tests.support import fair_book, fairness
@@ -36,7 +36,7 @@ def test_by_enumeration_a_fair_bet_never_gains(stake, typical):
         premium = np.array([40.0, 150, 50, 100])
         entries = Entries(np.array([0, 1, 1, 2]), np.array([0, 0, 1, 1]), claims, premium, 2)
         chance = math.prod(p if hit else 1 - p for p, hit in zip(chances, hits, strict=True))
-        mean += chance * math.exp(betting._log_factors(Ledger.of(entries, typical), stake).sum())
+        mean += chance * math.exp(betting._log_factors(Account.of(entries, typical), stake).sum())
     assert 0.9 < mean <= 1
 
 
@@ -53,7 +53,7 @@ def test_false_alarms_stay_rare_over_forty_periods_where_fresh_bands_do_not():
     for _ in range(100):
         claims = (rng.random(4000) < 0.3) * rng.lognormal(-0.5, 1, 4000)
         entries = Entries(np.arange(4000), period, claims, np.full(4000, 0.3), 40)
-        course = follow([Split("book", ("",), 0 * period, entries)], np.ones(4000), names, 0.9)
+        course = follow([Breakdown("book", ("",), 0 * period, entries)], np.ones(4000), names, 0.9)
         alarmed += bool(course.alarms)
         missed += any(not p.band[0] <= 1 <= p.band[1] for p in course.tracks[0].periods)
     assert alarmed <= 10 and missed > 50

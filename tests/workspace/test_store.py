@@ -11,12 +11,12 @@ import pandas as pd
 import pytest
 
 from fairness_core.errors import InputError
-from fairness_core.evidence.responses import Response, standing_responses
+from fairness_core.evidence.responses import Response, standing
 from fairness_core.reading.added_columns import with_columns
 from fairness_core.reading.book import Book
 from fairness_core.workspace import contents
 from fairness_core.workspace.contents import Work, open_review, save_review
-from fairness_core.workspace.folder import STORE_FILE
+from fairness_core.workspace.on_disk import STORE_FILE
 from fairness_core.workspace.store import Draft, Workspace
 from tests.support import ROOT
 from tests.workspace.reviews import book_in, everything_in, saved
@@ -123,7 +123,7 @@ def test_answers_from_two_tabs_are_both_kept_and_the_latest_stands(workspace, tm
         workspace.respond(work.listing.id, each)
     save_review(workspace, "Motor", book_in(tmp_path), replace(work, responses=(early,)))
     given = open_review(workspace, work.listing.id)[1].responses
-    assert given == (early, other, late) and standing_responses(given) == {"a": late, "b": other}
+    assert given == (early, other, late) and standing(given, "a") == late
 
 
 @posix_only

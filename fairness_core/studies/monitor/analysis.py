@@ -15,8 +15,8 @@ from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.provenance import Provenance
 from fairness_core.settings import Settings
 from fairness_core.studies.coverages import chosen_coverage, is_rebalanced
-from fairness_core.studies.monitor.following import Split, follow
-from fairness_core.studies.monitor.ledger import Entries
+from fairness_core.studies.monitor.accounts import Entries
+from fairness_core.studies.monitor.following import Breakdown, follow
 from fairness_core.studies.monitor.options import MonitorOptions
 from fairness_core.studies.monitor.periods import periods_of
 from fairness_core.studies.monitor.results import Monitor
@@ -80,13 +80,13 @@ def monitor_book(whole: Book, settings: Settings, options: MonitorOptions) -> Mo
     given = Entries(rows.policy, period, rows.claims, rows.premium, len(names))
     rebalanced = is_rebalanced(settings)
     judged = _rebalanced(given, within, settings.cap_for(coverage.name)) if rebalanced else given
-    splits = [
-        Split("book", (OVERALL,), np.zeros_like(period), given, watched=not rebalanced),
-        Split("decile", deciles.labels, decile, judged),
-        *(Split("segment", factors[-1].labels, each, judged) for each in segment),
+    breakdowns = [
+        Breakdown("book", (OVERALL,), np.zeros_like(period), given, watched=not rebalanced),
+        Breakdown("decile", deciles.labels, decile, judged),
+        *(Breakdown("segment", factors[-1].labels, each, judged) for each in segment),
     ]
     has_events = book.roles.event is not None
-    course = follow(splits, rows.exposure, names, settings.confidence, has_events=has_events)
+    course = follow(breakdowns, rows.exposure, names, settings.confidence, has_events=has_events)
     return Monitor(
         *(Provenance.of(whole), settings, options, coverage.name, names),
         factor=factors[-1].name if segment else None,

@@ -16,7 +16,7 @@ from scipy.special import logsumexp
 from fairness_core.inference.large_claims import size_beyond_largest
 from fairness_core.inference.numerics.compiled import Floats, Integers
 from fairness_core.inference.verdicts import ENOUGH_CLAIMS
-from fairness_core.studies.monitor.ledger import Entries, Ledger
+from fairness_core.studies.monitor.accounts import Account, Entries
 
 Side = Literal["underpays", "overpays"]
 
@@ -65,15 +65,15 @@ def _start_weights(periods: int) -> Floats:
     return np.log(np.concatenate([[0.5], 0.5 * _LATE_START / (later * (later + 1.0))]))
 
 
-def _log_factors(ledger: Ledger, stake: float) -> Floats:
+def _log_factors(account: Account, stake: float) -> Floats:
     """Each period's. A stake below zero bets on overpaying."""
-    centre = np.minimum(ledger.centre, _MOST_CENTRE / abs(stake))
+    centre = np.minimum(account.centre, _MOST_CENTRE / abs(stake))
     # The floor is reached only at stakes that are no longer allowed in that period.
-    wins = np.log1p(np.maximum(stake * (ledger.paid - centre), -0.999)) + stake * centre
-    return ledger.by_period(wins[1] - wins[0]) - stake * ledger.premium
+    wins = np.log1p(np.maximum(stake * (account.paid - centre), -0.999)) + stake * centre
+    return account.by_period(wins[1] - wins[0]) - stake * account.premium
 
 
-def _evidence(ledger: Ledger, top_stake: float, worst: Floats, spared: Floats) -> Evidence:
+def _evidence(account: Account, top_stake: float, worst: Floats, spared: Floats) -> Evidence:
     """The mean over stakes and starting periods. No stake may exceed 1 / `worst`, and the bet is
     charged for claims of `spared`."""
     periods = np.arange(len(worst))
@@ -81,7 +81,7 @@ def _evidence(ledger: Ledger, top_stake: float, worst: Floats, spared: Floats) -
     is_known = lowest_step <= _SMALLEST_STAKE
     steps = np.maximum.outer(np.where(is_known, lowest_step, 0), np.arange(_STAKES))
     used, places = np.unique(steps, return_inverse=True)
-    factors = np.array([_log_factors(ledger, top_stake * 2 ** (-step / 2)) for step in used])
+    factors = np.array([_log_factors(account, top_stake * 2 ** (-step / 2)) for step in used])
     totals = np.cumsum(factors, axis=1)
     from_start = _start_weights(len(worst)) - (totals - factors)
     wealth = totals + np.logaddexp.accumulate(from_start, axis=1)
@@ -93,10 +93,10 @@ def _evidence(ledger: Ledger, top_stake: float, worst: Floats, spared: Floats) -
     return Evidence(np.where(is_known, mean, -math.inf), since)
 
 
-def _relative_sizes(ledgers: Sequence[Ledger]) -> Floats:
+def _relative_sizes(accounts: Sequence[Account]) -> Floats:
     """Each group's usual claim to date over the book's, by geometric means."""
-    counts, logs = np.zeros((2, len(ledgers), len(ledgers[0].claims)))
-    for place, each in enumerate(ledgers):
+    counts, logs = np.zeros((2, len(accounts), len(accounts[0].claims)))
+    for place, each in enumerate(accounts):
         paid = each.own_claims > 0
         counts[place] = np.cumsum(each.by_period(paid.astype(np.float64)))
         logs[place] = np.cumsum(each.by_period(np.log(np.where(paid, each.own_claims, 1.0))))
@@ -106,7 +106,7 @@ def _relative_sizes(ledgers: Sequence[Ledger]) -> Floats:
 
 
 def weigh(
-    ledgers: Sequence[Ledger], sizes: ClaimSizes, *, has_events: bool
+    accounts: Sequence[Account], sizes: ClaimSizes, *, has_events: bool
 ) -> list[dict[Side, Evidence]]:
     """The evidence on each side, for groups that together make up the book.
 
@@ -114,22 +114,24 @@ def weigh(
     survive a claim beyond the book's largest, scaled to the group's own claim sizes, and is
     charged for the group's share of one such claim.
     """
-    relative = _relative_sizes(ledgers)
-    own = np.array([each.largest_to_date(each.paid[1]) for each in ledgers])
+    relative = _relative_sizes(accounts)
+    own = np.array([each.largest_to_date(each.paid[1]) for each in accounts])
     largest = relative * (own / relative).max(axis=0)
     is_known, found = np.isfinite(sizes.stretch), []
-    premiums = np.cumsum([each.premium for each in ledgers], axis=1)
+    premiums = np.cumsum([each.premium for each in accounts], axis=1)
     shares = premiums / np.maximum(premiums.sum(axis=0), np.finfo(float).tiny)
-    for ledger, bound, share in zip(ledgers, largest, shares, strict=True):
+    for account, bound, share in zip(accounts, largest, shares, strict=True):
         worst = bound * np.where(is_known, sizes.stretch, 1.0)
         spared = share * worst
         if has_events:
-            worst = np.maximum(worst, _EVENT_SHARE * np.maximum.accumulate(ledger.premium))
-        recovery = ledger.largest_to_date(-ledger.paid[1]) / _MOST_RECOVERY
+            worst = np.maximum(worst, _EVENT_SHARE * np.maximum.accumulate(account.premium))
+        recovery = account.largest_to_date(-account.paid[1]) / _MOST_RECOVERY
         top = 2 / sizes.typical
         sides: dict[Side, Evidence] = {
-            "underpays": _evidence(ledger, top, np.where(is_known, recovery, math.inf), 0 * spared),
-            "overpays": _evidence(ledger, -top, np.where(is_known, worst, math.inf), spared),
+            "underpays": _evidence(
+                account, top, np.where(is_known, recovery, math.inf), 0 * spared
+            ),
+            "overpays": _evidence(account, -top, np.where(is_known, worst, math.inf), spared),
         }
         found.append(sides)
     return found

@@ -8,16 +8,16 @@ import numpy as np
 
 from fairness_core.execution import report_progress
 from fairness_core.inference.numerics.compiled import Floats, Integers
+from fairness_core.studies.monitor.accounts import Account, Entries
 from fairness_core.studies.monitor.betting import ClaimSizes, Evidence, Side, weigh
-from fairness_core.studies.monitor.ledger import Entries, Ledger
 from fairness_core.studies.monitor.results import Alarm, Followed, MixShift, PeriodFigures, Track
 
 _LEAST_SHARE = 1e-4  # stands in for an empty group, whose logarithm would be infinite
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
-    """One way to group the rows. A split that is not `watched` raises no alarm."""
+class Breakdown:
+    """One way to group the rows. A breakdown that is not `watched` raises no alarm."""
 
     kind: Followed
     labels: Sequence[str]
@@ -38,14 +38,14 @@ def _ratio(part: Floats, whole: Floats) -> Floats:
 
 
 def _alarms(
-    track: Track, ledger: Ledger, sides: dict[Side, Evidence], threshold: float
+    track: Track, account: Account, sides: dict[Side, Evidence], threshold: float
 ) -> Iterator[Alarm]:
     for side, evidence in sides.items():
         for at in np.flatnonzero(evidence.log >= threshold)[:1]:
             since = evidence.since[at]
             claims, premium = (
                 np.array([each[since : at + 1].sum(), each[at + 1 :].sum()])
-                for each in (ledger.claims, ledger.premium)
+                for each in (account.claims, account.premium)
             )
             then, afterwards = _ratio(claims, premium).tolist()
             when, began = track.periods[at].period, track.periods[since].period
@@ -61,7 +61,7 @@ def _progress(sides: dict[Side, Evidence], threshold: float) -> Floats:
 def _figures(
     names: Sequence[str],
     own: Entries,
-    ledger: Ledger,
+    account: Account,
     exposures: tuple[Floats, Floats],
     bands: tuple[Floats, Floats],
     progress: Floats,
@@ -71,13 +71,13 @@ def _figures(
         np.bincount(periods, minlength=own.periods)
         for periods in (own.period, own.merged().period, own.period[own.claims != 0])
     )
-    premium_to_date = np.cumsum(ledger.premium)
+    premium_to_date = np.cumsum(account.premium)
     columns = (
         *counts,
-        *(exposures[0], _ratio(*exposures), ledger.claims, ledger.premium),
-        _ratio(ledger.claims, ledger.premium),
-        _ratio(bands[0], ledger.premium[:, None]),
-        _ratio(np.cumsum(ledger.claims), premium_to_date),
+        *(exposures[0], _ratio(*exposures), account.claims, account.premium),
+        _ratio(account.claims, account.premium),
+        _ratio(bands[0], account.premium[:, None]),
+        _ratio(np.cumsum(account.claims), premium_to_date),
         _ratio(bands[1], premium_to_date[:, None]),
         progress,
     )
@@ -95,34 +95,34 @@ def _mix(tracks: Sequence[Track]) -> Iterator[MixShift]:
 
 
 def follow(
-    splits: Sequence[Split],
+    breakdowns: Sequence[Breakdown],
     exposure: Floats,
     periods: Sequence[str],
     confidence: float,
     *,
     has_events: bool = False,
 ) -> Course:
-    """The watched splits share the chance of a false alarm equally, as do each split's groups
+    """The watched breakdowns share the chance of a false alarm equally, as do each breakdown's groups
     and each group's two sides."""
     tracks: list[Track] = []
     alarms: list[Alarm] = []
     mix: list[MixShift] = []
-    alpha, watched = 1 - confidence, max(1, sum(split.watched for split in splits))
-    for done, split in enumerate(splits):
-        report_progress("Following the periods", done / len(splits))
-        sizes, whole = ClaimSizes.of(split.entries), split.entries.by_period(exposure)
-        present = np.flatnonzero(np.bincount(split.member))
-        rows = [np.flatnonzero(split.member == each) for each in present]
-        groups = [split.entries.take(each) for each in rows]
-        ledgers = [Ledger.of(each, sizes.typical) for each in groups]
-        threshold = math.log(2 * len(groups) * watched / alpha) if split.watched else math.inf
-        for place, sides in enumerate(weigh(ledgers, sizes, has_events=has_events)):
-            own, ledger = groups[place], ledgers[place]
+    alpha, watched = 1 - confidence, max(1, sum(breakdown.watched for breakdown in breakdowns))
+    for done, breakdown in enumerate(breakdowns):
+        report_progress("Following the periods", done / len(breakdowns))
+        sizes, whole = ClaimSizes.of(breakdown.entries), breakdown.entries.by_period(exposure)
+        present = np.flatnonzero(np.bincount(breakdown.member))
+        rows = [np.flatnonzero(breakdown.member == each) for each in present]
+        groups = [breakdown.entries.take(each) for each in rows]
+        accounts = [Account.of(each, sizes.typical) for each in groups]
+        threshold = math.log(2 * len(groups) * watched / alpha) if breakdown.watched else math.inf
+        for place, sides in enumerate(weigh(accounts, sizes, has_events=has_events)):
+            own, account = groups[place], accounts[place]
             exposures = own.by_period(exposure[rows[place]]), whole
-            bands = ledger.bands(alpha / 2, sizes.typical)
-            figures = _figures(periods, own, ledger, exposures, bands, _progress(sides, threshold))
-            tracks.append(Track(split.kind, split.labels[present[place]], figures))
-            alarms += _alarms(tracks[-1], ledger, sides, threshold)
+            bands = account.bands(alpha / 2, sizes.typical)
+            figures = _figures(periods, own, account, exposures, bands, _progress(sides, threshold))
+            tracks.append(Track(breakdown.kind, breakdown.labels[present[place]], figures))
+            alarms += _alarms(tracks[-1], account, sides, threshold)
         mix += _mix(tracks[-len(groups) :]) if len(groups) > 1 else ()
     alarms.sort(key=lambda alarm: periods.index(alarm.period))
     return Course(tuple(tracks), tuple(alarms), tuple(mix))

@@ -3,7 +3,6 @@
 import math
 
 from fairness_core import wording
-from fairness_core.errors import named
 from fairness_core.exhibits.sections import Answer
 from fairness_core.inference.verdicts import ENOUGH_CLAIMS
 from fairness_core.studies.monitor.results import Alarm, Followed, Monitor
@@ -133,7 +132,7 @@ def warnings(result: Monitor) -> list[str]:
     if _may_be_undeveloped(result):
         said.append(
             f"Claims in {_named(result.periods[-1])} are well below the earlier periods'. If some "
-            f"are still to be reported, give the share reported with {named('reported')}: "
+            f"are still to be reported, give the share reported in the basis: "
             "otherwise the latest periods seem to overpay."
         )
     return said

@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from fairness_core.ui.server import hosting
-from fairness_core.workspace.folder import usual_folder
+from fairness_core.workspace.on_disk import usual_folder
 from fairness_core.workspace.store import Workspace
 
 SAVING_IS_OFF = (

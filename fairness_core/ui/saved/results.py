@@ -1,5 +1,7 @@
 """Shows results as they were saved, without computing them."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from fairness_core.earlier.versions import METHODS_VERSION
@@ -17,11 +19,12 @@ def origin(saved: SavedResult) -> str:
     return words
 
 
-def after_the_answer(saved: SavedResult) -> list[Part]:
+def after_the_answer(saved: SavedResult, told: Sequence[str] = ()) -> list[Part]:
+    """Without the sentences about what the page has `told` already."""
     document = saved.document
     first, *rest = document.chapters[0].parts
-    said = document.verdict.sentence, document.verdict.detail
-    sentences = tuple(each for each in first.sentences if each not in said)
+    said = [*filter(None, (document.verdict.sentence, document.verdict.detail, *told))]
+    sentences = tuple(each for each in first.sentences if not any(x in each for x in said))
     return [Part("", sentences, first.drawings, first.exhibits), *rest]
 
 

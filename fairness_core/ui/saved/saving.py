@@ -7,9 +7,11 @@ from pathlib import PurePath
 
 import streamlit as st
 
+from fairness_core import wording
 from fairness_core.errors import InputError
 from fairness_core.reading.book import Book
 from fairness_core.settings import Settings
+from fairness_core.studies.audit.options import AuditOptions
 from fairness_core.studies.catalogue import study_named
 from fairness_core.studies.result import Result
 from fairness_core.ui import progress, show, state
@@ -25,27 +27,32 @@ def when(moment: str) -> str:
     return f"{local.day} {local:%b %Y, %H:%M}"
 
 
-def _bring_summary_up_to_date(book: Book, work: Work) -> None:
+def _with_current_summary(book: Book, work: Work) -> Work:
     """The user may have changed a setting on another page, or never opened the Summary."""
-    settings, study = Settings.among(work.choices.get(SETTINGS, {})), study_named(SUMMARY)
-    is_saved = work.saved_summary(settings) and SUMMARY not in state.latest_results()
-    if book.roles.prediction and not is_saved:
-        options = study.outline.options.among(work.choices.get(SUMMARY, {}))
-        compute = partial(study.run, book, settings, options)
-        try:
-            state.remembered(SUMMARY, book, (settings, options), compute)
-        except InputError:  # the work is still worth saving; the Summary will say what is wrong
-            state.latest_results().pop(SUMMARY, None)
+    settings = Settings.among(work.choices.get(SETTINGS, {}))
+    options = AuditOptions.among(work.choices.get(SUMMARY, {}))
+    is_live = SUMMARY in state.latest_results()
+    if not book.roles.prediction or (work.saved_summary(settings, options) and not is_live):
+        return work
+    compute = partial(study_named(SUMMARY).run, book, settings, options)
+    try:
+        state.remembered(SUMMARY, book, (settings, options), compute)
+    except InputError:  # the work is still worth saving; the Summary will say what is wrong
+        state.latest_results().pop(SUMMARY, None)
+    return replace(work, results={k: v for k, v in work.results.items() if k != SUMMARY})
+
+
+def _written_up(result: Result, work: Work) -> SavedResult:
+    now = datetime.now(UTC).isoformat(timespec="seconds")
+    with wording.in_currency(result.settings.currency):
+        return SavedResult.of(result, now, state.asked_of(result.study_name), work)
 
 
 def save(workspace: Workspace, name: str, book: Book, *, as_copy: bool = False) -> Work:
-    _bring_summary_up_to_date(book, state.work_with_choices())
-    work, now = state.work_with_choices(), datetime.now(UTC).isoformat(timespec="seconds")
+    work = _with_current_summary(book, state.work_with_choices())
     live = {r.study_name: r for r in state.latest_results().values() if isinstance(r, Result)}
-    fresh = {
-        name: SavedResult.of(result, now, state.settings_of(name)) for name, result in live.items()
-    }
-    work = replace(work, results=work.results | fresh, listing=None if as_copy else work.listing)
+    results = work.results | {study: _written_up(result, work) for study, result in live.items()}
+    work = replace(work, results=results, listing=None if as_copy else work.listing)
     state.keep_work(work := save_review(workspace, name, book, work))
     return work
 

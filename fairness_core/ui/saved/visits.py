@@ -4,21 +4,24 @@ The page's address carries a random token, which leads to the session that holds
 session ends, with its files, some time after its browser has gone: see `server/sessions.py`.
 """
 
+from __future__ import annotations
+
 import secrets
 import threading
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.state import SafeSessionState
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from fairness_core import wording
 from fairness_core.ui import show
 from fairness_core.ui.saved.owner import signed_in_owner
 from fairness_core.ui.server import sessions
+
+if TYPE_CHECKING:
+    from streamlit.runtime.scriptrunner import ScriptRunContext
+    from streamlit.runtime.state import SafeSessionState
 
 _TOKEN = "visit"
 _WORTH_KEEPING = ("book", "upload", "bundle")
@@ -48,6 +51,8 @@ def _own_copy(value: Any) -> Any:
 
 def _work_behind(token: str) -> dict[str, Any]:
     """A session whose browser has gone hands its work over. One that is open keeps it too."""
+    from streamlit.runtime.uploaded_file_manager import UploadedFile
+
     with _lock:
         visit = _visits.get(token)
     if visit is None or visit.owner != signed_in_owner():
@@ -60,21 +65,27 @@ def _work_behind(token: str) -> dict[str, Any]:
     return {k: _own_copy(v) for k, v in held.items() if not isinstance(v, UploadedFile)}
 
 
-def _take_over(token: str) -> bool:
-    context, work = get_script_run_ctx(), _work_behind(token)
+def _context() -> ScriptRunContext:
+    """Imported late, after `internals` has checked that it is there."""
+    from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+    context = get_script_run_ctx()
     assert context
-    if not work:
+    return context
+
+
+def _take_over(token: str) -> bool:
+    if not (work := _work_behind(token)):
         return False
     st.session_state.update(work)
     # As if from an earlier run: a button may not be given a value in the run that draws it.
-    context.session_state.on_script_will_rerun(None)
+    _context().session_state.on_script_will_rerun(None)
     return True
 
 
 def _register(token: str) -> None:
     """Empties the session that had the token, so that its book goes when this one's does."""
-    context = get_script_run_ctx()
-    assert context
+    context = _context()
     visit = _Visit(signed_in_owner(), context.session_id, context.session_state)
     with _lock:
         earlier, _visits[token] = _visits.get(token), visit

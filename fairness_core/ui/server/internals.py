@@ -16,7 +16,10 @@ _RELIED_ON = {
     ),
     "streamlit.runtime.pages_manager": ("PagesManager.uses_pages_directory",),
     "streamlit.runtime.scriptrunner": ("get_script_run_ctx",),
-    "streamlit.runtime.state": ("SafeSessionState.filtered_state",),
+    "streamlit.runtime.state": (
+        "SafeSessionState.filtered_state",
+        "SafeSessionState.on_script_will_rerun",
+    ),
     "streamlit.runtime.uploaded_file_manager": ("UploadedFile",),
     "streamlit.web.cli": ("main",),
 }

@@ -14,7 +14,7 @@ from fairness_core.reading.table import Table
 from fairness_core.settings import FileOptions, Roles
 from fairness_core.strict_json import plain
 from fairness_core.workspace.copies import PrivateFile
-from fairness_core.workspace.folder import WorkspaceFolder
+from fairness_core.workspace.on_disk import WorkspaceFolder
 
 _ROW = "source_row"
 

@@ -44,7 +44,7 @@ def _earlier(values: Floats, unit: Integers) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Ledger:
+class Account:
     """The units that claimed or are large. The others matter only through the totals.
 
     `paid` and `centre` have two lines: a unit's total before the row's period, and after it. A
@@ -58,7 +58,7 @@ class Ledger:
     centre: Floats
 
     @classmethod
-    def of(cls, entries: Entries, typical_claim: float) -> "Ledger":
+    def of(cls, entries: Entries, typical_claim: float) -> "Account":
         cells = entries.merged()
         centre = np.where(cells.premium >= _CENTRED_FROM * typical_claim, cells.premium, 0.0)
         kept = (cells.claims != 0) | (centre > 0)
