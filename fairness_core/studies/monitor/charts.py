@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from fairness_core import wording
 from fairness_core.exhibits.charts import theme
-from fairness_core.studies.monitor.results import Alarm, PeriodFigures, Track
+from fairness_core.studies.monitor.results import Alarm, Track, TrackPoint
 
 _HIGHEST = 3.0  # A/E; one enormous limit must not flatten the rest
 # Opaque tints of the theme's colours, so that dark figures read on every cell in both themes.
@@ -22,7 +22,7 @@ def _figure(track: Track, y_title: str, height: int) -> go.Figure:
     return figure.update_xaxes(**theme.label_ticks([each.period for each in track.periods]))
 
 
-def _hover(each: PeriodFigures) -> str:
+def _hover(each: TrackPoint) -> str:
     low, high = map(wording.statistic, each.band)
     return (
         f"{theme.safe(each.period)}: A/E {wording.statistic(each.actual_to_expected)} "

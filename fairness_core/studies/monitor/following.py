@@ -10,7 +10,7 @@ from fairness_core.execution import report_progress
 from fairness_core.inference.numerics.compiled import Floats, Integers
 from fairness_core.studies.monitor.accounts import Account, Entries
 from fairness_core.studies.monitor.betting import ClaimSizes, Evidence, Side, weigh
-from fairness_core.studies.monitor.results import Alarm, Followed, MixShift, PeriodFigures, Track
+from fairness_core.studies.monitor.results import Alarm, Followed, MixShift, Track, TrackPoint
 
 _LEAST_SHARE = 1e-4  # stands in for an empty group, whose logarithm would be infinite
 
@@ -65,7 +65,7 @@ def _figures(
     exposures: tuple[Floats, Floats],
     bands: tuple[Floats, Floats],
     progress: Floats,
-) -> tuple[PeriodFigures, ...]:
+) -> tuple[TrackPoint, ...]:
     """`exposures` are the group's and the book's."""
     counts = (
         np.bincount(periods, minlength=own.periods)
@@ -82,7 +82,7 @@ def _figures(
         progress,
     )
     lines = [[*map(tuple, each.tolist())] if each.ndim > 1 else each.tolist() for each in columns]
-    return tuple(PeriodFigures(*line) for line in zip(names, *lines, strict=True))
+    return tuple(TrackPoint(*line) for line in zip(names, *lines, strict=True))
 
 
 def _mix(tracks: Sequence[Track]) -> Iterator[MixShift]:
@@ -102,7 +102,7 @@ def follow(
     *,
     has_events: bool = False,
 ) -> Course:
-    """The watched breakdowns share the chance of a false alarm equally, as do each breakdown's groups
+    """The watched breakdowns share the chance of a false alarm equally. So do the groups of each,
     and each group's two sides."""
     tracks: list[Track] = []
     alarms: list[Alarm] = []

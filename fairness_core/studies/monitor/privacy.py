@@ -9,7 +9,7 @@ import numpy as np
 from fairness_core.grouping.range_labels import public, rounded
 from fairness_core.studies import dominance
 from fairness_core.studies.census import LargeClaims
-from fairness_core.studies.monitor.results import Alarm, Followed, Monitor, PeriodFigures, Track
+from fairness_core.studies.monitor.results import Alarm, Followed, Monitor, Track, TrackPoint
 from fairness_core.studies.privacy import Screen, ratio
 from fairness_core.studies.publishing import listed
 
@@ -46,7 +46,7 @@ def _moves(tracks: Sequence[Track], large: LargeClaims) -> np.ndarray:
     """What to add to each group's claims in each period. Other tables give the groups' totals as
     well as the periods', so a period that needs no rounding takes up the difference."""
 
-    def claimed(each: PeriodFigures) -> dominance.Claimed:
+    def claimed(each: TrackPoint) -> dominance.Claimed:
         if each.claim_count < dominance.FEWEST_CLAIMANTS:
             return dominance.Claimed(each.claims, each.claim_count, each.claims, 0.0)
         return large.guess(each.claims, each.n, each.claim_count)
@@ -68,7 +68,7 @@ def _band(
     return _outwards((max(low, 0.0) if band[0] >= 0 else low, high))
 
 
-def _coarse(track: Track, moves: np.ndarray, large: LargeClaims) -> Iterator[PeriodFigures]:
+def _coarse(track: Track, moves: np.ndarray, large: LargeClaims) -> Iterator[TrackPoint]:
     """From the period of an outlier on, every upper limit allows for another like it."""
     moved = premium = 0.0
     widening = 1.0

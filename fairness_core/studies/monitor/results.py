@@ -13,7 +13,7 @@ Followed = Literal["book", "decile", "segment"]
 
 
 @dataclass(frozen=True)
-class PeriodFigures:
+class TrackPoint:
     """One group in one period. `evidence` is the share of the way to an alarm, on a log scale:
     1 is an alarm for underpaying, and -1 for overpaying."""
 
@@ -38,7 +38,7 @@ class Track:
 
     kind: Followed
     label: str
-    periods: tuple[PeriodFigures, ...]
+    periods: tuple[TrackPoint, ...]
 
 
 @dataclass(frozen=True)
