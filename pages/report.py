@@ -4,33 +4,32 @@ import streamlit as st
 
 from fairness_core import wording
 from fairness_core.evidence.chapters import reconciliation
-from fairness_core.studies.catalogue import OUTLINES
-from fairness_core.ui import page, show, state
-from fairness_core.ui.screens import documents, protected, report
-from fairness_core.ui.screens.review import current_review
+from fairness_core.ui import controls, page, show
+from fairness_core.ui.screens import checklist, documents, report
 
 book = page.begin_with_book("Report")
-if book.roles.prediction or not state.latest_results():
-    current_review(book)
-protected.finish_fitting(book)
+settings = controls.settings()
+requests = report.always_held(book)
 
 answer_slot = st.container()
+with st.container(border=True):
+    show.caption("Further studies to include")
+    requests |= checklist.ask(book, settings)
+if not requests:
+    answer_slot.info("Without a premium there is nothing to audit. Tick a study to report on.")
+    st.stop()
 with st.container(border=True):
     details = report.ask_details()
     options = report.ask_options()
 wanted = report.files_are_wanted(options)
 made = report.current_report(
-    book, details, options if wanted else replace(options, robustness=False)
+    requests, settings, details, options if wanted else replace(options, robustness=False)
 )
 
-covered = [entry.study.title for entry in made.entries]
-missing = [study.title for study in OUTLINES.values() if study.title not in covered]
 with answer_slot:
     show.answer(made.document.verdict)
-    show.note(
-        f"The report covers: {wording.listed(covered, 9)}.",
-        f"Visit a study's page to add it: {wording.listed(missing, 9)}." if missing else "",
-    )
+    covered = [entry.study.title for entry in made.entries]
+    show.note(f"The report covers: {wording.listed(covered, len(covered))}.")
 
 if reconciliation.has_added_premiums(made.entries):
     show.warning(reconciliation.NOT_FROM_THE_FILE)

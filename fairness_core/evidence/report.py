@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from fairness_core import __version__
+from fairness_core import __version__, wording
 from fairness_core.evidence.atomic_write import kind_of, write_whole
 from fairness_core.evidence.bundle import FORMAT, FORMAT_VERSION, PRODUCT, pack
 from fairness_core.evidence.changes import Baseline, Changes, standings
@@ -73,7 +73,7 @@ class Report:
 
     @property
     def has_finding(self) -> bool:
-        return any(entry.has_finding for entry in self.entries)
+        return any(entry.has_finding for entry in summary.deciding(self.entries))
 
     @cached_property
     def changes(self) -> Changes | None:
@@ -145,8 +145,10 @@ class Report:
 
     @cached_property
     def document(self) -> Document:
-        source, verdict = self.entries[0].result.provenance.source, summary.verdict(self.entries)
-        return Document(self.details, self.created, source, verdict, tuple(self._chapters()))
+        first = self.entries[0].result
+        with wording.in_currency(first.settings.currency):
+            verdict, chapters = summary.verdict(self.entries), tuple(self._chapters())
+        return Document(self.details, self.created, first.provenance.source, verdict, chapters)
 
     def table(self) -> pd.DataFrame:
         """Every judged group of every study."""

@@ -98,9 +98,12 @@ def _typical_detectable_gap(rows: Sequence[GroupResult]) -> float:
 
 
 def tone_without_findings(rows: Sequence[GroupResult]) -> Tone:
-    """Data that could have shown next to nothing earns no all-clear."""
+    """Only groups that are all shown to be within the tolerance earn an all-clear."""
     unsettled = any(row.verdict == "unconfirmed" for row in rows)
-    return "caution" if unsettled or _typical_detectable_gap(rows) >= 1 else "clear"
+    if unsettled or _typical_detectable_gap(rows) >= 1:
+        return "caution"
+    is_shown_fair = bool(rows) and all(row.within_tolerance for row in rows)
+    return "clear" if is_shown_fair else "neutral"
 
 
 def power_sentence(rows: Sequence[GroupResult]) -> str:

@@ -10,8 +10,8 @@ if TYPE_CHECKING:
 
 # In the order of a report's chapters.
 NAMES = (
-    "review",
     "audit",
+    "review",
     "segments",
     "monitor",
     "protected",

@@ -17,6 +17,6 @@ def test_a_book_without_premiums_gets_them_and_is_reviewed(user, tmp_path):
     assert list(written.age) == list(frame.age) and written.fit_gbm.notna().all()
     user.click("Review g")
     user.sees("with challengers' premiums added")
-    user.sees("Claims per 100 of premium")
+    user.sees("What was not tested")
     user.go("Compare")
     user.sees("fit_gam")

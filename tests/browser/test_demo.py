@@ -7,7 +7,9 @@ def test_the_demo_shows_its_three_faults_and_keeps_the_settings(user, address, t
     user.page.goto(f"{address}/summary")
     user.sees("There is no book to review yet")
     user.press("Open the demo")
-    user.sees("Collision: Decile 10 overpays")
+    user.sees("Collision: decile 10 (the dearest) overpays")
+    user.sees("Glass: decile")
+    user.sees("driver_age is under")
     user.sees("Synthetic data")
     user.settle()
     assert user.faults() == []
@@ -29,6 +31,8 @@ def test_the_demo_shows_its_three_faults_and_keeps_the_settings(user, address, t
     assert user.page.locator(".js-plotly-plot").count() == 9
 
     user.go("Segments")
+    assert user.page.get_by_role("combobox", name="Coverage").input_value() == "Glass"
+    user.choose("Coverage", "Property damage")
     user.sees("are mispriced")
     user.open_tab("Hidden segments")
     user.sees("driver_age is under 30")
@@ -44,6 +48,5 @@ def test_the_demo_shows_its_three_faults_and_keeps_the_settings(user, address, t
     user.upload(tmp_path / "nothing.csv")
     user.sees("is empty")
     user.go("Summary")
-    user.click("Rebalance")
-    user.sees("premiums are rebalanced")
+    user.sees("at 90% confidence")
     user.sees("Demo book")

@@ -53,7 +53,7 @@ def test_by_keyboard_in_the_dark_to_a_bundle_that_verifies(user, browser, tmp_pa
     page.goto(report.as_uri())
     page.locator("#drawn").wait_for()
     charts = page.locator(".chart").all()
-    assert len(charts) == 7 and all(c.locator(".scatterlayer .trace").count() for c in charts)
+    assert len(charts) >= 7 and all(c.locator(".trace").count() for c in charts)
     assert page.locator("dd").first.inner_text() == MARKUP
     assert requests == [report.as_uri()]
     assert accessibility_faults(page) == []

@@ -17,8 +17,9 @@ def test_belgium_by_decile_and_by_bonus_malus(user):
     assert totals["Exposure"] == pytest.approx(145_216.82, abs=0.005)
     assert totals["Claims"] == pytest.approx(26_464_969.92, abs=0.005)
     user.click("Review this book")
-    user.sees("No group is shown to overpay or underpay")
+    user.sees("What was not tested")
     user.go("Deciles")
+    user.sees("No decile is shown to overpay or underpay")
     assert downloaded(user)["Rows"].iloc[:10].sum() == 163_212
     user.choose("Group by", "bm")
     user.sees("The group with bm 0 overpays")
@@ -34,7 +35,7 @@ def test_five_health_coverages_are_guessed_and_reviewed_with_their_total(user):
     assert totals.loc["total", "Exposure"] == pytest.approx(485_358.58, abs=0.005)
     assert totals.loc["amt_dentistry", "Claims"] == pytest.approx(2_980_403.50, abs=0.005)
     user.click("Review this book")
-    user.sees("in 66 tests")
+    user.sees("Claims per 100 of premium, by price")
 
 
 def test_labels_stay_text(user, tmp_path):
@@ -44,9 +45,11 @@ def test_labels_stay_text(user, tmp_path):
     book.to_csv(tmp_path / "book.csv", index=False)
     user.upload(tmp_path / "book.csv")
     user.click("Review this book")
+    user.sees(f"zone is {label} underpay")
+    user.go("Deciles")
     user.choose("Group by", "zone")
     user.sees(f"zone {label} underpays")
-    assert user.page.get_by_role("cell", name=f"zone {label}").count() == 1
+    assert user.page.get_by_role("cell", name=label).count() == 1
     user.go("Segments")
     user.open_tab("What would fix it")
     user.sees("held-out policies")

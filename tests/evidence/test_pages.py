@@ -23,10 +23,14 @@ def showing(bundle):
     return app.run()
 
 
-def test_the_report_covers_the_studies_that_were_visited(book_file):
+def test_the_report_holds_what_is_ticked_and_not_what_was_visited(book_file):
     app = page_app("segments", read_book(book_file, **ROLES)).switch_page("pages/report.py").run()
-    assert not app.exception
-    assert "The report covers: Decile review and Segments." in page_text(app)
+    assert "The report covers: Audit and Decile review." in page_text(app)
+    for box in app.checkbox:
+        box.set_value(box.label not in ("Protected groups", "False alarms and power"))
+    assert not app.run().exception
+    assert "Segments and Loss distributions." in page_text(app)
+    assert any("Challengers page first" in each.value for each in app.warning)
 
 
 def test_every_section_of_the_first_format_can_be_browsed():

@@ -56,5 +56,6 @@ def test_each_tab_says_what_the_whole_study_says_and_the_report_finishes_the_fit
         assert part.tables and escape(part.answer.sentence) in shown
     assert not app.subheader  # no heading skips a level
     results["protected"] = plain  # as when the user leaves before the other fits end
-    assert not app.switch_page("pages/report.py").run().exception
+    app.switch_page("pages/report.py").run()
+    assert not next(x for x in app.checkbox if "Protected" in x.label).check().run().exception
     assert results["protected"].alternatives

@@ -33,7 +33,7 @@ def test_deciles_open_on_the_coverage_of_the_leading_finding():
 
 
 def test_data_that_could_show_nothing_earns_no_all_clear():
-    shown = page_text(page_app("summary", book_of(fair_book(1200))))
+    shown = page_text(page_app("deciles", book_of(fair_book(1200))))
     assert 'class="answer caution"' in shown and "twice the premium could go unnoticed" in shown
 
 

@@ -45,8 +45,8 @@ def _rows(entries: Sequence[Entry]) -> Part:
         _without_lines(data_checks.rows_exhibit(checks)),
         *([_without_lines(data_checks.claims_exhibit(checks))] if checks.claims_file else []),
     ]
-    if first.study.name == "review":
-        wholes = [(each.name, each.overall) for each in first.result.coverages]
+    for review in (entry.result for entry in entries if entry.study.name == "review"):
+        wholes = [(each.name, each.overall) for each in review.coverages]
         cells = [(name, row.n, row.exposure, row.claims, row.premium) for name, row in wholes]
         note = "Check these against your own records."
         tables.append(exhibit("Control totals", {"Coverage": TEXT} | _AMOUNTS, cells, note))

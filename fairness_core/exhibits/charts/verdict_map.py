@@ -91,9 +91,14 @@ def verdict_grid(
     return figure
 
 
+def map_labels(coverages: Sequence[JudgedPartition]) -> list[str]:
+    """Of the columns after the whole book's."""
+    return list(dict.fromkeys(group.label for each in coverages for group in each.groups))
+
+
 def coverage_map(coverages: Sequence[JudgedPartition], *, x_title: str) -> go.Figure:
     """Coverages down the side; the whole book, then its groups, along the bottom."""
-    labels = list(dict.fromkeys(group.label for each in coverages for group in each.groups))
+    labels = map_labels(coverages)
     cells = []
     for coverage in coverages:
         by_label = {group.label: group for group in coverage.groups}

@@ -45,7 +45,8 @@ def factor_section(result: Segments, factor: FactorReview) -> Section:
             chart(f"Intervals by {name}", interval_chart, rows, x_title=name),
         ],
         tables=[words.factor_exhibit(result, factor)],
-        details=[Section("Evidence", tables=[evidence])],
+        details=[Section("Evidence", tables=[evidence], in_appendix=True)],
+        in_appendix=not factor.findings,
         method=group_words.precision_notes(rows, result.settings),
     )
 

@@ -1,6 +1,7 @@
 """The Report page's parts: the reviewer's fields, the studies to include, and the downloads."""
 
 import re
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -11,9 +12,13 @@ from fairness_core.evidence.forms import pdf
 from fairness_core.evidence.options import Details, ReportOptions
 from fairness_core.evidence.report import Report
 from fairness_core.reading.book import Book
+from fairness_core.settings import Settings
 from fairness_core.studies.catalogue import OUTLINES, study_named
+from fairness_core.studies.review.options import ReviewOptions
 from fairness_core.ui import controls, page, show, state
 from fairness_core.ui.controls import KEEP
+from fairness_core.ui.screens import audit
+from fairness_core.ui.screens.checklist import Request
 
 _SLOW = "Trying other settings repeats each study several times. Turn it off for a quick draft."
 _FORMS = {
@@ -56,13 +61,28 @@ def _entry(book: Book, name: str, result: Any, options: ReportOptions) -> Entry:
     return book.cached(("report entry", id(result), options), compute)[1]
 
 
-def current_report(book: Book, details: Details, options: ReportOptions) -> Report:
-    """The latest result of every study that the user has run."""
-    results = state.latest_results()
-    with page.working() as job:
-        run = [name for name in OUTLINES if name in results]
-        entries = [job.run(partial(_entry, book, name, results[name], options)) for name in run]
-        made = Report(entries, options, details)
+def always_held(book: Book) -> dict[str, Request]:
+    """The audit as the Summary has it, and the review of deciles, however its page is grouped."""
+    if not book.roles.prediction:
+        return {}
+    return {
+        "audit": Request(book, audit.ask_options(book)),
+        "review": Request(book, ReviewOptions()),
+    }
+
+
+def current_report(
+    requests: Mapping[str, Request], settings: Settings, details: Details, options: ReportOptions
+) -> Report:
+    """Of these studies and no others, whichever pages the user has seen."""
+    entries = []
+    for name in filter(requests.__contains__, OUTLINES):
+        book, chosen = requests[name].book, requests[name].options
+        result = page.result_of(study_named(name), book, settings, chosen)
+        with page.working() as job:
+            entries.append(job.run(partial(_entry, book, name, result, options)))
+    made = Report(entries, options, details)
+    with page.working():
         _ = made.document
     return made
 

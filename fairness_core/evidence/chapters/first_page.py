@@ -1,0 +1,57 @@
+"""What the report's first page says of the audit. It must make sense with no other page."""
+
+from collections.abc import Sequence
+
+from fairness_core import wording
+from fairness_core.evidence.document import Part, part
+from fairness_core.evidence.entries import Entry
+from fairness_core.exhibits.data_checks import left_out_sentence
+from fairness_core.studies.audit import item_words, words
+from fairness_core.studies.audit.results import Audit, Item
+
+_MOST_FINDINGS, _MOST_LEADS = 5, 2
+
+
+def _ranked(items: Sequence[Item], most: int, audit: Audit) -> list[str]:
+    said = [
+        f"{place}. {item_words.sentence(item, audit)} {item_words.advice(item)}"
+        for place, item in enumerate(items[:most], 1)
+    ]
+    rest = len(items) - most
+    return said + [f"The Audit chapter lists {rest:,} more, with less money."] * (rest > 0)
+
+
+def findings(audit: Audit) -> list[Part]:
+    ranked = (
+        ("Findings, the most money first", audit.findings, _MOST_FINDINGS),
+        ("Leads: gaps in ordinary claims only, which are not findings", audit.leads, _MOST_LEADS),
+    )
+    return [part(title, _ranked(items, most, audit)) for title, items, most in ranked if items]
+
+
+def assurance(audit: Audit) -> Part:
+    said = words.assurance_sentence(audit), words.data_sentence(audit)
+    tested = f"The audit made {wording.counted(audit.tests, 'test')}, under one error budget."
+    every = (*said, tested, words.factors_sentence(audit))
+    return part("What has been shown", [" ".join(filter(None, every))])
+
+
+def basis(audit: Audit) -> Part:
+    whole = audit.coverages[-1].overall
+    totals = (
+        f"In {wording.counted(audit.provenance.rows_used, 'row')}, premiums of "
+        f"{wording.money(whole.premium)} face claims of {wording.money(whole.claims)}."
+    )
+    first, *rest = audit.basis
+    stated = wording.capitalised(first.removeprefix("Basis: "))
+    unused = left_out_sentence(audit.provenance.checks) or "No claim had to be left out."
+    return part("Basis", [" ".join([stated, *rest, totals, unused])])
+
+
+def crossings(entries: Sequence[Entry]) -> list[str]:
+    """The thresholds that protected groups' prices cross, in the audit or in their own study."""
+    said = []
+    for entry in (each for each in entries if not each.is_withheld):
+        if isinstance(audit := entry.result, Audit):
+            said += [words.crossing_sentence(each, audit) for each in audit.thresholds_crossed]
+    return said
