@@ -35,6 +35,7 @@ class Change(Enum):
     TABLES_AS_MEANT = 2, "totals, merged cells, zoned times and replaced files are read as meant"
     IDS_BY_VALUE = 2, "ids match by their value, however each file spells the number"
     LEDGERS = 2, "refunds are netted into their policies, and amounts of the wrong sign refused"
+    PERSONAL_COLUMNS = 2, "a column of people's names is never taken for a factor"
 
     @property
     def applies(self) -> bool:

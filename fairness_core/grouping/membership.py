@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +34,16 @@ class Membership:
 
     def matrix(self) -> np.ndarray:
         return np.column_stack([self.weights(group) for group in range(len(self.labels))])
+
+
+@dataclass(frozen=True, eq=False)
+class InferredChances:
+    """Probabilities that no column holds. `of` works them out from the rows' values of the SQL in
+    `numbers`: a column for each label, and NaN in a row where nothing is known."""
+
+    labels: tuple[str, ...]
+    numbers: Mapping[str, str]
+    of: Callable[[Mapping[str, np.ndarray]], np.ndarray]
 
 
 def standalone_index(grouping: Grouping) -> str:
@@ -117,9 +127,11 @@ def member_rows(
     *,
     factors: Sequence[str] = (),
     bands: Grouping | None = None,
+    inferred: InferredChances | None = None,
+    further: Mapping[str, str] | None = None,
 ) -> tuple[FactorRows, Membership]:
-    """The rows, with the numbers `premium` and, if asked for, `band`."""
-    numbers = {"premium": coverage.premium, "code": standalone_index(grouping)}
+    """The rows, with the number `premium`, as charged, and any `band` or `further` ones."""
+    numbers = {"premium": coverage.charged, "code": standalone_index(grouping)}
     for place, name in enumerate(probabilities):
         if wrong := _unusable_probabilities(book, name):
             raise InputError(
@@ -129,16 +141,19 @@ def member_rows(
         numbers[f"chance {place}"] = book.column(name).number
     if bands:
         numbers["band"] = standalone_index(bands)
+    numbers |= {**(inferred.numbers if inferred else {}), **(further or {})}
     rows = factor_rows(book, coverage, factors, numbers=numbers)
     codes = rows.numbers["code"]
     kinds, chances = [""], np.ones((len(codes), 1))
     if probabilities:
         given = [rows.numbers[f"chance {place}"] for place in range(len(probabilities))]
         kinds, chances = _chances(probabilities, np.column_stack(given))
+    elif inferred:
+        kinds, chances = _chances(inferred.labels, inferred.of(rows.numbers))
     sizes = np.column_stack([np.bincount(codes, column) for column in chances.T])
     cells = tuple((int(code), int(kind)) for code, kind in np.argwhere(sizes > 0))
     labels = tuple(JOIN.join(filter(None, (grouping.labels[c], kinds[k]))) for c, k in cells)
-    names = [*attributes, *probabilities]
+    names = [*attributes, *probabilities, *["inferred race"] * bool(inferred)]
     if len(labels) > MAX_PROTECTED_GROUPS:
         raise _too_many(names)
     if len(labels) < 2:

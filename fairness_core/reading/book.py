@@ -5,7 +5,7 @@ import itertools
 import threading
 import weakref
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar, cast
@@ -29,6 +29,7 @@ from fairness_core.reading.fingerprints import CLAIMS_FILE, InputFile
 from fairness_core.reading.joining import join_claims
 from fairness_core.reading.ledgers import netted
 from fairness_core.reading.number_arrays import ONE, Columns, Held, exact_total, largest_size
+from fairness_core.reading.personal import is_headed_as_names
 from fairness_core.reading.row_amounts import RowAmounts, amount_columns
 from fairness_core.reading.row_totals import non_data_totals, totals_by_reason
 from fairness_core.reading.signs_and_scales import refuse_wrong_signs
@@ -82,6 +83,7 @@ class Book:
         weakref.finalize(self, _drop, self.database, self.relation).atexit = False
         self._cache: OrderedDict[Hashable, tuple[object, int]] = OrderedDict()
         self._cache_lock = threading.Lock()
+        self.private: frozenset[Column] = frozenset()
         self.coverages = self._coverages()
         self._amounts = RowAmounts.of(table, roles, is_joined=claims_table is not None)
         amounts = [table.column(name) for name in amount_columns(roles, bool(claims_table))]
@@ -274,8 +276,25 @@ class Book:
 
     @property
     def factors(self) -> tuple[Column, ...]:
-        """The columns that have no role."""
-        return tuple(column for column in self.table.columns if column not in self.role_columns)
+        """The columns that have no role, and neither name nor locate a person."""
+        return tuple(
+            column
+            for column in self.table.columns
+            if column not in self.role_columns and column not in self.private
+            if not (Change.PERSONAL_COLUMNS.applies and is_headed_as_names(column))
+        )
+
+    def keep_private(self, names: Iterable[str]) -> bool:
+        """Declare the columns of names and ZIP codes. Returns whether they changed, in which case
+        all that was worked out with the old factors is forgotten."""
+        private = frozenset(map(self.column, names))
+        if private == self.private:
+            return False
+        with self._cache_lock:
+            self.private = private
+            self._cache.clear()
+        vars(self).pop("merged_labels", None)
+        return True
 
     def cached(self, key: Hashable, compute: Callable[[], Value], *, rows: int = 0) -> Value:
         """Remember something derived from this book. `rows` is how many values it holds."""

@@ -82,6 +82,10 @@ class Study(Generic[Chosen, Found]):
     def checked(self, keywords: Mapping[str, Any]) -> tuple[Roles, Settings, Chosen]:
         """Every check that needs no data."""
         options = cast(Chosen, self.outline.options.among(keywords))
+        stand_in = keywords.get(self.outline.claim_stand_in)
+        if stand_in is not None and not keywords.get("claim"):
+            is_rate = keywords.get("prediction_is_rate", False)
+            keywords = {**keywords, "claim": stand_in, "claim_is_rate": is_rate}
         return self.roles(Roles.among(keywords), options), Settings.among(keywords), options
 
     def from_keywords(self, data: Source, keywords: Mapping[str, Any]) -> Found:

@@ -24,6 +24,7 @@ class Outline:
     in_report: Callable[[Mapping[str, Any]], dict[str, Any]] | None = None
     prediction_help: str = ""
     needs_prediction: bool = True
+    claim_stand_in: str = ""  # an option whose column serves where no claims are named
     has_findings: bool = False
     # Keywords for files of rows. They are no settings, so a bundle can never name a file.
     outputs: Mapping[str, Option] = field(default_factory=dict)
@@ -36,6 +37,7 @@ class Outline:
         usual = columns["prediction"]
         help = self.prediction_help or usual.help
         columns["prediction"] = replace(usual, help=help, required=self.needs_prediction)
+        columns["claim"] = replace(columns["claim"], required=not self.claim_stand_in)
         return {
             "columns": columns,
             self.title.lower(): {**self.options.declared(), **self.outputs},

@@ -33,7 +33,7 @@ def test_rand_health_by_sex_and_probable_race():
     assert "Strongest alone: site" in on_tab(app, "Proxies")
 
 
-def test_french_premiums_need_rebalancing():
+def test_french_premiums_are_taken_as_charged_prices():
     frame = pd.read_parquet(public_book("france_coverages_premiums"))
     paid = pd.read_parquet(public_book("france_coverages_claims"))
     totals = paid.groupby(["IDpol", pd.to_datetime(paid.OccurDate).dt.year]).Payment.sum()
@@ -41,8 +41,7 @@ def test_french_premiums_need_rebalancing():
     kept = frame[["IDpol", "PremTot", "DrivGender", "DrivAge", "BonusMalus", "VehClass"]]
     kept = kept.assign(claims=totals.reindex(keys).fillna(0).to_numpy())
     app = page_app("protected", read_book(kept, claim="claims", prediction="PremTot", id="IDpol"))
-    assert "The whole book overpays" in page_text(app)
-    next(button for button in app.button if button.label == "Rebalance").click().run()
+    assert "Prices are compared as charged" in page_text(app)
     assert "No group as a whole is shown to pay more or less than it costs" in page_text(app)
     assert "The group “DrivGender = F” pays" in page_text(app)
 

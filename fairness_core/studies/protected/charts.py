@@ -10,6 +10,9 @@ from fairness_core.exhibits.charts import theme
 from fairness_core.inference.disparities import Figure
 from fairness_core.studies.protected.factors import ControlledGap
 
+# Bars differ by more than colour.
+_PATTERNS = ("", "/", ".", "\\", "x", "-", "|")
+
 
 def _wrapped(label: str) -> str:
     """Intersections often differ only at the end, so a long label gets a second line."""
@@ -41,7 +44,7 @@ def _style(order: int) -> dict[str, object]:
     return {"color": theme.SERIES[order % len(theme.SERIES)], "symbol": symbol, "size": 11}
 
 
-def _error_bars(figures: Sequence[Figure]) -> dict[str, object]:
+def error_bars(figures: Sequence[Figure]) -> dict[str, object]:
     return {
         "array": [_reach(each.interval.high - each.value) for each in figures],
         "arrayminus": [_reach(each.value - each.interval.low) for each in figures],
@@ -63,7 +66,7 @@ def dot_chart(
         figure.add_scatter(
             x=[each.value for each in figures],
             y=[place + _offset(order, len(series)) for place in range(len(labels))],
-            error_x=_error_bars(figures),
+            error_x=error_bars(figures),
             mode="markers",
             marker=_style(order),
             name=theme.safe(name),
@@ -83,13 +86,37 @@ def bands_chart(bands: Sequence[str], series: Mapping[str, Sequence[Figure]]) ->
         figure.add_scatter(
             x=[place + _offset(order, len(series)) / 2 for place in range(len(bands))],
             y=[each.value for each in figures],
-            error_y=_error_bars(figures),
+            error_y=error_bars(figures),
             mode="markers",
             marker=_style(order),
             name=theme.short(name, 80),
             hovertemplate="%{y:.3f}",
         )
     return figure
+
+
+def bars_chart(
+    labels: Sequence[str],
+    series: Mapping[str, Sequence[Figure]],
+    titles: tuple[str, str],
+    tick_format: str = ",.4~r",
+) -> go.Figure:
+    """Bars side by side for each label, with any intervals. `titles` are the two axes'."""
+    figure = theme.new_figure(*titles, height=380)
+    figure.update_xaxes(**theme.label_ticks(labels))
+    for order, (name, figures) in enumerate(series.items()):
+        figure.add_bar(
+            x=list(range(len(labels))),
+            y=[each.value for each in figures],
+            error_y=error_bars(figures) | {"color": theme.NEUTRAL},
+            marker={
+                "color": theme.SERIES[order % len(theme.SERIES)],
+                "pattern": {"shape": _PATTERNS[order % len(_PATTERNS)], "solidity": 0.12},
+            },
+            name=theme.short(name, 80),
+            hovertemplate=f"%{{y:{tick_format}}}",
+        )
+    return figure.update_yaxes(tickformat=tick_format)
 
 
 def drivers_chart(gap: ControlledGap) -> go.Figure:

@@ -1,7 +1,7 @@
 """What rating factors add: the controlled gap, proxies, and a discrimination-free price."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TypeVar
@@ -9,27 +9,31 @@ from typing import TypeVar
 import numpy as np
 
 from fairness_core.execution import report_progress
-from fairness_core.grouping.membership import member_rows
+from fairness_core.grouping.factors import factor_of
 from fairness_core.grouping.range_labels import Label
+from fairness_core.grouping.usable_factors import rare_exposure
 from fairness_core.inference.disparities import Figure, Measure, standard_error, weighted_mean
 from fairness_core.inference.estimates import Interval, tail_probability
 from fairness_core.models import scores
 from fairness_core.models.interface import Experience, FitError
 from fairness_core.models.tasks import steady
 from fairness_core.settings import Settings
+from fairness_core.studies.protected.amounts import Amounts
 from fairness_core.studies.protected.groups import (
     FEWEST_POLICIES,
     GroupedBook,
     GroupProfile,
     beyond,
-    capped,
     comparison_tail,
 )
+from fairness_core.studies.protected.levels import FactorLevels, factor_levels
 from fairness_core.studies.protected.options import ProtectedOptions
 from fairness_core.studies.protected.proxies.control import controlled_gaps
 from fairness_core.studies.protected.proxies.measures import proxy_discrimination, unfairness
 from fairness_core.studies.protected.proxies.prices import alternative_prices
 from fairness_core.studies.protected.proxies.strength import Strength, proxy_strengths
+from fairness_core.studies.protected.search.choosing import AlternativeSearch, search_alternatives
+from fairness_core.studies.protected.search.repricing import Repricer
 
 Value = TypeVar("Value")
 
@@ -94,24 +98,22 @@ class FactorStudy:
     def __init__(
         self,
         grouped: GroupedBook,
-        groups: list[GroupProfile],
+        groups: Sequence[GroupProfile],
         factors: tuple[str, ...],
         settings: Settings,
         options: ProtectedOptions,
     ) -> None:
         self.book, self.groups = grouped.book, groups
         self.settings, self.options = settings, options
-        self.key = (grouped.coverage, grouped.grouping, options.probability, factors)
+        self.key = (*grouped.key, factors)
         self.notes: list[str] = []
-        columns = (grouped.coverage, grouped.grouping, options.attribute, options.probability)
-        rows, self.members = self.book.cached(
-            ("protected factors", *self.key),
-            lambda: member_rows(self.book, *columns, factors=factors),
-            rows=self.book.rows_used * (8 + len(factors)),
-        )
-        self.premium = rows.numbers["premium"]
-        claims = capped(rows.claims, settings.cap)
-        self.data = Experience(rows.factors, claims, rows.exposure, rows.policy)
+        rare = rare_exposure(self.book, grouped.coverage)
+        self.banded = [factor_of(self.book, name, settings.groups, rare) for name in factors]
+        # The row's place comes last, so that it orders only rows that are alike in all else.
+        numbers = {f"level {each.name}": f"({each.index})" for each in self.banded}
+        self.rows, self.members = grouped.fetch(factors, numbers | {"source_row": "source_row"})
+        self.amounts = amounts = Amounts.of(self.rows, settings)
+        self.data = Experience(self.rows.factors, amounts.claims, amounts.exposure, amounts.policy)
 
     def _fitted(self, what: str, key: tuple[object, ...], fit: Callable[[], Value]) -> Value | None:
         try:
@@ -123,7 +125,7 @@ class FactorStudy:
 
     def controlled(self, reference: int) -> tuple[ControlledGap, ...]:
         report_progress("Allowing for the factors", 0.0)
-        prices = replace(self.data, claims=self.premium)
+        prices = replace(self.data, claims=self.amounts.charged)
         controls, notes = self._fitted(
             "The gap after control",
             (reference,),
@@ -173,24 +175,27 @@ class FactorStudy:
         return (self._proxy(None, together, tail), *sorted(each, key=lambda proxy: -proxy.auc))
 
     def _group_premiums(self, rate: np.ndarray, members: np.ndarray) -> tuple[GroupPremium, ...]:
-        loading = self.premium.sum() / self.data.claims.sum()
-        found = []
+        amounts, found = self.amounts, []
+        variable = rate * amounts.exposure * (amounts.variable.sum() / (rate @ amounts.exposure))
+        premium = amounts.charged - amounts.variable + variable
         for group, weights in zip(self.groups, members.T, strict=True):
-            cost = float(np.average(rate, weights=weights * self.data.exposure))
-            charged = float(cost * loading)
+            cost = float((rate * amounts.earned) @ weights) / group.exposure
+            charged = float(premium @ weights) / group.exposure
             change = charged / group.premium_rate - 1 if group.premium_rate > 0 else math.nan
             ratio = group.claim_rate / cost if cost > 0 else math.nan
             found.append(GroupPremium(group.label, group.n, charged, change, ratio))
         return tuple(found)
 
     def _alternatives(self) -> list[tuple[Alternative, Measure]]:
-        data, members, exposure = self.data, self.members.matrix(), self.data.exposure
-        if not self.premium.sum() > 0:
+        amounts, members, exposure = self.amounts, self.members.matrix(), self.data.exposure
+        if not amounts.variable.sum() > 0:
             raise FitError("The premiums do not add up to a positive amount.")
+        data = replace(self.data, exposure=amounts.earned)
         prices, held_out = alternative_prices(
             data, members, interactions=self.options.interactions, seed=self.settings.seed
         )
-        current = {"current": self.premium / exposure * (data.claims.sum() / self.premium.sum())}
+        own = amounts.variable / exposure
+        current = {"current": own * (data.claims.sum() / (own @ amounts.earned))}
         losses = {name: _deviances(data, rate) for name, rate in (current | held_out).items()}
         found = []
         for name, rate in (current | prices.rates).items():
@@ -213,3 +218,33 @@ class FactorStudy:
         found = self._fitted("The discrimination-free price", key, self._alternatives) or []
         tail = tail_probability(self.settings.confidence)
         return tuple(replace(each, deviance_change=change.figure(tail)) for each, change in found)
+
+    def levels(self) -> tuple[FactorLevels, ...]:
+        return tuple(
+            factor_levels(
+                *(each.name, each.labels, self.rows.numbers[f"level {each.name}"], self.amounts),
+                comparison_tail(self.settings, max(len(each.labels) - 1, 1)),
+            )
+            for each in self.banded
+        )
+
+    def repricer(self) -> Repricer:
+        chosen = self.options.interactions, self.settings.seed
+        with steady():
+            return self.book.cached(
+                ("repricer", *self.key, *chosen, self.settings.cap, self.settings.rebalance),
+                lambda: Repricer.of(self.data, self.amounts, self.members.matrix(), *chosen),
+                rows=len(self.data) * (8 + len(self.banded)),
+            )
+
+    def search(self, reference: int) -> AlternativeSearch | None:
+        settings, loss = self.settings, self.options.accuracy_loss
+        found = self._fitted(
+            "The search for alternatives",
+            (reference, settings, loss, self.options.interactions),
+            lambda: search_alternatives(
+                self.repricer(), self.members.matrix(), self.groups, reference, loss, settings
+            ),
+        )
+        self.notes += self.repricer().notes if found else ()
+        return found

@@ -25,7 +25,7 @@ def findings(result: Protected) -> list[Flag]:
 
 def reruns(book: Book, result: Protected) -> Robustness:
     """Only mispricing gives findings, so the models of the factors are not fitted again."""
-    options = replace(result.options, factor=(), reference=None, bands=1)
+    options = replace(result.options, factor=(), reference=None, bands=1, alternatives=False)
     return try_other_settings(
         findings(result),
         result.settings,

@@ -1,6 +1,7 @@
 """Price, risk and mispricing of each protected group, kept apart."""
 
 import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
@@ -10,7 +11,15 @@ import numpy as np
 from fairness_core.errors import InputError, named
 from fairness_core.grouping.factor_rows import FactorRows
 from fairness_core.grouping.groupings import MISSING, Grouping, by_rate
-from fairness_core.grouping.membership import JOIN, Membership, by_attributes, crossed, member_rows
+from fairness_core.grouping.membership import (
+    JOIN,
+    Membership,
+    by_attributes,
+    crossed,
+    member_rows,
+    standalone_index,
+)
+from fairness_core.grouping.scales import claim_scale
 from fairness_core.inference.disparities import (
     ClaimContrast,
     Figure,
@@ -21,10 +30,13 @@ from fairness_core.inference.disparities import (
 )
 from fairness_core.inference.estimates import tail_probability
 from fairness_core.inference.partitions import Partition
-from fairness_core.inference.weighted_partitions import weighted_partition
+from fairness_core.inference.weighted_partitions import WeightedBasis, weighted_partition
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.settings import Settings
 from fairness_core.studies.coverages import chosen_coverage, is_rebalanced, split_by
+from fairness_core.studies.protected.amounts import Amounts, amounts_sql
+from fairness_core.studies.protected.columns import require_names_apart
+from fairness_core.studies.protected.names.scoring import RaceScorer
 from fairness_core.studies.protected.options import ProtectedOptions
 
 FEWEST_POLICIES = 30
@@ -81,7 +93,7 @@ class GroupComparison:
 
 @dataclass(frozen=True, eq=False)
 class GroupedBook:
-    """`key` holds all that the rows depend on."""
+    """`key` holds all that the rows depend on. `fetch` gives the same rows with factors."""
 
     book: Book
     coverage: Coverage
@@ -90,19 +102,37 @@ class GroupedBook:
     rows: FactorRows
     members: Membership
     key: tuple[object, ...]
+    amounts: Amounts
+    scorer: RaceScorer | None
+    fetch: Callable[[Sequence[str], Mapping[str, str]], tuple[FactorRows, Membership]]
 
     @classmethod
     def of(cls, book: Book, settings: Settings, options: ProtectedOptions) -> "GroupedBook":
+        require_names_apart(book, options)
         coverage, chances = chosen_coverage(book, options.coverage), options.probability
-        grouping = by_attributes(book, options.attribute, settings.groups, alone=not chances)
+        book, alone = book.for_coverage(coverage), not options.has_chances
+        grouping = by_attributes(book, options.attribute, settings.groups, alone=alone)
         bands = by_rate(book, coverage, options.bands)
-        key = ("protected", coverage, grouping, chances, bands)
-        rows, members = book.cached(
-            key,
-            lambda: member_rows(book, coverage, grouping, options.attribute, chances, bands=bands),
-            rows=book.rows_used * (8 + 2 * len(chances)),
-        )
-        return cls(book, coverage, grouping, bands, rows, members, key)
+        scorer = RaceScorer(book, options.clues) if options.clues else None
+        money = amounts_sql(book, coverage, options.expected_cost)
+        key = ("protected", coverage, grouping, chances, scorer and scorer.key, *money.values())
+
+        def fetch(factors: Sequence[str], more: Mapping[str, str]) -> tuple[FactorRows, Membership]:
+            return book.cached(
+                (*key, tuple(factors), *more.items()),
+                lambda: member_rows(
+                    *(book, coverage, grouping, options.attribute, chances),
+                    factors=factors,
+                    inferred=scorer.chances() if scorer else None,
+                    further={**money, **more},
+                ),
+                rows=book.rows_used * (8 + 2 * (len(factors) + len(chances)) + 12 * bool(scorer)),
+            )
+
+        scale = {} if alone else {"scale": claim_scale(book, coverage)[1]}
+        rows, members = fetch((), {"band": standalone_index(bands), **scale})
+        amounts = Amounts.of(rows, settings)
+        return cls(book, coverage, grouping, bands, rows, members, key, amounts, scorer, fetch)
 
     @property
     def premium(self) -> np.ndarray:
@@ -155,6 +185,8 @@ def reference_place(groups: list[GroupProfile], wanted: str | None) -> int:
     labels = [group.label for group in groups]
     if wanted is None:
         return groups.index(max(groups, key=lambda g: (MISSING not in g.label, g.exposure)))
+    if wanted not in labels:
+        wanted = next((label for label in labels if label.lower() == wanted.lower()), wanted)
     if wanted not in labels:
         raise InputError(
             f"The reference {wanted!r} is not one of the groups. Choose from: {', '.join(labels)}."
@@ -219,8 +251,7 @@ def compare(
     price = Price("too_small")
     if min(groups[place].policies for place in places) >= FEWEST_POLICIES:
         price = _price(pair, data.premium, favourable(data, options.favourable)[1], tail, options)
-    scale = claims.sum() / data.premium.sum() if is_rebalanced(settings) else 1.0
-    risk, value = claim_gap("risk", rows.exposure), claim_gap("value", scale * data.premium)
+    risk, value = claim_gap("risk", data.amounts.earned), claim_gap("value", data.amounts.expected)
     return GroupComparison(own.label, own.n, price, risk, value)
 
 
@@ -234,7 +265,8 @@ def partitions(data: GroupedBook, settings: Settings, *, weighted: bool) -> list
             for grouping in (data.grouping, crossed([data.grouping, bands]))
         ]
     rows, members = data.rows, data.members
-    if is_rebalanced(settings) and (data.premium.sum() <= 0 or capped(rows.claims, cap).sum() < 0):
+    premium = rows.numbers.get("expected", data.premium)
+    if is_rebalanced(settings) and (premium.sum() <= 0 or capped(rows.claims, cap).sum() < 0):
         raise InputError(
             f"Coverage {data.coverage.name!r} cannot be rebalanced: its premiums or its claims do "
             f"not add up to a positive amount. Turn off {named('rebalance')} and {named('cap')}."
@@ -245,11 +277,16 @@ def partitions(data: GroupedBook, settings: Settings, *, weighted: bool) -> list
         for group, label in enumerate(members.labels)
         for place, band in enumerate(data.bands.labels)
     )
-    columns = (rows.claims, data.premium, rows.exposure, rows.policy)
+    columns = (rows.claims, premium, rows.exposure, rows.policy)
+    basis = WeightedBasis(
+        rows.numbers.get("period"), rows.numbers.get("scale"), book.roles.event is not None
+    )
     return book.cached(
-        (*data.key, "partitions", rebalance, cap),
+        (*data.key, "partitions", data.bands, rebalance, cap),
         lambda: [
-            weighted_partition(data.coverage.name, each, *columns, rebalance=rebalance, cap=cap)
+            weighted_partition(
+                data.coverage.name, each, *columns, rebalance=rebalance, cap=cap, basis=basis
+            )
             for each in (whole, banded)
         ],
         rows=book.rows_used * len(members.labels) * (1 + len(data.bands.labels)),

@@ -5,9 +5,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from fairness_core.grouping.range_labels import public
+from fairness_core.grouping.range_labels import public, rounded
+from fairness_core.inference.group_results import GroupResult
 from fairness_core.studies.privacy import Screen, coarse, ratio
+from fairness_core.studies.protected.factors import Alternative
 from fairness_core.studies.protected.findings import PROTECTED
+from fairness_core.studies.protected.further_privacy import (
+    FIGURE,
+    FURTHER,
+    Blur,
+    Kept,
+    with_further_screened,
+)
 from fairness_core.studies.protected.groups import (
     ClaimGap,
     GroupComparison,
@@ -50,7 +59,7 @@ def _bands(result: Protected, screen: Screen) -> tuple[PriceBand, ...]:
         for band in result.price_bands
         for label, row in zip(band.members, band.groups, strict=True)
     }
-    hidden = screen.hidden_cells({key: row.policies for key, row in cells.items()})
+    hidden = screen.hidden_groups(cells, (PROTECTED, ""))
     bands = []
     for band in result.price_bands:
         rows = {
@@ -62,22 +71,46 @@ def _bands(result: Protected, screen: Screen) -> tuple[PriceBand, ...]:
     return tuple(bands)
 
 
+def _profiles(
+    result: Protected, judged: dict[str, GroupResult], screen: Screen
+) -> dict[str, GroupProfile]:
+    """By the old labels. Claims that were moved in one table are moved in this one too."""
+    pooled = [group for group in result.groups if (PROTECTED, group.label) in screen.pooled]
+    shown = {}
+    for each in (group for group in result.groups if group.label in judged):
+        row = judged[each.label]
+        profile = _pool(pooled, row.label) if each in pooled else replace(each, label=row.label)
+        if screen.coarsens and (PROTECTED, each.label) in screen.moved:
+            profile = replace(profile, claim_rate=ratio(row.claims, row.exposure))
+        shown[each.label] = profile
+    return shown
+
+
+def _price(each: Alternative, kept: Kept, inexact: set[str], blur: Blur) -> Alternative:
+    groups = tuple(
+        replace(group, actual_to_expected=math.nan) if group.label in inexact else group
+        for group in kept(each.groups)
+    )
+    deviance = rounded(each.deviance, 2) if blur.applies else each.deviance
+    change = blur.figure(each.deviance_change)
+    return replace(each, groups=groups, deviance=deviance, deviance_change=change)
+
+
+def _blurred(each: GroupComparison, blur: Blur) -> GroupComparison:
+    risk, value = (
+        replace(gap, difference=blur.figure(gap.difference))
+        for gap in (each.risk, each.actual_to_expected)
+    )
+    return replace(each, risk=risk, actual_to_expected=value)
+
+
 def screened(result: Protected, screen: Screen) -> Protected | None:
     sizes = [group.policies for group in result.groups]
     judged = screen.by_label(PROTECTED, result.mispricing.groups, sizes)
     if len(judged) < 2 or (PROTECTED, result.reference) in screen.small:
         return None
-    pooled = [group for group in result.groups if (PROTECTED, group.label) in screen.pooled]
-    profiles = {
-        each.label: (
-            _pool(pooled, judged[each.label].label)
-            if each in pooled
-            else replace(each, label=judged[each.label].label)
-        )
-        for each in result.groups
-        if each.label in judged
-    }
-    touched = {each.label for each in pooled}
+    profiles = _profiles(result, judged, screen)
+    touched = {label for scope, label in screen.pooled if scope == PROTECTED}
     against_pool = result.reference in touched
 
     def kept(records: Iterable[Any]) -> tuple[Any, ...]:
@@ -92,70 +125,67 @@ def screened(result: Protected, screen: Screen) -> Protected | None:
             if each.label in profiles and (PROTECTED, each.label) not in screen.small
         )
 
-    pools = {profiles[label].label for label in touched & profiles.keys()}
+    moved = {label for _, label in screen.moved if screen.coarsens}
+    inexact = {profiles[label].label for label in (touched | moved) & profiles.keys()}
+    blur = Blur(screen, screen.large_claims(result.coverage, result.settings.cap))
     shown = replace(
         result,
         reference=profiles[result.reference].label,
         favourable_rate=coarse(result.favourable_rate),
         groups=tuple(profiles.values()),
+        price_bands=_bands(result, screen),
         mispricing=replace(
             result.mispricing,
             overall=screen.group(result.mispricing.overall),
             groups=tuple(judged.values()),
         ),
-        price_bands=_bands(result, screen),
         controlled=kept(result.controlled),
         proxies=tuple(replace(each, groups=kept(each.groups)) for each in result.proxies),
-        alternatives=tuple(
-            replace(
-                each,
-                groups=tuple(
-                    replace(group, actual_to_expected=math.nan) if group.label in pools else group
-                    for group in kept(each.groups)
-                ),
-            )
-            for each in result.alternatives
-        ),
-        notes=tuple(map(public, result.notes) if screen.pooled else result.notes),
+        alternatives=tuple(_price(each, kept, inexact, blur) for each in result.alternatives),
+        notes=tuple(map(public if screen.pooled else str, result.notes)),
         claim_profile=screen.claim_profile(result.claim_profile),
     )
     comparisons = tuple(
-        _comparison(each, shown) if against_pool or each.label in pools else each
-        for each in kept(result.comparisons)
+        _comparison(each, shown) if {each.label, shown.reference} & inexact else each
+        for each in (_blurred(each, blur) for each in kept(result.comparisons))
     )
+    shown = with_further_screened(shown, kept, blur, has_moved=bool(moved - touched))
     return replace(shown, comparisons=comparisons) if comparisons else None
 
 
-_FIGURE = listed("value interval p")
-_CLAIM_GAP = listed("verdict ratio", difference=_FIGURE)
-PUBLISHED = listed(
-    "coverage reference favourable_rate factors",
-    groups=listed(
-        "label n policies claim_count exposure premium_rate claim_rate favourable_share separation"
-    ),
-    comparisons=listed(
-        "label n",
-        price=listed(
-            "verdict beyond_gap_threshold below_impact_threshold",
-            difference=_FIGURE,
-            ratio=_FIGURE,
-            adverse_impact_ratio=_FIGURE,
-            odds_ratio=_FIGURE,
-            standardised_mean_difference=_FIGURE,
+_CLAIM_GAP = listed("verdict ratio", difference=FIGURE)
+PUBLISHED = (
+    listed(
+        "coverage reference favourable_rate factors",
+        groups=listed(
+            "label n policies claim_count exposure premium_rate claim_rate favourable_share "
+            "separation"
         ),
-        risk=_CLAIM_GAP,
-        actual_to_expected=_CLAIM_GAP,
-    ),
-    mispricing=PARTITION,
-    price_bands=listed("band members", groups=GROUP),
-    controlled=fitted(listed("label n before drivers beyond_gap_threshold", after=_FIGURE)),
-    proxies=fitted(listed("factor auc interval", groups=listed("label n auc"))),
-    alternatives=fitted(
-        listed(
-            "name unfairness proxy_discrimination deviance",
-            deviance_change=_FIGURE,
-            groups=listed("label n premium_rate change actual_to_expected"),
-        )
-    ),
-    notes=PROSE,
+        comparisons=listed(
+            "label n",
+            price=listed(
+                "verdict beyond_gap_threshold below_impact_threshold",
+                difference=FIGURE,
+                ratio=FIGURE,
+                adverse_impact_ratio=FIGURE,
+                odds_ratio=FIGURE,
+                standardised_mean_difference=FIGURE,
+            ),
+            risk=_CLAIM_GAP,
+            actual_to_expected=_CLAIM_GAP,
+        ),
+        mispricing=PARTITION,
+        price_bands=listed("band members", groups=GROUP),
+        controlled=fitted(listed("label n before drivers beyond_gap_threshold", after=FIGURE)),
+        proxies=fitted(listed("factor auc interval", groups=listed("label n auc"))),
+        alternatives=fitted(
+            listed(
+                "name unfairness proxy_discrimination deviance",
+                deviance_change=FIGURE,
+                groups=listed("label n premium_rate change actual_to_expected"),
+            )
+        ),
+        notes=PROSE,
+    )
+    | FURTHER
 )

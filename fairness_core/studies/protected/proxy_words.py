@@ -41,7 +41,7 @@ def factor_name(proxy: Proxy) -> str:
 def proxy_answer(result: Protected) -> Answer:
     if not result.proxies:
         return _missing(result, "Proxies")
-    attribute = wording.listed(result.options.columns)
+    attribute = wording.listed(result.options.subjects)
     best = max(result.proxies, key=lambda proxy: proxy.interval.low)
     if not best.interval.low > 0.5:
         return Answer("neutral", f"The factors are not shown to reveal {attribute}.")

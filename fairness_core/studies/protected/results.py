@@ -9,7 +9,12 @@ from fairness_core.inference.group_results import GroupResult, JudgedPartition
 from fairness_core.strict_json import CHART_ONLY, plain
 from fairness_core.studies.protected import groups as parts
 from fairness_core.studies.protected.factors import Alternative, ControlledGap, Proxy
+from fairness_core.studies.protected.levels import FactorLevels
+from fairness_core.studies.protected.margins import Margins
+from fairness_core.studies.protected.names.scoring import RaceInference
 from fairness_core.studies.protected.options import ProtectedOptions
+from fairness_core.studies.protected.search.choosing import AlternativeSearch
+from fairness_core.studies.protected.undiluted import Undiluted
 from fairness_core.studies.result import Result
 
 
@@ -41,6 +46,12 @@ class Protected(Result):
     alternatives: tuple[Alternative, ...]
     notes: tuple[str, ...]
     claim_profile: ClaimProfile = field(compare=False, metadata=CHART_ONLY)
+    undiluted: tuple[Undiluted, ...] = ()
+    inference: RaceInference | None = None
+    margins: Margins | None = None
+    levels: tuple[FactorLevels, ...] = ()
+    search: AlternativeSearch | None = None
+    has_claims: bool = True  # otherwise the expected cost stands in for them in every field
 
     @property
     def has_finding(self) -> bool:
@@ -50,6 +61,13 @@ class Protected(Result):
     def table(self) -> pd.DataFrame:
         """A row for each group: its verdict, its profile, its comparison with the reference."""
         compared = {each.label: plain(each) for each in self.comparisons}
+        further = {
+            "undiluted": self.undiluted,
+            "margin": self.margins.groups if self.margins else (),
+        }
+        for key, records in further.items():
+            for each in records:
+                compared.setdefault(each.label, {})[key] = plain(each)
         return pd.json_normalize(
             [
                 {"label": group.label, "verdict": judged.verdict, "gap": judged.gap}

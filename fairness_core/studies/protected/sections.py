@@ -1,20 +1,25 @@
 """The protected-groups study written up."""
 
+import math
+from collections.abc import Callable
 from functools import partial
 
 from fairness_core import wording
 from fairness_core.exhibits import group_words
 from fairness_core.exhibits.charts.intervals import interval_chart
-from fairness_core.exhibits.sections import Chart, Section
+from fairness_core.exhibits.sections import Chart, Section, chart
 from fairness_core.inference.disparities import Figure
-from fairness_core.studies.protected import charts, tables, words
+from fairness_core.studies.protected import chance_words, charts, margin_words, tables, words
+from fairness_core.studies.protected import further_sections as further
 from fairness_core.studies.protected import proxy_words as proxies
+from fairness_core.studies.protected.headline import headline
 from fairness_core.studies.protected.results import Protected
 
 _MOST_DRIVER_CHARTS = 3
 
 
-def _gap_chart(result: Protected, what: str, gaps: list[Figure]) -> Chart:
+def _gap_charts(result: Protected, what: str, gaps: list[Figure]) -> list[Chart]:
+    """None where it would hold a single point."""
     unit = group_words.exposure_unit(result.provenance)
     draw = partial(
         charts.dot_chart,
@@ -22,29 +27,66 @@ def _gap_chart(result: Protected, what: str, gaps: list[Figure]) -> Chart:
         {what: gaps},
         f"{what} per {unit}: difference from {words.name(result, result.reference)}",
     )
-    return Chart(f"{what} against the reference group", draw)
+    return [Chart(f"{what} against the reference group", draw)] * (len(gaps) > 1)
+
+
+def _spread_chart(result: Protected) -> Chart:
+    bands = result.price_bands
+    exposure = [
+        dict(zip(x.members, (row.exposure for row in x.groups), strict=True)) for x in bands
+    ]
+    series = {
+        words.name(result, group.label): [
+            Figure(each.get(group.label, math.nan) / group.exposure) for each in exposure
+        ]
+        for group in result.groups
+    }
+    titles = "Price band, from the lowest rates", "Share of the group's exposure"
+    labels = [band.band for band in bands]
+    return chart("Where each group's prices lie", charts.bars_chart, labels, series, titles, ".0%")
 
 
 def _price(result: Protected) -> Section:
-    shown = _gap_chart(result, "Premium", [each.price.difference for each in result.comparisons])
-    exhibits = (tables.profile_exhibit(result), tables.price_exhibit(result))
-    return Section("Price", words.price_answer(result), charts=(shown,), tables=exhibits)
+    gaps = _gap_charts(result, "Premium", [each.price.difference for each in result.comparisons])
+    return Section(
+        "Price",
+        words.price_answer(result),
+        charts=(_spread_chart(result), *gaps),
+        tables=(tables.profile_exhibit(result), tables.price_exhibit(result)),
+    )
+
+
+def _rates_chart(result: Protected) -> Chart:
+    claims = []
+    for group, row in zip(result.groups, result.mispricing.groups, strict=True):
+        limits = row.interval().over(1, plus=group.claim_rate - row.mean_residual)
+        claims.append(Figure(group.claim_rate, *[limits] * (row.verdict != "too_few_claims")))
+    return chart(
+        "What each group pays and costs",
+        charts.bars_chart,
+        [words.name(result, group.label) for group in result.groups],
+        {"Premium": [Figure(group.premium_rate) for group in result.groups], "Claims": claims},
+        ("", f"Per {group_words.exposure_unit(result.provenance)}"),
+    )
 
 
 def _risk(result: Protected) -> Section:
-    shown = _gap_chart(result, "Claims", [each.risk.difference for each in result.comparisons])
+    gaps = _gap_charts(result, "Claims", [each.risk.difference for each in result.comparisons])
     return Section(
-        "Risk", words.risk_answer(result), charts=(shown,), tables=(tables.risk_exhibit(result),)
+        "Risk",
+        words.risk_answer(result),
+        charts=(_rates_chart(result), *gaps),
+        tables=(tables.risk_exhibit(result),),
     )
 
 
 def _mispricing(result: Protected) -> Section:
     rows = tables.named_rows(result)
-    draw = partial(interval_chart, rows, x_title=wording.listed(result.options.columns))
+    draw = partial(interval_chart, rows, x_title=wording.listed(result.options.subjects))
     evidence = group_words.evidence_exhibit("Evidence on mispricing", rows, result.settings)
     return Section(
         "Mispricing",
-        words.headline(result),
+        words.mispricing_answer(result),
         charts=(Chart("A/E of each group", draw),),
         tables=(tables.mispricing_exhibit(result), tables.relative_exhibit(result), evidence),
     )
@@ -127,27 +169,40 @@ def _alternative(result: Protected) -> Section:
     )
 
 
-GROUP_SECTIONS = {
-    "Price": _price,
-    "Risk": _risk,
-    "Mispricing": _mispricing,
-    "Price bands": _price_bands,
+SectionWriters = dict[str, Callable[[Protected], Section]]
+SEARCH = "Search for alternatives"
+FACTOR_SECTIONS: SectionWriters = {
+    "By level": further.levels,
+    "Drivers": _drivers,
+    "Proxies": _proxies,
+    "Alternative price": _alternative,
 }
-FACTOR_SECTIONS = {"Drivers": _drivers, "Proxies": _proxies, "Alternative price": _alternative}
+
+
+def group_sections(result: Protected) -> SectionWriters:
+    """Those that need no factors, though the margins gain from them."""
+    on_claims = {"Risk": _risk, "Mispricing": _mispricing, "Price bands": _price_bands}
+    return {
+        "Price": _price,
+        **(on_claims if result.has_claims else {}),
+        **({"Undiluted gaps": further.undiluted} if result.options.has_chances else {}),
+        **({"Margins": further.margins} if result.margins else {}),
+    }
 
 
 def summary(result: Protected) -> Section:
+    claims = result.has_claims
     shared_gap, dominance = words.shared_gap_sentence(result), words.dominance_warning(result)
     return Section(
-        f"Protected groups: {wording.listed(result.options.columns)}, on {result.coverage}",
-        words.headline(result),
-        [dominance],
+        f"Protected groups: {wording.listed(result.options.subjects)}, on {result.coverage}",
+        headline(result),
+        [dominance * claims, chance_words.match_warning(result)],
         [
-            words.price_answer(result).sentence,
-            words.risk_answer(result).sentence,
             shared_gap,
-            words.adjustment_sentence(result),
-            words.probability_sentence(result),
+            words.adjustment_sentence(result) if claims else margin_words.NO_CLAIMS,
+            margin_words.COST_IS_TRUE * bool(result.margins),
+            chance_words.inference_sentence(result),
+            chance_words.probability_sentence(result),
             *result.notes,
             words.NOT_LEGAL_ADVICE,
         ],
@@ -156,5 +211,7 @@ def summary(result: Protected) -> Section:
 
 
 def sections(result: Protected) -> list[Section]:
-    writers = GROUP_SECTIONS | (FACTOR_SECTIONS if result.factors else {})
+    writers = group_sections(result)
+    writers |= FACTOR_SECTIONS if result.factors else {"By level": further.levels}
+    writers |= {SEARCH: further.search} if result.options.alternatives else {}
     return [summary(result), *(write(result) for write in writers.values())]

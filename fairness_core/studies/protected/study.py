@@ -3,16 +3,32 @@
 from typing import Any
 
 from fairness_core.reading.sources import Source
-from fairness_core.studies.interface import Study, with_keywords
-from fairness_core.studies.protected import findings, privacy, proxy_words, sections, words
+from fairness_core.studies.interface import RowsFile, Study, with_keywords
+from fairness_core.studies.protected import (
+    chance_words,
+    findings,
+    margin_words,
+    privacy,
+    proxy_words,
+    sections,
+    words,
+)
 from fairness_core.studies.protected.analysis import protected_book
 from fairness_core.studies.protected.options import OUTLINE
 from fairness_core.studies.protected.results import Protected
+from fairness_core.studies.protected.search import words as search_words
+from fairness_core.studies.protected.search.premiums import check_output, write_premiums
 
 STUDY = Study(
     outline=OUTLINE,
     result=Protected,
-    method=(*words.METHOD, *proxy_words.METHOD),
+    method=(
+        *words.METHOD,
+        *chance_words.METHOD,
+        *margin_words.METHOD,
+        *proxy_words.METHOD,
+        *search_words.METHOD,
+    ),
     run=protected_book,
     sections=sections.sections,
     screened=privacy.screened,
@@ -20,6 +36,7 @@ STUDY = Study(
     findings=findings.findings,
     reruns=findings.reruns,
     standings=findings.standings,
+    outputs={"output": RowsFile(check_output, write_premiums)},
 )
 
 
@@ -28,7 +45,9 @@ def protected(data: Source, **keywords: Any) -> Protected:
     """Compare protected groups with a reference group on price, risk and mispricing.
 
     With rating factors, the result also holds the gap after control, the proxies and the
-    discrimination-free price.
+    discrimination-free price; with `alternatives`, its `search` for a less disparate price. With
+    probabilities, given or inferred from names, it holds `undiluted` gaps. With `expected_cost`
+    it holds `margins`, and needs no claims.
 
     Example
     -------

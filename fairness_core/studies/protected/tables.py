@@ -7,7 +7,7 @@ from fairness_core.exhibits import group_words
 from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
 from fairness_core.inference.group_results import GroupResult
 from fairness_core.studies.protected.results import Protected
-from fairness_core.studies.protected.words import name
+from fairness_core.studies.protected.words import against_note, name
 
 _GAP_WORDS = wording.VERDICT_WORDS | {
     "higher": "Higher",
@@ -29,15 +29,6 @@ def _with_limits(title: str, kind: str) -> dict[str, str]:
     return dict.fromkeys((title, f"{title} low", f"{title} high"), kind)
 
 
-def _against(result: Protected) -> str:
-    settings = result.settings
-    corrected = settings.correction != "none" and len(result.comparisons) > 1
-    return (
-        f"Against {name(result, result.reference)}, with {wording.level(settings.confidence)} "
-        f"intervals{', Bonferroni-corrected across the groups' * corrected}."
-    )
-
-
 def named_rows(result: Protected) -> list[GroupResult]:
     return [replace(row, label=name(result, row.label)) for row in result.mispricing.groups]
 
@@ -54,7 +45,7 @@ def profile_exhibit(result: Protected) -> Exhibit:
         "or "
         f"below {wording.amount(result.favourable_rate)}."
     )
-    expected = " Rows are expected counts." if result.options.probability else ""
+    expected = " Rows are expected counts." if result.options.has_chances else ""
     return exhibit("The groups", kinds, cells, note + expected)
 
 
@@ -74,7 +65,7 @@ def price_exhibit(result: Protected) -> Exhibit:
             }.get(field, "")
             group = name(result, each.label)
             cells.append((group, each.n, title, got.value, *got.interval, got.p, flag))
-    return exhibit("Price", kinds, cells, f"{_against(result)} p-values are uncorrected.")
+    return exhibit("Price", kinds, cells, f"{against_note(result)} p-values are uncorrected.")
 
 
 def _claim_gap_exhibit(result: Protected, title: str, field: str, kind: str, note: str) -> Exhibit:
@@ -87,7 +78,7 @@ def _claim_gap_exhibit(result: Protected, title: str, field: str, kind: str, not
         for each in result.comparisons
         for gap in [getattr(each, field)]
     ]
-    return exhibit(f"{title} against the reference", kinds, cells, f"{note} {_against(result)}")
+    return exhibit(f"{title} against the reference", kinds, cells, f"{note} {against_note(result)}")
 
 
 def risk_exhibit(result: Protected) -> Exhibit:
@@ -128,7 +119,7 @@ def control_exhibit(result: Protected) -> Exhibit:
         (name(result, gap.label), gap.n, gap.before, gap.after.value, *gap.after.interval)
         for gap in result.controlled
     ]
-    note = f"{_against(result)} Controlled for {wording.listed(result.factors, 50)}."
+    note = f"{against_note(result)} Controlled for {wording.listed(result.factors, 50)}."
     return exhibit("Premium gap before and after control", kinds, cells, note)
 
 

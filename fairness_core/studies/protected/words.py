@@ -5,6 +5,7 @@ import math
 from fairness_core import wording
 from fairness_core.exhibits import group_words
 from fairness_core.exhibits.sections import Answer, Tone
+from fairness_core.grouping.groupings import MISSING
 from fairness_core.grouping.membership import spelled_out
 from fairness_core.inference.disparities import Figure
 from fairness_core.inference.group_results import GroupResult
@@ -34,16 +35,29 @@ _MOST_SENTENCES = 4
 
 def name(result: Protected, label: str) -> str:
     options = result.options
-    bare = len(options.attribute) == 1 and not options.probability
+    bare = len(options.attribute) == 1 and not options.has_chances
     return spelled_out(options.attribute[0], label) if bare else label
 
 
+def quoted(result: Protected, label: str) -> str:
+    return f"“{name(result, label)}”"
+
+
 def subject(result: Protected, label: str) -> str:
-    return f"the group “{name(result, label)}”"
+    return f"the group {quoted(result, label)}"
 
 
-def _opening(result: Protected, label: str) -> str:
+def opening(result: Protected, label: str) -> str:
     return wording.capitalised(subject(result, label))
+
+
+def against_note(result: Protected) -> str:
+    settings = result.settings
+    corrected = settings.correction != "none" and len(result.comparisons) > 1
+    return (
+        f"Against {name(result, result.reference)}, with {wording.level(settings.confidence)} "
+        f"intervals{', Bonferroni-corrected across the groups' * corrected}."
+    )
 
 
 def more_or_less(ratio: float) -> str:
@@ -76,7 +90,7 @@ def answer(tone: Tone, sentences: list[str], *closing: str) -> Answer:
 
 def price_sentence(result: Protected, each: GroupComparison) -> str:
     price, unit = each.price, group_words.exposure_unit(result.provenance)
-    who, other = _opening(result, each.label), f"“{name(result, result.reference)}”"
+    who, other = opening(result, each.label), quoted(result, result.reference)
     if price.verdict == "too_small":
         return f"{who} cannot be compared with {other}: each needs {FEWEST_POLICIES} policies."
     if price.verdict == "no_evidence":
@@ -105,18 +119,23 @@ def _clearest_first(verdict: str, ratio: float) -> tuple[bool, bool, float]:
     return verdict not in ("higher", "lower"), verdict.startswith("too_"), -abs(ratio - 1)
 
 
-def price_answer(result: Protected) -> Answer:
-    ranked = sorted(
-        result.comparisons, key=lambda c: _clearest_first(c.price.verdict, c.price.ratio.value)
+def by_price_gap(result: Protected) -> list[GroupComparison]:
+    """Clear gaps first, and the rows without a group last."""
+    return sorted(
+        result.comparisons,
+        key=lambda c: (MISSING in c.label, _clearest_first(c.price.verdict, c.price.ratio.value)),
     )
+
+
+def price_answer(result: Protected) -> Answer:
     thresholds = _threshold_sentence(result)
-    sentences = [price_sentence(result, each) for each in ranked]
+    sentences = [price_sentence(result, each) for each in by_price_gap(result)]
     return answer("caution" if thresholds else "neutral", sentences, thresholds)
 
 
 def risk_sentence(result: Protected, each: GroupComparison) -> str:
     risk, unit = each.risk, group_words.exposure_unit(result.provenance)
-    who, other = _opening(result, each.label), f"“{name(result, result.reference)}”"
+    who, other = opening(result, each.label), quoted(result, result.reference)
     if risk.verdict == "too_few_claims":
         return f"{who} cannot be compared with {other} on cost: each needs 10 claims."
     if risk.verdict == "no_evidence":
@@ -137,7 +156,7 @@ def risk_answer(result: Protected) -> Answer:
 
 
 def mispricing_sentence(result: Protected, row: GroupResult) -> str:
-    who = _opening(result, row.label)
+    who = opening(result, row.label)
     if row.is_finding:
         return group_words.finding_sentence(who, row, group_words.exposure_unit(result.provenance))
     if row.verdict == "too_few_claims":
@@ -150,7 +169,18 @@ def mispricing_sentence(result: Protected, row: GroupResult) -> str:
     return f"{who} has {ratio}{doubt}."
 
 
-def headline(result: Protected) -> Answer:
+def mispriced_groups(result: Protected) -> list[GroupResult]:
+    """The groups that overpay or underpay, the most money first."""
+    found = (row for row in result.mispricing.groups if row.is_finding)
+    return sorted(found, key=lambda row: -abs(row.gap))
+
+
+def power_sentence(result: Protected) -> str:
+    judged = [row for row in result.mispricing.groups if row.verdict != "too_few_claims"]
+    return group_words.power_sentence(judged) if judged else ""
+
+
+def mispricing_answer(result: Protected) -> Answer:
     rows = sorted(
         result.mispricing.groups,
         key=lambda row: (not row.is_finding, row.verdict != "unconfirmed", -abs(row.gap)),
@@ -161,10 +191,9 @@ def headline(result: Protected) -> Answer:
     judged = [row for row in rows if row.verdict != "too_few_claims"]
     if not judged:
         return Answer("neutral", "No group has enough claims to judge.")
-    in_bands = "Some price bands are mispriced." if _band_findings(result) else ""
-    tone: Tone = "caution" if in_bands else group_words.tone_without_findings(judged)
+    tone = group_words.tone_without_findings(judged)
     lead = "No group as a whole is shown to pay more or less than it costs."
-    return answer(tone, [lead, *sentences], group_words.power_sentence(judged), in_bands)
+    return answer(tone, [lead, *sentences], power_sentence(result))
 
 
 def _band_findings(result: Protected) -> list[str]:
@@ -199,38 +228,22 @@ def shared_gap_sentence(result: Protected) -> str:
         return ""
     return (
         f"The whole book {whole.verdict}, with {wording.count(100 * whole.actual_to_expected)} in "
-        "claims per 100 of premium, and every group shares that gap. If the premiums carry "
-        "loadings, rebalance them to compare the groups with each other."
+        "claims per 100 of premium, and every group shares that gap. If these are charged prices, "
+        "state the expected loss ratio, or rebalance them to compare the groups with each other."
     )
 
 
 def adjustment_sentence(result: Protected) -> str:
-    if not is_rebalanced(result.settings):
-        return ""
-    cap = result.settings.cap
-    capped = "" if cap is None else f"Claims are capped at {cap:,.15g} a row. "
-    return (
-        f"{capped}For mispricing, premiums are rebalanced to the claims' total. Prices are "
-        "compared as charged."
+    roles = result.provenance.roles
+    is_adjusted = roles.expected_loss_ratio or roles.fixed_expense or roles.reported
+    return "Prices are compared as charged, and mispricing on the basis stated here." * bool(
+        is_adjusted or is_rebalanced(result.settings)
     )
 
 
 def dominance_warning(result: Protected) -> str:
     return group_words.dominance_warning(
         result.claim_profile, result.settings.cap, "risk and mispricing"
-    )
-
-
-def probability_sentence(result: Protected) -> str:
-    if not result.options.probability:
-        return ""
-    known = [group.separation for group in result.groups if math.isfinite(group.separation)]
-    return (
-        "Each policy counts towards a group by its probability, so these figures describe likely "
-        "members, not known ones. A gap that follows true membership is diluted: for the least "
-        f"certain group, about {wording.percent(min(known, default=math.nan))} of it would show, "
-        "if the probabilities are well calibrated. A gap that follows what they were built from, "
-        "such as a postcode, is put down to the group. So no evidence is weak comfort here."
     )
 
 
@@ -243,7 +256,7 @@ def control_answer(result: Protected) -> Answer:
         low, high = (f"{end - 1:+z.1%}" for end in gap.after.interval)
         left = more_or_less(gap.after.value) if gap.after.side(1) else "shows no clear gap"
         sentence = (
-            f"{_opening(result, gap.label)} pays {more_or_less(gap.before)} before allowing for "
+            f"{opening(result, gap.label)} pays {more_or_less(gap.before)} before allowing for "
             f"the factors, and {left} after ({low} to {high})."
         )
         factor, effect = max(gap.drivers.items(), key=lambda item: abs(item[1] - 1))

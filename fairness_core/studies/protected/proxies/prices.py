@@ -68,10 +68,9 @@ def _fit(
     return Prices(costs, rates)
 
 
-def alternative_prices(
-    data: Experience, members: np.ndarray, *, interactions: bool, seed: int
-) -> tuple[Prices, dict[str, np.ndarray]]:
-    """The prices from the whole book, and each row's from the folds that do not hold it."""
+def _fits(
+    data: Experience, members: np.ndarray, trains: list[np.ndarray], interactions: bool
+) -> list[Prices]:
     if np.count_nonzero(data.claims > 0) < _FEWEST_CLAIMS:
         raise FitError(f"A cost model needs at least {_FEWEST_CLAIMS} rows with a claim.")
     factors = design(data).matrix
@@ -85,9 +84,25 @@ def alternative_prices(
             "The factors give a group's members away, so its cost cannot be told apart from "
             "theirs. Leave out the factor that does so."
         )
+    fit = partial(_fit, data, factors, members, interactions)
+    return parallel_map(fit, trains, step="Fitting the cost model")
+
+
+def discrimination_free_rates(
+    data: Experience, members: np.ndarray, trains: list[np.ndarray], *, interactions: bool
+) -> list[np.ndarray]:
+    """Every row's rate, as learned from each set of rows."""
+    return [
+        each.rates["discrimination_free"] for each in _fits(data, members, trains, interactions)
+    ]
+
+
+def alternative_prices(
+    data: Experience, members: np.ndarray, *, interactions: bool, seed: int
+) -> tuple[Prices, dict[str, np.ndarray]]:
+    """The prices from the whole book, and each row's from the folds that do not hold it."""
     folds = (policy_draws(data.policy, seed, offset=0) * FOLDS).astype(np.intp)
     trains = [folds >= 0, *(folds != fold for fold in range(FOLDS))]
-    fit = partial(_fit, data, factors, members, interactions)
-    whole, *parts = parallel_map(fit, trains, step="Fitting the cost model")
+    whole, *parts = _fits(data, members, trains, interactions)
     held_out = {name: np.choose(folds, [p.rates[name] for p in parts]) for name in whole.rates}
     return whole, held_out

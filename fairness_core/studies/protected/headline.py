@@ -1,0 +1,185 @@
+"""The answer that opens the study: price, risk and mispricing for the group that matters most,
+with any threshold that is crossed and any gap within price bands."""
+
+import math
+from dataclasses import dataclass
+
+from fairness_core import wording
+from fairness_core.exhibits.sections import Answer, Tone
+from fairness_core.inference.disparities import Figure
+from fairness_core.inference.group_results import GroupResult
+from fairness_core.studies.protected import margin_words, words
+from fairness_core.studies.protected.groups import GroupComparison, beyond
+from fairness_core.studies.protected.results import PriceBand, Protected
+from fairness_core.studies.protected.search.words import found_sentence
+from fairness_core.studies.protected.words import more_or_less, opening, quoted, subject
+
+_MOST_BANDS, _MOST_NAMED = 2, 3
+
+
+@dataclass(frozen=True)
+class _BandGap:
+    band: str
+    label: str
+    row: GroupResult
+    others: float  # the A/E of the rest of the band
+    is_its_own: bool  # the rest of the band clearly does not share it
+
+
+def _band_gap(band: PriceBand, label: str, row: GroupResult) -> _BandGap:
+    rest = [each for each in band.groups if each is not row]
+    premium = math.fsum(each.premium for each in rest)
+    if not (premium > 0 and row.premium > 0):
+        return _BandGap(band.band, label, row, math.nan, False)
+    others = math.fsum(each.claims for each in rest) / premium
+    errors = [each.mean_sd * each.exposure / premium for each in rest]
+    error = math.hypot(row.mean_sd * row.exposure / row.premium, *errors)
+    apart = (row.actual_to_expected - others) * math.copysign(1, row.gap)
+    return _BandGap(band.band, label, row, others, apart > 2 * error)
+
+
+def _band_gaps(result: Protected) -> list[_BandGap]:
+    """A group's own gaps first, then the widest."""
+    found = [
+        _band_gap(band, label, row)
+        for band in result.price_bands * result.has_claims
+        for label, row in zip(band.members, band.groups, strict=True)
+        if row.is_finding and len(result.price_bands) > 1
+    ]
+    return sorted(found, key=lambda x: (not x.is_its_own, -abs(x.row.actual_to_expected - 1)))
+
+
+def _band_name(result: Protected, band: str) -> str:
+    ends = {
+        result.price_bands[0].band: " (the cheapest)",
+        result.price_bands[-1].band: " (the dearest)",
+    }
+    return f"price band {band}{ends.get(band, '')}"
+
+
+def band_sentences(result: Protected) -> list[str]:
+    """Each gap within a price band, with the group's name."""
+    gaps, said = _band_gaps(result), []
+    for gap in gaps[:_MOST_BANDS]:
+        own, others = (wording.count(100 * x) for x in (gap.row.actual_to_expected, gap.others))
+        against = f", against {others} for the rest of the band" * math.isfinite(gap.others)
+        said.append(
+            f"In {_band_name(result, gap.band)}, {subject(result, gap.label)} {gap.row.verdict}: "
+            f"{own} in claims per 100 of premium{against}"
+            + ("." if gap.is_its_own else ", so the fault may be the band's.")
+        )
+    more = len(gaps) - _MOST_BANDS
+    return said + [f"The price bands hold {wording.counted(more, 'more gap')}."] * (more > 0)
+
+
+def _undiluted(result: Protected, label: str, what: str) -> Figure:
+    for each in result.undiluted:
+        if each.label == label:
+            return Figure(getattr(each, what), getattr(each, f"{what}_interval"))
+    return Figure()
+
+
+def threshold_sentences(result: Protected) -> list[str]:
+    """Each of the user's thresholds that some group's prices cross."""
+    options, said = result.options, []
+    low = sorted(
+        (each.price.adverse_impact_ratio.value, quoted(result, each.label))
+        for each in result.comparisons
+        if each.price.below_impact_threshold
+    )
+    if low:
+        named = wording.listed([f"{value:.3f} for {who}" for value, who in low], _MOST_NAMED)
+        said.append(
+            f"The adverse impact ratio is {named}, under the threshold of "
+            f"{options.impact_threshold:g}."
+        )
+    wide = [
+        quoted(result, each.label) + " (undiluted only)" * (not each.price.beyond_gap_threshold)
+        for each in words.by_price_gap(result)
+        if each.price.beyond_gap_threshold
+        or beyond(_undiluted(result, each.label, "premium_ratio"), options.gap_threshold)
+    ]
+    if wide:
+        said.append(
+            f"The premium gap reaches the {wording.level(options.gap_threshold)} threshold for "
+            f"{wording.listed(wide, _MOST_NAMED)}."
+        )
+    return said
+
+
+def _gap_words(result: Protected, label: str, what: str, weighted: float, against: str = "") -> str:
+    """With probabilities the weighted gap alone would understate, so both are given."""
+    linear = _undiluted(result, label, what)
+    if not linear.side(1) * (weighted - 1) > 0 or math.isclose(
+        linear.value, weighted, rel_tol=0.01
+    ):
+        return f"{more_or_less(weighted)}{against}"
+    return f"{more_or_less(linear.value)}{against} undiluted ({more_or_less(weighted)} weighted)"
+
+
+def _price_clause(result: Protected, each: GroupComparison) -> str:
+    price, other = each.price, quoted(result, result.reference)
+    if price.verdict == "too_small":
+        return f"is too small to compare with {other} on price"
+    if price.verdict == "no_evidence":
+        return f"is not shown to pay more or less than {other}"
+    gap = _gap_words(result, each.label, "premium_ratio", price.ratio.value, f" than {other}")
+    return f"pays {gap}"
+
+
+def _risk_clause(result: Protected, each: GroupComparison) -> str:
+    if each.risk.verdict == "too_few_claims":
+        return "has too few claims to compare on cost"
+    if each.risk.verdict in ("higher", "lower"):
+        return f"costs {_gap_words(result, each.label, 'risk_ratio', each.risk.ratio)}"
+    return "is not shown to cost more or less"
+
+
+def _mispricing_clause(result: Protected, row: GroupResult, own: list[_BandGap]) -> str:
+    if row.is_finding:
+        return f"{row.verdict} for what it costs"
+    if gap := next((each for each in own if each.label == row.label), None):
+        return f"{gap.row.verdict} in {_band_name(result, gap.band)}"
+    if row.verdict == "too_few_claims":
+        return "cannot be judged on mispricing"
+    return "may be mispriced" if row.verdict == "unconfirmed" else "is not shown to be mispriced"
+
+
+def _lead(result: Protected) -> str:
+    rows = {row.label: row for row in result.mispricing.groups}
+    own = [gap for gap in _band_gaps(result) if gap.is_its_own]
+
+    def urgency(each: GroupComparison) -> tuple[float, bool, bool]:
+        row = rows[each.label]
+        in_band = any(gap.label == each.label for gap in own)
+        return abs(row.gap) * row.is_finding, in_band, each.price.below_impact_threshold
+
+    each = max(words.by_price_gap(result), key=urgency)
+    who, row, base = opening(result, each.label), rows[each.label], rows[result.reference]
+    if not result.has_claims:
+        return f"{who} {_price_clause(result, each)}."
+    clauses = _price_clause(result, each), _risk_clause(result, each)
+    said = f"{who} {', '.join(clauses)}, and {_mispricing_clause(result, row, own)}."
+    is_flagged = base.is_finding or any(gap.label == base.label for gap in own)
+    if is_flagged and not row.is_finding:
+        reference = f"{opening(result, base.label)} {_mispricing_clause(result, base, own)}."
+        return f"{reference} {said}" if base.is_finding else f"{said} {reference}"
+    return said
+
+
+def headline(result: Protected) -> Answer:
+    thresholds, bands = threshold_sentences(result), band_sentences(result)
+    margin, found = margin_words.gap_sentence(result), found_sentence(result)
+    lead = [_lead(result), *thresholds]
+    if result.has_claims:
+        mispricing = words.mispricing_answer(result)
+        tone: Tone = mispricing.tone
+        findings = [words.mispricing_sentence(result, x) for x in words.mispriced_groups(result)]
+        detail = findings[:_MOST_NAMED] or [mispricing.sentence, words.power_sentence(result)]
+        detail += [*bands, margin]
+    else:
+        tone, lead, detail = "finding" if result.has_finding else "neutral", [margin, *lead], []
+    is_wide = bool(result.margins and any(x.beyond_gap_threshold for x in result.margins.gaps))
+    if tone != "finding" and (thresholds or bands or is_wide or found):
+        tone = "caution"
+    return Answer(tone, " ".join(filter(None, lead)), " ".join(filter(None, [*detail, found])))

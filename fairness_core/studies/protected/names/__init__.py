@@ -1,0 +1,1 @@
+"""Chances of race and ethnicity, from names and ZIP codes."""

@@ -1,0 +1,1 @@
+"""The search for a price with a narrower gap and about the same accuracy."""
