@@ -30,6 +30,7 @@ class Coarsening:
     blurs: bool = False  # whether its standard deviation is rounded
     # Under rebalancing it shares the other groups' noise, whose variance grows by this factor.
     others: float = 1.0
+    added: float | None = None  # to its sum of squares, where its own outliers do not tell
 
 
 def _with(group: GroupResult, figures: dict[str, Any]) -> GroupResult:
@@ -40,8 +41,15 @@ def _squares(group: GroupResult) -> float:
     return group.policies * group.sd**2 if group.sd > 0 else 0.0
 
 
+def _fourths(group: GroupResult) -> float:
+    return max(0.0, (group.excess_kurtosis + 3) * group.policies * group.sd**4)
+
+
 def _farthest(group: GroupResult) -> list[float]:
-    """How far the outermost residuals lie from the mean."""
+    """How far the outermost residuals lie from the mean. Without quantiles, the farthest that
+    one could be."""
+    if not len(group.residual_shape.quantiles):
+        return [math.copysign(_fourths(group) ** 0.25, group.skewness)] if group.sd > 0 else []
     ordered, count = group.residual_shape.quantiles, len(dominance.SHARES)
     ends = ordered if len(ordered) <= 2 * count else np.r_[ordered[:count], ordered[-count:]]
     return list((ends - group.gap / max(group.policies, 1)).tolist())
@@ -52,8 +60,7 @@ def _outliers(group: GroupResult) -> list[float]:
 
 
 def _has_dominated_moments(group: GroupResult) -> bool:
-    fourths = (group.excess_kurtosis + 3) * group.policies * group.sd**4
-    return bool(_outliers(group) or dominance.dominant(_farthest(group), fourths, 4))
+    return bool(_outliers(group) or dominance.dominant(_farthest(group), _fourths(group), 4))
 
 
 def claimed(*members: GroupResult) -> Claimed:
@@ -65,9 +72,23 @@ def claimed(*members: GroupResult) -> Claimed:
     return Claimed(total, min(count, 1) if is_few else count, total if is_few else largest, noise)
 
 
+def _plan_relative(groups: Sequence[GroupResult], moves: Sequence[float]) -> list[Coarsening]:
+    """Each of these samples is the whole book, with a claim weighted by 1 - share in its own
+    group and by -share in the others."""
+    premium = math.fsum(group.premium for group in groups) or math.inf
+    shares, added = [group.premium / premium for group in groups], []
+    for group, share in zip(groups, shares, strict=True):
+        is_own = max(_farthest(group), key=abs, default=0.0) > 0 and share < 1
+        added.append(dominance.added_squares([x / (1 - share) for x in _outliers(group) if is_own]))
+    more = [(1 - s) ** 2 * x + s**2 * (sum(added) - x) for s, x in zip(shares, added, strict=True)]
+    return [Coarsening(move, x > 0, added=x or None) for move, x in zip(moves, more, strict=True)]
+
+
 def plan(groups: Sequence[GroupResult], moves: Sequence[float]) -> list[Coarsening]:
     """For groups that make up a whole. The noisiest of the others is blurred with any that a
     policy dominates, since the whole's variance less theirs would give the truth back."""
+    if any(group.policies > group.n for group in groups):
+        return _plan_relative(groups, moves)
     squares = list(map(_squares, groups))
     added = [dominance.added_squares(_outliers(group)) for group in groups]
     blurred = {place for place, more in enumerate(added) if more}
@@ -101,7 +122,7 @@ def _spreads(group: GroupResult, how: Coarsening, share: float) -> tuple[float, 
     squares, variance = _squares(group), (group.mean_sd * group.exposure) ** 2
     if not (how.blurs and squares > 0):
         return math.sqrt(squares), rounded(math.sqrt(variance * how.others), 2 if how.blurs else 17)
-    grown = squares + dominance.added_squares(_outliers(group))
+    grown = squares + (how.added or dominance.added_squares(_outliers(group)))
     own = min(variance, (1 - share) ** 2 * squares) if how.others > 1 else variance
     variance = own * grown / squares + (variance - own) * how.others
     return rounded(math.sqrt(grown), 2), rounded(math.sqrt(variance), 2)

@@ -160,6 +160,19 @@ def test_nor_does_the_noise_that_rebalancing_shares_out():
             assert (abs(guess / CLAIM - 1) < 0.05) == leaks
 
 
+def test_nor_does_an_audit_whose_groups_are_judged_against_the_book():
+    """A decile's sample is then the whole book, with the others' claims weighted by its share."""
+    asked = ROLES | QUICK | {"audit": True, "rebalance": True, "by": "zone"}
+    for min_size in (1, 10):
+        made = fairness_core.report(planted_book(), **asked, min_size=min_size)
+        (table,) = made.to_dict()["studies"]["audit"]["coverages"]
+        holder, *others = sorted(table["groups"], key=lambda group: -group["sd"])
+        weights = [group["premium"] / table["overall"]["claims"] for group in (holder, *others)]
+        for group, weight in zip((holder, *others), (1 - weights[0], *weights[1:]), strict=True):
+            guess = group["mean_sd"] * group["exposure"] / weight
+            assert (abs(guess / CLAIM - 1) < 0.05) == (min_size == 1)
+
+
 def test_no_file_holds_a_planted_number(filed):
     published = every_number(filed.to_bytes("zip"))
     assert near(published, LONE_CLAIM, 1e-5) == near(published, CLAIM, 1e-5) == []

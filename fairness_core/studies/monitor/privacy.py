@@ -56,7 +56,10 @@ def _moves(tracks: Sequence[Track], large: LargeClaims) -> np.ndarray:
     claims = np.array([[each.total for each in line] for line in cells])
     if len(calm := np.flatnonzero(~moves.any(axis=0))):
         last = calm[claims[:, calm].sum(axis=0).argmax()]
-        moves[:, last] = np.maximum(-moves.sum(axis=1), -np.abs(claims[:, last]) / 2)
+        has_room = np.array([line[last].claimants >= dominance.FEWEST_CLAIMANTS for line in cells])
+        undone = -moves.sum(axis=1) * has_room
+        undone[claims[:, last].argmax()] -= undone.sum()
+        moves[:, last] = np.maximum(undone, -np.abs(claims[:, last]) / 2) * has_room
     return moves
 
 
