@@ -22,7 +22,8 @@ def _amount(value: float) -> str:
     return f"{value:,.15g}"
 
 
-def _premiums(provenance: Provenance, settings: Settings) -> str:
+def _premiums(provenance: Provenance, settings: Settings) -> tuple[str, str]:
+    """What they are, and what money is measured against."""
     roles, used = provenance.roles, provenance.checks.used
     fee = (
         roles.fixed_expense
@@ -33,12 +34,12 @@ def _premiums(provenance: Provenance, settings: Settings) -> str:
         ratio = f" (a loss ratio of {used.claims / used.premium:.0%})" if used.premium else ""
         within = f" of each {roles.rebalance_by}" if roles.rebalance_by else ""
         how = f"scaled to the claims{within}{ratio}"
-        return f"{charged}, {how}. Money is measured against these scaled premiums"
+        return f"{charged}, {how}", "these scaled premiums"
     if roles.expected_loss_ratio not in (None, 1) or fee:
         ratio = _by_name(roles.expected_loss_ratio or 1, wording.level)
         how = f"at an expected loss ratio of {ratio}"
-        return f"{charged}, {how}. Money is measured against the claims that this expects"
-    return "risk premiums, without loadings. Money is measured against the premiums"
+        return f"{charged}, {how}", "the claims that this expects"
+    return "risk premiums, without loadings", "the premiums"
 
 
 def _maturity(roles: Roles) -> str:
@@ -56,11 +57,14 @@ def _maturity(roles: Roles) -> str:
     return f"Premiums are adjusted to the claims reported so far, by {how}."
 
 
-def basis_sentence(provenance: Provenance, settings: Settings) -> str:
+def basis_sentence(provenance: Provenance, settings: Settings, money: str = "") -> str:
+    """`money` is a study's own sentence on what its amounts are measured against."""
     roles = provenance.roles
     if not roles.prediction:
         return ""
-    said = [f"Basis: {_premiums(provenance, settings)}.", _maturity(roles)]
+    premiums, against = _premiums(provenance, settings)
+    money = money or f"Money is measured against {against}."
+    said = [f"Basis: {premiums}.", money, _maturity(roles)]
     if provenance.looks_charged:
         said.append(
             "Claims are under half of the premium, so it is taken to carry loadings. For risk "
@@ -96,6 +100,8 @@ def capped_opening(settings: Settings, sentence: str, coverage: str | None = Non
 
 
 def with_basis(summary: Section, provenance: Provenance, settings: Settings) -> Section:
-    answer, basis = summary.answer, basis_sentence(provenance, settings)
+    """A summary that states its basis in its own words keeps them."""
+    own = (each for each in summary.remarks if each.startswith("Basis: "))
+    answer, basis = summary.answer, next(own, None) or basis_sentence(provenance, settings)
     answer = answer and replace(answer, sentence=capped_opening(settings, answer.sentence))
     return replace(summary, answer=answer, remarks=tuple(dict.fromkeys((*summary.remarks, basis))))

@@ -102,3 +102,8 @@ def test_every_first_sentence_says_that_claims_are_capped():
     for section in (*sections, summary(fitted), summary(losses(book, **roles))):
         assert "capped at 2,500" in section.answer.sentence
     assert not summary(fitted).answer.sentence.startswith("On claims capped")
+
+
+def test_the_pool_does_not_say_that_its_money_is_on_rebalanced_premiums():
+    said = " ".join(summary(pooled(charged_book(), "price", rebalance=True)).remarks)
+    assert "price is on the gross premium" in said and "against these scaled" not in said

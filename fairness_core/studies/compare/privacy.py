@@ -160,6 +160,7 @@ PUBLISHED = listed(
     "judged_on rows_judged",
     recommendation=_ADVICE,
     at_one_level=since(2, _ADVICE),
+    risk_premiums=since(2),
     models=_MODEL,
     splits=listed("label n", models=_MODEL),
     pairs=listed(

@@ -1,5 +1,6 @@
 """A comparison of models written up."""
 
+from fairness_core.exhibits.basis_words import basis_sentence
 from fairness_core.exhibits.group_words import exposure_unit
 from fairness_core.exhibits.sections import Section, chart
 from fairness_core.inference.comparison.dislocation import Dislocation
@@ -16,9 +17,10 @@ def summary(result: Comparison) -> Section:
         words.headline(result),
         [words.large_claims_warning(result.claim_profile), balance],
         [
-            words.basis_sentence(result),
+            words.split_sentence(result),
             words.adjustment_sentence(result.settings),
             words.risk_premium_sentence(result.risk_premiums),
+            basis_sentence(result.provenance, result.settings, words.MONEY),
         ],
         [chart("Bias by price group", charts.decile_biases, result, note=note)],
         [tables.scoreboard(result, part) for part in (None, *others)],

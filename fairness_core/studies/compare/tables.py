@@ -16,6 +16,8 @@ from fairness_core.studies.compare.results import Comparison
 from fairness_core.studies.compare.scoreboard import ModelScore
 from fairness_core.studies.compare.words import score_name, undefined_sentences
 
+_ROUNDED_OFF = ("miscalibration", "discrimination")  # of a flat rate, only rounding is left
+
 
 def _measures(model: ModelScore) -> dict[str, tuple[str, str]]:
     """Each figure's name, and which way is better."""
@@ -42,6 +44,8 @@ def _with_interval(model: ModelScore, key: str) -> str:
     value, (low, high) = model.figure(key), model.intervals[key]
     if not math.isfinite(value):
         return wording.UNKNOWN
+    if key in _ROUNDED_OFF and abs(value) < 1e-15 * model.mse and Change.FAIR_CRITERION.applies:
+        return "0"
     write = wording.ratio if key in ("balance", "gini", "icc", "abc") else wording.amount
     is_score = key == "mse" or key.startswith("deviance")
     shown = f"{value:,.6g}" if is_score and value < 1e5 else write(value)

@@ -26,6 +26,7 @@ METHOD = (
     "Predictions for rows that a model was fitted on flatter it. Use out-of-sample predictions, "
     "or name the column that marks the test set.",
 )
+MONEY = "Scores are against expected claims, and a switch moves the premium as charged."
 REBALANCE = Remedy("Rebalance", "rebalance", True)
 
 
@@ -114,7 +115,7 @@ def _advice(result: Comparison, advice: Recommendation, more: str) -> Answer:
     return Answer("neutral", sentence, detail + more)
 
 
-def basis_sentence(result: Comparison) -> str:
+def split_sentence(result: Comparison) -> str:
     if result.options.split is None:
         return ""
     if result.judged_on is None:

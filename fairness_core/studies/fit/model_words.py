@@ -34,7 +34,7 @@ _NOTES = {
 }
 _EVERY_LEVEL = (
     "Every level has a coefficient, so only their differences within a factor matter. The usual "
-    "standard errors would be far too small, since the components are estimated too."
+    "standard errors can be far too small, since the components are estimated too."
 )
 _SELECTED = " The errors do not allow for the choice of factors, so the effects look too sure."
 _KINDS = {"p": "p", "share": "percent", "cumulative": "percent", "aic": "statistic"}
@@ -79,6 +79,13 @@ def model_sentences(fit: Fit, model: Challenger) -> list[str]:
     found = [f"{MODELS[model.name].description}.", *model.notes]
     if model.score and abs((ratio := model.score.actual_to_expected) - 1) > fit.settings.tolerance:
         found.append(f"Claims come to {wording.percent(ratio)} of its premiums.")
+    roles, tables = fit.provenance.roles, model.details.values()
+    has_errors = any("standard_error" in x and x["standard_error"].notna().any() for x in tables)
+    if has_errors and (roles.id or roles.event is not None):
+        found.append(
+            "Its standard errors take the rows as independent. Where a policy or an event has "
+            "several, they can be too small."
+        )
     if model.figures:
         listed = "; ".join(f"{_heading(name)} {_figure(x)}" for name, x in model.figures.items())
         found.append(f"{listed}.")

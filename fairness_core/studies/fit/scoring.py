@@ -21,7 +21,7 @@ LEVEL_GAP = 0.05
 
 def _honest(details: DetailTables) -> DetailTables:
     """A GLM's errors take its columns as given, but components are estimated too, and in PLS
-    from the claims. Those errors were up to ten times too small, so none is shown."""
+    from the claims. Such errors can be many times too small, so none is shown."""
     if "loadings" not in details or not Change.HONEST_ERRORS.applies:
         return details
     return {**details, "coefficients": details["coefficients"].assign(standard_error=math.nan)}

@@ -45,6 +45,7 @@ _LAW = listed("name parameters log_likelihood aic mean variance", note=PROSE)
 _TAIL = listed(tail=since(2, listed("over observed expected p missed")), misses_tail=since(2))
 PUBLISHED = listed(
     "coverage observed_counts claims_sized mismatched_rows observed_quantiles",
+    sizes_are_totals=since(2),
     ratios=listed("count ratio a b"),
     counts=fitted(_LAW | listed("chi_square degrees_of_freedom p expected")),
     sizes=fitted(_LAW | listed("largest_gap quantiles") | _TAIL),

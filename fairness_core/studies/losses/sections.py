@@ -1,12 +1,15 @@
 """Loss distributions written up."""
 
+from fairness_core.exhibits.basis_words import basis_sentence
 from fairness_core.exhibits.sections import Section, chart
 from fairness_core.studies.losses import charts, words
 from fairness_core.studies.losses.results import Losses
 
 
 def sections(losses: Losses) -> list[Section]:
-    found = [Section("Loss distributions", words.headline(losses), remarks=words.remarks(losses))]
+    basis = basis_sentence(losses.provenance, losses.settings, "They play no part in these fits.")
+    remarks = [*words.remarks(losses), basis]
+    found = [Section("Loss distributions", words.headline(losses), remarks=remarks)]
     if losses.counts:
         figures = [
             chart("Fitted and observed counts", charts.counts_chart, losses, words.law_words),

@@ -45,7 +45,7 @@ def _tail_sentence(losses: Losses) -> str:
     if not (missed := [each for each in best.tail if each.missed]):
         return ""
     at = max(missed, key=lambda each: (math.log10(each.over).is_integer(), each.over))
-    expected = wording.amount(at.expected) if at.expected >= 0.001 else "almost no"
+    expected = wording.money(float(f"{at.expected:.2g}")) if at.expected >= 0.001 else "almost no"
     sound = [law_words(each.name) for each in losses.sizes if not each.misses_tail]
     other = f"The test does not reject the {wording.listed(sound)}." if sound else ""
     return (

@@ -70,6 +70,7 @@ PUBLISHED = listed(
     "premium challenger_premium claims identical rows_without_premium",
     is_charged_price=since(2),
     expected_claims=since(2),
+    challenger_is_risk_premium=since(2),
     ceding=_CURVE,
     adverse_selection=_CURVE,
     claim_profile=CLAIM_PROFILE,

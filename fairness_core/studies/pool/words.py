@@ -20,6 +20,7 @@ METHOD = (
     "every customer who is undercut by enough is taken to leave.",
     "Intervals are bootstrap-t, for one share at a time, and need ten claims.",
 )
+MONEY = "The pool's price is on the gross premium, and a surplus is against expected claims."
 _NO_DIFFERENCE = "No difference: the two models charge the same premiums."
 
 
@@ -146,7 +147,7 @@ def _table(title: str, curve: ProfitCurve, note: str) -> Exhibit:
     rows = (
         (
             *(p.share, p.premium, p.claims, p.projected, p.actual, *p.interval),
-            "◆" if p is curve.chosen else "",
+            "◆" if p.share == curve.chosen.share else "",
         )
         for p in curve.points
         if p.share

@@ -60,6 +60,9 @@ def answer(fixes: Fixes) -> Answer:
     detail = " ".join(_trial_sentence(fixes, trial) for trial in fixes.trials)
     better = [trial for trial in fixes.trials if trial.outcome == "better"]
     if not better:
+        detail += (
+            " The tables may follow the luck of these claims, so do not adopt them as they are."
+        )
         return Answer("neutral", "Neither fix is shown to price held-out policies better.", detail)
     if len(better) == 1:
         lead = (

@@ -30,7 +30,7 @@ def smoothing_matrix(places: Floats, gaps: Floats, variances: Floats) -> Floats:
         return float(np.linalg.slogdet(total)[1] + gaps @ np.linalg.solve(total, gaps))
 
     best = prior(*min(product(_SPREADS, _REACHES), key=loss))
-    return np.linalg.solve(best + np.diag(variances), best).T
+    return np.asarray(np.linalg.solve(best + np.diag(variances), best).T, np.float64)
 
 
 def _variances(rows: PolicyRows, levels: np.ndarray, ratio: Floats, volume: Floats) -> Floats:

@@ -12,7 +12,7 @@ from fairness_core.inference.group_results import GroupResult
 from fairness_core.studies.census import LargeClaims
 from fairness_core.studies.dominance import rung_above
 from fairness_core.studies.privacy import SMALL, Screen
-from fairness_core.studies.publishing import GROUP, PROSE, listed
+from fairness_core.studies.publishing import GROUP, PROSE, listed, since
 from fairness_core.studies.segments.factors import Cell, Drift, FactorMap, FactorReview, gap_sums
 from fairness_core.studies.segments.findings import HIDDEN
 from fairness_core.studies.segments.fixes import HIDDEN as HIDDEN_FACTOR
@@ -236,7 +236,8 @@ PUBLISHED = listed(
         ),
         recalibration=listed("n exposure rate new_rate"),
         trials=listed(
-            "method outcome deviance_saved deviance_saved_interval premium_change misallocated"
+            "method outcome deviance_saved deviance_saved_interval premium_change misallocated",
+            premium_moved=since(2),
         ),
     ),
     headline=listed("families", findings=listed("family factor label n verdict gap")),

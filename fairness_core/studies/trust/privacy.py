@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fairness_core.studies.privacy import SMALL, Screen
-from fairness_core.studies.publishing import listed
+from fairness_core.studies.publishing import listed, since
 from fairness_core.studies.trust.results import Trust
 
 
@@ -14,5 +14,7 @@ def screened(result: Trust, screen: Screen) -> Trust:
 
 PUBLISHED = listed(
     "coverage group_count target target_n rows_without_premium allowed",
+    claim_slope=since(2),
+    joins_rows=since(2),
     methods=listed("method false_alarm_rate false_alarm_interval power power_interval"),
 )
