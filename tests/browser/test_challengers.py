@@ -12,7 +12,7 @@ def test_a_book_without_premiums_gets_them_and_is_reviewed(user, tmp_path):
     user.click("Fit premiums to this book")
     user.sees("This book has no premiums yet")
     user.click("Fit the models")
-    user.sees("beat one rate for everyone")
+    user.sees("it beats one rate for everyone")
     written = pd.read_csv(user.download("Book with premiums"))
     assert list(written.age) == list(frame.age) and written.fit_gbm.notna().all()
     user.click("Review g")

@@ -21,12 +21,12 @@ def test_the_map_and_the_monitor_are_put_in_words(book):
         assert not app.run().exception and words in page_text(app)
 
 
-def test_a_dominant_claim_is_capped_in_one_click():
+def test_a_dominant_claim_is_warned_of_and_no_cap_is_offered():
     frame = faulty_book()
     frame.loc[0, "y"] = 2e6
     app = page_app("segments", read_book(frame, **ROLES))
-    next(button for button in app.button if button.label == "Apply the cap").click().run()
-    assert not app.warning and "Claims are capped" in page_text(app)
+    assert any("A few claims dominate" in each.value for each in app.warning)
+    assert not any("cap" in button.label for button in app.button)
 
 
 def test_trust_simulates_only_when_asked(book):

@@ -55,8 +55,10 @@ def _others_sentence(fit: Fit) -> str:
     better = [m.name for m in fit.ranked if m.gain and m.gain.verdict == "better"]
     if not (others := [name for name in better if name != fit.best]):
         return ""
-    also = "Also shown" if fit.best in better else "Shown"
-    return f" {also} to be better than {reference_words(fit)}: {wording.listed(others, 4)}."
+    who, verb = wording.listed(others, 4), "beats" if len(others) == 1 else "beat"
+    if fit.best in better:
+        return f" Besides, {who} {verb} {reference_words(fit)}."
+    return f" However, {who} {verb} {reference_words(fit)}."
 
 
 def headline(fit: Fit) -> Answer:

@@ -18,6 +18,7 @@ METHOD = (
     "repeated on each half and scored on the other, by Poisson deviance. Each half has less to "
     "learn from than the whole book, so the score tends to understate the fix that you download.",
 )
+_NOTHING = 1e-6  # of premium: no more than rounding
 _OUTCOMES = {
     "better": "Better",
     "worse": "Worse",
@@ -29,7 +30,7 @@ _OUTCOMES = {
 def _trial_sentence(fixes: Fixes, trial: Trial) -> str:
     name = NAMES[trial.method]
     if trial.outcome == "unchanged":
-        untested = ", so those of the whole book are untested" * (trial.premium_moved > 1e-6)
+        untested = ", so those of the whole book are untested" * (trial.premium_moved > _NOTHING)
         return f"{name}: neither half of the book called for changes{untested}."
     worst = max(fixes.misallocated, key=fixes.misallocated.__getitem__)
     return (
@@ -42,7 +43,7 @@ def remarks(fixes: Fixes) -> list[str]:
     moves = [
         f"{wording.money(trial.premium_moved)} under the {NAMES[trial.method].lower()}"
         for trial in fixes.trials
-        if trial.premium_moved > 1e-6
+        if trial.premium_moved > _NOTHING
     ]
     found = []
     if moves and Change.RELATIVE_FIXES.applies:
@@ -60,9 +61,8 @@ def answer(fixes: Fixes) -> Answer:
     detail = " ".join(_trial_sentence(fixes, trial) for trial in fixes.trials)
     better = [trial for trial in fixes.trials if trial.outcome == "better"]
     if not better:
-        detail += (
-            " The tables may follow the luck of these claims, so do not adopt them as they are."
-        )
+        if any(trial.premium_moved > _NOTHING for trial in fixes.trials):
+            detail += " The tables may follow these claims' luck, so do not adopt them as they are."
         return Answer("neutral", "Neither fix is shown to price held-out policies better.", detail)
     if len(better) == 1:
         lead = (
