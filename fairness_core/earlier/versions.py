@@ -69,13 +69,12 @@ def unrecorded_version(release: str | None) -> int:
 VERDICT_OPENINGS = {
     True: (
         "The premiums are not fair",
+        "The premiums do not match",
         "Some groups overpay or underpay: see",
-        "On claims capped at",
     ),
     False: (
         "No group is shown to overpay or underpay",
         "There are too few claims to judge",
-        "On claims capped at",
         *("No challenger is shown", "No model could be fitted", "The best model of", "For "),
     ),
 }

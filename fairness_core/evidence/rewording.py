@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
+from fairness_core import wording
 from fairness_core.earlier.versions import VERDICT_OPENINGS
 from fairness_core.evidence.differences import (
     NUMBER,
@@ -24,6 +25,7 @@ from fairness_core.studies.catalogue import NAMES
 from fairness_core.studies.publishing import Listed
 
 _VERDICTS = re.compile(r"\b(over|under)pays?\b", re.IGNORECASE)
+_CAPPED = re.compile(r"On claims capped at [^:]*: ")
 _FIXED_TEXT = ("methods", "limits", "index", "glossary")
 
 
@@ -159,12 +161,16 @@ class Rewording:
                 self.differences.append(difference(place, "a table", "no table with its figures"))
                 continue
             left.remove(match)
+            if (more := len(match["columns"]) - len(table["columns"])) > 0:
+                self.missing_tables.append(f"{table['title']}, with {more} more columns")
             self.differences += found + self._cells(place, table, _in_order_of(table, match), rule)
             self.prose(place, table["note"], match["note"])
         self.missing_tables += [each["title"] for each in left]
 
     def _verdict(self, saved: Mapping[str, str], fresh: Mapping[str, str], found: bool) -> None:
-        is_known = saved["sentence"].startswith(VERDICT_OPENINGS[found])
+        capped = _CAPPED.match(fresh["sentence"])
+        opening = saved["sentence"].removeprefix(capped[0] if capped else "")
+        is_known = wording.capitalised(opening).startswith(VERDICT_OPENINGS[found])
         same_side = (saved["tone"] == "finding") == (fresh["tone"] == "finding")
         if not same_side or not (is_known or saved["sentence"] == fresh["sentence"]):
             self.differences.append(difference("report.json: verdict", saved, fresh))
@@ -187,6 +193,8 @@ class Rewording:
         for key in chapters[1] | chapters[0]:
             old, new = ([each[key]] if key in each else [] for each in chapters)
             where, rule = f"report.json: chapters[{key}]", rule_for(key)
+            if _within(new, "sentences") and old and not _within(old, "sentences"):
+                self.differences.append(difference(where, "no words", "the chapter's sentences"))
             if not old and key in NAMES:
                 self.differences.append(difference(where, "(absent)", "the study's chapter"))
             self.prose(

@@ -32,17 +32,17 @@ def has_repeated_policies(book: Book) -> bool:
     return book.has_units and book.cached(query, lambda: book.database.row(query)[0])
 
 
-def _at_own_loss_ratios(book: Book, total: Coverage) -> Coverage:
+def at_own_loss_ratios(book: Book, total: Coverage) -> Coverage:
     """Loadings differ by coverage, so a total adds up premiums that are each scaled on their own.
     Otherwise a group would seem to overpay for buying more of a dearly loaded cover."""
     if total.name != TOTAL or len(book.roles.claim) == 1 or not Change.LOSS_RATIO.applies:
         return total
     parts = []
     for each in book.coverages[:-1]:
-        paid, charged = book.total(each.claims), book.total(each.unbalanced)
-        parts.append(f"{each.unbalanced} * {number(max(paid, 0) / charged if charged > 0 else 1)}")
+        paid, charged = book.total(each.claims), book.total(each.premium)
+        parts.append(f"{each.premium} * {number(max(paid, 0) / charged if charged > 0 else 1)}")
     premium = f"({' + '.join(parts)})"
-    return replace(total, premium=premium, unbalanced=premium) if book.total(premium) > 0 else total
+    return replace(total, premium=premium) if book.total(premium) > 0 else total
 
 
 def _adjusted(book: Book, coverage: Coverage, cap: float | None) -> Coverage:
@@ -55,7 +55,7 @@ def _adjusted(book: Book, coverage: Coverage, cap: float | None) -> Coverage:
             f"and its claims to {paid:,g}. Turn off {named('rebalance')} and {named('cap')}."
         )
     if book.period:
-        return replace(coverage, claims=claims, premium=book.balanced(claims, coverage.unbalanced))
+        return replace(coverage, claims=claims, premium=book.balanced(claims, coverage.premium))
     return replace(
         coverage, claims=claims, premium=f"({coverage.premium} * {number(paid / charged)})"
     )
@@ -160,7 +160,7 @@ def _partition(
     held: Held | None,
 ) -> Partition:
     rebalanced = rebalance or cap is not None
-    tested = _at_own_loss_ratios(book, coverage) if rebalance else coverage
+    tested = at_own_loss_ratios(book, coverage) if rebalanced else coverage
     tested = _adjusted(book, tested, cap) if rebalanced else tested
     (*totals, whole), units = _collect(book, tested, grouping, held)
     parts, sizes = units.split()

@@ -3,17 +3,19 @@
 Expected claims = (premium - fee x exposure) x expected loss ratio x share reported.
 """
 
-import re
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 
 from fairness_core import wording
 from fairness_core.errors import InputError, named
 from fairness_core.options import OTHERS, ByName, value_for
+from fairness_core.reading.cells import dates
 from fairness_core.reading.database import number, text
 from fairness_core.reading.table import Column, Table
 from fairness_core.settings import Roles
 
 MOST_PERIODS = 200
+_MOST_DATES = 24
 _HIGHEST_SHARE = 5  # a share times a trend; above it, the column holds percentages or periods
 
 
@@ -25,8 +27,28 @@ def check_names(option: str, given: object, known: Collection[str]) -> None:
         )
 
 
+def periods_of(
+    table: Table, column: Column, date_order: str | None = None
+) -> tuple[str, list[str]]:
+    """SQL for a row's period, and the periods. Dates, unless they are few, go by their year."""
+    labels = table.labels(column, MOST_PERIODS + 1)
+    if len(labels) > _MOST_DATES and column not in table.numeric_columns:
+        with suppress(InputError):  # no dates
+            year = f"{dates.year_sql(table, column, date_order)}::VARCHAR"
+            found = table.database.rows(
+                f"SELECT DISTINCT {year} AS y FROM raw WHERE y IS NOT NULL ORDER BY 1"
+            )
+            return year, [each for (each,) in found]
+    if len(labels) > MOST_PERIODS:
+        raise InputError(
+            f"Column {column.name!r} has over {MOST_PERIODS} values. As the period, choose a year "
+            "or a quarter."
+        )
+    return column.label, labels
+
+
 def _typed_shares(table: Table, column: Column, roles: Roles) -> str:
-    labels = table.labels(column, MOST_PERIODS)
+    period, labels = periods_of(table, column, roles.date_order)
     for option in ("reported_share", "trend"):
         check_names(option, getattr(roles, option), labels)
     if any(share > 1 for share in (roles.reported_share or {}).values()):
@@ -38,7 +60,7 @@ def _typed_shares(table: Table, column: Column, roles: Roles) -> str:
         for x in labels
     )
     cases = " ".join(f"WHEN {text(label)} THEN {number(factor)}" for label, factor in factors)
-    return f"CASE {column.label} {cases} ELSE 1 END" if cases else "1"
+    return f"CASE {period} {cases} ELSE 1 END" if cases else "1"
 
 
 def reported_sql(table: Table, roles: Roles, relation: str) -> str | None:
@@ -80,21 +102,9 @@ def expected_sql(roles: Roles, name: str, charged: str, whole: str, reported: st
 
 
 def period_sql(table: Table, name: str) -> str:
-    """Each row's period as a number from 1, or 0 for a blank. Dates go by their year."""
-    column = table.column(name)
-    label, labels = column.label, table.labels(column, MOST_PERIODS + 1)
-    if len(labels) > MOST_PERIODS and all(re.match(r"\d{4}-\d\d-\d\d", each) for each in labels):
-        label = f"left({label}, 4)"
-        found = table.database.rows(
-            f"SELECT DISTINCT {label} FROM raw WHERE {label} IS NOT NULL ORDER BY 1"
-        )
-        labels = [year for (year,) in found]
-    if len(labels) > MOST_PERIODS:
-        raise InputError(
-            f"Column {name!r} has over {MOST_PERIODS} values. For {named('rebalance_by')}, choose "
-            "a year or a quarter."
-        )
-    return f"coalesce(list_position([{', '.join(map(text, labels))}]::VARCHAR[], {label}), 0)"
+    """Each row's period as a number from 1, or 0 for a blank."""
+    period, labels = periods_of(table, table.column(name))
+    return f"coalesce(list_position([{', '.join(map(text, labels))}]::VARCHAR[], {period}), 0)"
 
 
 def balanced_by_period(

@@ -200,9 +200,41 @@ def _uncovered(book: Book) -> Iterator[Caution]:
         yield Caution("claims_without_cover" if claims else "no_cover", message)
 
 
+def _under_the_fee(book: Book) -> Iterator[Caution]:
+    if not (book.roles.fixed_expense and book.roles.prediction):
+        return
+    whole = _reviewed(book)
+    if rows := round(book.total(f"({whole.unbalanced} <= 0 AND {whole.charged} > 0)::DOUBLE")):
+        yield Caution(
+            "priced_under_the_fee",
+            f"In {wording.counted(rows, 'row')}, the fee is the whole premium or more, so no "
+            "claims are "
+            f"expected there. Check that {named('fixed_expense')} is for a policy-year, and the "
+            "exposure in years.",
+        )
+
+
+def _one_event(book: Book) -> Iterator[Caution]:
+    if book.roles.event is None:
+        return
+    most, claimed = book.database.row(
+        f"SELECT max(n), sum(n) FROM (SELECT count(*) AS n FROM {book.relation} WHERE "
+        f"{_reviewed(book).claims} <> 0 GROUP BY policy)"
+    )
+    if claimed and claimed >= 10 and 2 * most > claimed:
+        yield Caution(
+            "one_event_holds_most_claims",
+            f"One value of {book.roles.event!r} holds {most / claimed:.0%} of the claims. They "
+            "count as one "
+            "event, so almost nothing can be found. If that value means no event, leave it blank.",
+        )
+
+
 def basis_warnings(book: Book) -> Iterator[Caution]:
     roles = book.roles
     yield from _uncovered(book)
+    yield from _under_the_fee(book)
+    yield from _one_event(book)
     if not (roles.reported or roles.rebalance_by) and (young := immature_period(book)):
         yield Caution(
             "last_period_immature",

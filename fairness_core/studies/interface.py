@@ -18,7 +18,7 @@ from fairness_core.reading.book import Book
 from fairness_core.reading.files import Files
 from fairness_core.reading.sources import Source
 from fairness_core.settings import Roles, Running, Settings
-from fairness_core.studies.coverages import settings_on
+from fairness_core.studies.coverages import book_under, settings_on
 from fairness_core.studies.outline import Outline
 from fairness_core.studies.privacy import Screen
 from fairness_core.studies.publishing import Listed
@@ -58,16 +58,22 @@ class Study(Generic[Chosen, Found]):
 
     def __post_init__(self) -> None:
         """Every study runs on the book's basis. Its summary states that, and money left out."""
-        run, sections = self.run, self.sections
+        run, sections, reruns = self.run, self.sections, self.reruns
 
         def on_the_basis(book: Book, settings: Settings, options: Chosen) -> Found:
-            return run(book, settings_on(book, settings, options), options)
+            settings = settings_on(book, settings, options)
+            return run(book_under(book, settings, options), settings, options)
 
         def stating_the_basis(result: Found) -> list[Section]:
             first, *rest = sections(result)
             first = with_money_left_out(first, result.provenance.checks)
             return [with_basis(first, result.provenance, result.settings), *rest]
 
+        def rerun(book: Book, result: Found) -> Robustness:
+            assert reruns
+            return reruns(book_under(book, result.settings, result.options), result)
+
+        object.__setattr__(self, "reruns", reruns and rerun)
         object.__setattr__(self, "run", on_the_basis)
         object.__setattr__(self, "sections", stating_the_basis)
 

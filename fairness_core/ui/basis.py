@@ -12,7 +12,7 @@ from fairness_core import wording
 from fairness_core.errors import InputError
 from fairness_core.options import value_for
 from fairness_core.reading import basis_checks
-from fairness_core.reading.basis import MOST_PERIODS
+from fairness_core.reading.basis import periods_of
 from fairness_core.reading.book import Book
 from fairness_core.reading.table import Table
 from fairness_core.settings import Roles
@@ -82,7 +82,7 @@ def _ask_premiums(book: Book) -> dict[str, Any]:
 
 def _typed_shares(book: Book, column: str) -> dict[str, Any]:
     labels, young = (
-        book.table.labels(book.column(column), MOST_PERIODS),
+        periods_of(book.table, book.column(column))[1],
         basis_checks.immature_period(book),
     )
     shares = book.roles.reported_share or (
@@ -173,10 +173,10 @@ def _ask_rows(book: Book) -> dict[str, Any]:
 
 @st.dialog("What are the claims measured against?", width="medium")
 def _ask(book: Book) -> None:
-    chosen = _ask_premiums(book) | _ask_maturity(book) | _ask_rows(book)
-    if not st.button("Use this basis", type="primary"):
-        return
     try:
+        chosen = _ask_premiums(book) | _ask_maturity(book) | _ask_rows(book)
+        if not st.button("Use this basis", type="primary"):
+            return
         rebased = Book(book.table, replace(book.roles, **chosen), book.claims_table)
     except InputError as error:
         show.error(error.message)

@@ -117,6 +117,7 @@ def rewritten(change):
         ("report.json", set_cell("fire", 1, "Underpays")),
         ("report.json", set_cell("fire", 1, "Splendid")),
         ("report.json", lambda r: table(r, "fire")["rows"].pop()),
+        ("report.json", lambda r: r["verdict"].update(sentence="On claims capped at 9: fine.")),
         ("report.json", retitled_and_edited),
         ("report.json", renumbered),
     ],

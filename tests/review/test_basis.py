@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import fairness_core
 from benchmarks import insurers_books as books
 from fairness_core import InputError, report, review, segments, verify
 from fairness_core.inference.claim_scales import scales_of
@@ -246,3 +247,35 @@ def test_the_page_suggests_the_basis_and_applies_it():
     app.button(key="basis").click().run()  # the test runner has no dialogs that stay open
     assert not app.exception and app.session_state["book"].roles.rebalance_by == "year"
     assert app.button(key="basis").label == "Change the basis"
+
+
+def test_the_search_and_young_periods_allow_each_coverage_its_own_level():
+    rng = np.random.default_rng(0)
+    book, extra = books.motor(rng, 20_000), books.motor(rng, 20_000)
+    has, year = np.arange(len(book)) % 2, np.arange(len(book)) // 2 % 2
+    book = book.assign(z=extra["y"] * has, q=3 * extra["p"] * has, has=has.astype(str), year=year)
+    assert not segments(book, **TWO, by="has", search=True, rebalance=True).has_finding
+    assert not review(book, **TWO, by="has", cap=1e9).coverages[-1].groups[0].is_finding
+    book.loc[year == 1, "z"] *= 0.3
+    book = book.drop(book.query("year == 0 and has == '1'").index[1000:])
+    assert not review(book, **TWO, by="has", rebalance_by="year").has_finding
+
+
+def test_dates_are_periods_by_their_year():
+    book = fair_book(1000)
+    days = pd.Series(pd.date_range("2024-01-01", periods=500).repeat(2))
+    book = book.assign(start=days.dt.strftime("%d/%m/%Y"), year=days.dt.year)
+    for option, more in (("rebalance_by", {}), ("reported", {"reported_share": {"2025": 0.6}})):
+        dated, yearly = (
+            review(book, **YP, groups=2, **{option: x}, **more) for x in ("start", "year")
+        )
+        assert dated.table().equals(yearly.table())
+
+
+def test_a_basis_that_cannot_be_meant_is_questioned():
+    result = review(
+        fair_book(1000).assign(storm=0), **YP, groups=2, event="storm", fixed_expense=150
+    )
+    assert codes(result).keys() >= {"one_event_holds_most_claims", "priced_under_the_fee"}
+    with pytest.raises(InputError, match="names 'glass'"):
+        fairness_core.compare(fair_book(100), claim="y", prediction=["p", "e"], cap={"glass": 5})

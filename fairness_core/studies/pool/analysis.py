@@ -72,7 +72,9 @@ def _pool_rows(book: Book, settings: Settings) -> tuple[Rows, bool]:
     cost, and never what it was charged."""
     book, roles = covered_part(book), book.roles
     models = [each.premium for each in rival_coverages(book, settings.cap)]
-    given = rival_rows(book, None, [*models, to_date(book, book.coverages[0].charged)])
+    # A further column changes the order of the rows, and so the last bits of every sum.
+    charged_too = [to_date(book, book.coverages[0].charged)] * Change.POOL_ON_CHARGED.applies
+    given = rival_rows(book, None, [*models, *charged_too])
     two = replace(given, premiums=given.premiums[:CHARGED])
     rows = adjusted_rows(book, two, rebalance=settings.rebalance, cap=settings.cap)
     if not Change.POOL_ON_CHARGED.applies:

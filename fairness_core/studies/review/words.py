@@ -60,10 +60,15 @@ def _tally(findings: list[CoverageFinding]) -> str:
 
 
 def _unbalanced(review: Review, findings: list[CoverageFinding]) -> str:
+    full = "on its full claims, " * any(
+        review.settings.cap_for(x.coverage) is not None for x in findings
+    )
     if len(review.coverages) == 1:
-        return f"the book as a whole {findings[0].group.verdict}"
+        return f"{full}the book as a whole {findings[0].group.verdict}"
     names = ["the total" if each.coverage == TOTAL else each.coverage for each in findings]
-    return f"{wording.listed(names)} {'is' if len(names) == 1 else 'are'} out of balance overall"
+    return (
+        f"{full}{wording.listed(names)} {'is' if len(names) == 1 else 'are'} out of balance overall"
+    )
 
 
 def leading_finding(review: Review) -> CoverageFinding | None:
