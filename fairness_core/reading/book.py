@@ -6,12 +6,11 @@ import threading
 import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar, cast
 
 from fairness_core.earlier.versions import Change
-from fairness_core.errors import InputError
 from fairness_core.options import names
 from fairness_core.reading import exclusions
 from fairness_core.reading.basis import (
@@ -22,6 +21,9 @@ from fairness_core.reading.basis import (
     reported_sql,
 )
 from fairness_core.reading.claim_rows import require_whole_join
+from fairness_core.reading.coverage_sql import TOTAL as TOTAL
+from fairness_core.reading.coverage_sql import Coverage as Coverage
+from fairness_core.reading.coverage_sql import coverages_in
 from fairness_core.reading.database import Database, exact_sum
 from fairness_core.reading.events import with_claim_marks
 from fairness_core.reading.filters import filter_sql
@@ -36,24 +38,11 @@ from fairness_core.reading.signs_and_scales import refuse_wrong_signs
 from fairness_core.reading.table import Column, Table
 from fairness_core.settings import Roles
 
-TOTAL = "total"
 _CACHED_ROWS = 40_000_000
 _CACHED_ITEMS = 200
 _relation_numbers = itertools.count()
 
 Value = TypeVar("Value")
-
-
-@dataclass(frozen=True)
-class Coverage:
-    """SQL for a row's amounts, over its own exposure."""
-
-    name: str
-    claims: str
-    premium: str  # the claims that it should have had by now, on the book's basis
-    charged: str = "0::DOUBLE"  # as the file has it
-    unbalanced: str = "0::DOUBLE"  # `premium`, before any rebalancing within periods
-    covered: str = "true"  # whether it has this cover at all
 
 
 def _drop(database: Database, prefix: str) -> None:
@@ -84,7 +73,7 @@ class Book:
         self._cache: OrderedDict[Hashable, tuple[object, int]] = OrderedDict()
         self._cache_lock = threading.Lock()
         self.private: frozenset[Column] = frozenset()
-        self.coverages = self._coverages()
+        self.coverages = coverages_in(roles, claims_table or table)
         self._amounts = RowAmounts.of(table, roles, is_joined=claims_table is not None)
         amounts = [table.column(name) for name in amount_columns(roles, bool(claims_table))]
         sources = [part for column in amounts for part in column.sources]
@@ -135,30 +124,6 @@ class Book:
         kind = "TABLE" if self.roles.filter else "VIEW"
         self.database.rows(f"CREATE {kind} {self.relation} AS FROM {every} WHERE NOT ({unusable})")
 
-    def _coverages(self) -> tuple[Coverage, ...]:
-        claims, predictions = self.roles.claim, self.roles.prediction
-        if not predictions and len(claims) == 1:
-            return (Coverage(claims[0], "claims_0", "0::DOUBLE"),)
-        if len(claims) < len(predictions):
-            return tuple(Coverage(n, "claims_0", f"premium_{i}") for i, n in enumerate(predictions))
-        if len(claims) == 1:
-            return (Coverage(claims[0], "claims_0", "premium_0"),)
-        premium = "premium_{}" if predictions else "0::DOUBLE"
-        if len(set(map(self._claims_source, claims))) < len(claims):
-            raise InputError(
-                "A claims column is in two coverages, so their total would count it twice. "
-                "Review one model at a time, or compare the models with `fairness compare`."
-            )
-        parts = [
-            Coverage(
-                f"{name} (column)" if name == TOTAL else name, f"claims_{i}", premium.format(i)
-            )
-            for i, name in enumerate(claims)
-        ]
-        total_claims = " + ".join(part.claims for part in parts)
-        total_premium = " + ".join(part.premium for part in parts)
-        return (*parts, Coverage(TOTAL, f"({total_claims})", f"({total_premium})"))
-
     def _basis_columns(self) -> list[Column]:
         """Those that are no factors. A period still is one."""
         roles, is_typed = self.roles, self.roles.reported_share or self.roles.trend
@@ -170,6 +135,9 @@ class Book:
 
     def _with_cover(self, coverages: Sequence[Coverage]) -> list[Coverage]:
         """Only a coverage that some rows lack, and others have, gets a condition."""
+        if len(covers := self._amounts.covers) > 1 and len(self.roles.claim) > 1:
+            tests = zip(coverages, (*covers, "true"), strict=True)
+            return [replace(each, covered=test) for each, test in tests]
         usual = len(self.roles.claim) > 1 and Change.NO_COVER.applies
         if not (self.roles.zero_premium == "no-cover" if self.roles.zero_premium else usual):
             return list(coverages)
@@ -224,10 +192,6 @@ class Book:
     def has_units(self) -> bool:
         """Whether the column `policy` joins rows that are not independent."""
         return bool(self.roles.id) or self.roles.event is not None
-
-    def _claims_source(self, name: str) -> str:
-        holder = self.claims_table or self.table
-        return name if self.roles.coverage_column else holder.column(name).sql
 
     def _unit_sql(self) -> str:
         """A row's shared event, or else its policy, or else itself."""

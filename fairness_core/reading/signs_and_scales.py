@@ -10,7 +10,7 @@ from fairness_core.reading.database import Database, number
 from fairness_core.settings import Roles
 
 _LOGARITHMS = "logarithms, as a GLM gives on its link scale: export exp() of them."
-_GLANCE = 10_000
+_GLANCE = 2000
 _NEARLY_ALL = 0.9
 _FEWEST_NEGATIVE = 5
 _ENOUGH_CLAIMS = 15

@@ -124,6 +124,7 @@ def long_and_wide():
 def test_a_row_for_each_policy_and_coverage(has_claims_file):
     long, *parts = long_and_wide()
     roles = {"coverage_column": "cover", "claim_amount": "y", "id": "id", "resamples": 199}
+    roles["zero_premium"] = "price"  # which must not give a row another row's cover
     if has_claims_file:
         roles["claims_file"], long = (
             long.query("y > 0")[["id", "cover", "y"]],

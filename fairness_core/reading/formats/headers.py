@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from fairness_core.reading.cells.numerals import CURRENCY, is_missing, is_number, is_word
 
@@ -54,7 +54,9 @@ def _tells_apart(cells: list[str], numeric: Sequence[int]) -> bool:
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
     """A name over several columns is written in the first alone."""
-    spread = accumulate((cell.strip() for cell in upper), lambda left, cell: cell or left)
+    spread: list[str] = []
+    for cell in upper:
+        spread.append(cell.strip() or "".join(spread[-1:]))
     return [
         " ".join(dict.fromkeys(filter(None, (over, name.strip())))) if name.strip() else own
         for over, own, name in zip(spread, upper, lower, strict=True)

@@ -100,7 +100,7 @@ class _Blocks:
             rows = np.arange(low, min(low + size, len(self.values)))
             sums = self.running[rows] - self.running[start]
             fits = self.amounts.adds_up(
-                self.values[rows], sums, rows - float(start), self.values[rows - 1]
+                self.values[rows], sums, (rows - start).astype(float), self.values[rows - 1]
             )
             yield from rows[fits].tolist()
             if (abs(sums[-1]) >= 2 * self.amounts.largest).all():
@@ -214,7 +214,10 @@ def by_keys(amounts: Amounts, keys: Places, amount_of: list[int], rows: Places) 
             ]
             if not any(is_key):
                 continue
-            found, values = _covered(amounts, keys[:, is_key], own, rest), amounts.values[own]
+            found, values = (
+                _covered(amounts, keys[:, np.array(is_key)], own, rest),
+                amounts.values[own],
+            )
             beside = np.full_like(values, np.nan)
             kept = [at for at, wanted in zip(amount_of, is_key, strict=True) if wanted and at >= 0]
             beside[:, kept] = values[:, kept]
