@@ -2,74 +2,19 @@
 with any threshold that is crossed and any gap within price bands."""
 
 import math
-from dataclasses import dataclass
 
 from fairness_core import wording
 from fairness_core.exhibits.sections import Answer, Tone
 from fairness_core.inference.disparities import Figure
 from fairness_core.inference.group_results import GroupResult
 from fairness_core.studies.protected import margin_words, words
+from fairness_core.studies.protected.band_gaps import BandGap, band_gaps, band_sentences
 from fairness_core.studies.protected.groups import GroupComparison, beyond
-from fairness_core.studies.protected.results import PriceBand, Protected
+from fairness_core.studies.protected.results import Protected
 from fairness_core.studies.protected.search.words import found_sentence
-from fairness_core.studies.protected.words import more_or_less, opening, quoted, subject
+from fairness_core.studies.protected.words import more_or_less, opening, quoted
 
-_MOST_BANDS, _MOST_NAMED = 2, 3
-
-
-@dataclass(frozen=True)
-class _BandGap:
-    band: str
-    label: str
-    row: GroupResult
-    others: float  # the A/E of the rest of the band
-    is_its_own: bool  # the rest of the band clearly does not share it
-
-
-def _band_gap(band: PriceBand, label: str, row: GroupResult) -> _BandGap:
-    rest = [each for each in band.groups if each is not row]
-    premium = math.fsum(each.premium for each in rest)
-    if not (premium > 0 and row.premium > 0):
-        return _BandGap(band.band, label, row, math.nan, False)
-    others = math.fsum(each.claims for each in rest) / premium
-    errors = [each.mean_sd * each.exposure / premium for each in rest]
-    error = math.hypot(row.mean_sd * row.exposure / row.premium, *errors)
-    apart = (row.actual_to_expected - others) * math.copysign(1, row.gap)
-    return _BandGap(band.band, label, row, others, apart > 2 * error)
-
-
-def _band_gaps(result: Protected) -> list[_BandGap]:
-    """A group's own gaps first, then the widest."""
-    found = [
-        _band_gap(band, label, row)
-        for band in result.price_bands * result.has_claims
-        for label, row in zip(band.members, band.groups, strict=True)
-        if row.is_finding and len(result.price_bands) > 1
-    ]
-    return sorted(found, key=lambda x: (not x.is_its_own, -abs(x.row.actual_to_expected - 1)))
-
-
-def _band_name(result: Protected, band: str) -> str:
-    ends = {
-        result.price_bands[0].band: " (the cheapest)",
-        result.price_bands[-1].band: " (the dearest)",
-    }
-    return f"price band {band}{ends.get(band, '')}"
-
-
-def band_sentences(result: Protected) -> list[str]:
-    """Each gap within a price band, with the group's name."""
-    gaps, said = _band_gaps(result), []
-    for gap in gaps[:_MOST_BANDS]:
-        own, others = (wording.count(100 * x) for x in (gap.row.actual_to_expected, gap.others))
-        against = f", against {others} for the rest of the band" * math.isfinite(gap.others)
-        said.append(
-            f"In {_band_name(result, gap.band)}, {subject(result, gap.label)} {gap.row.verdict}: "
-            f"{own} in claims per 100 of premium{against}"
-            + ("." if gap.is_its_own else ", so the fault may be the band's.")
-        )
-    more = len(gaps) - _MOST_BANDS
-    return said + [f"The price bands hold {wording.counted(more, 'more gap')}."] * (more > 0)
+_MOST_NAMED = 3
 
 
 def _undiluted(result: Protected, label: str, what: str) -> Figure:
@@ -135,11 +80,11 @@ def _risk_clause(result: Protected, each: GroupComparison) -> str:
     return "is not shown to cost more or less"
 
 
-def _mispricing_clause(result: Protected, row: GroupResult, own: list[_BandGap]) -> str:
+def _mispricing_clause(row: GroupResult, own: list[BandGap]) -> str:
     if row.is_finding:
         return f"{row.verdict} for what it costs"
     if gap := next((each for each in own if each.label == row.label), None):
-        return f"{gap.row.verdict} in {_band_name(result, gap.band)}"
+        return f"{gap.verdict} in {gap.band}"
     if row.verdict == "too_few_claims":
         return "cannot be judged on mispricing"
     return "may be mispriced" if row.verdict == "unconfirmed" else "is not shown to be mispriced"
@@ -147,7 +92,7 @@ def _mispricing_clause(result: Protected, row: GroupResult, own: list[_BandGap])
 
 def _lead(result: Protected) -> str:
     rows = {row.label: row for row in result.mispricing.groups}
-    own = [gap for gap in _band_gaps(result) if gap.is_its_own]
+    own = [gap for gap in band_gaps(result) if gap.is_its_own]
 
     def urgency(each: GroupComparison) -> tuple[float, bool, bool]:
         row = rows[each.label]
@@ -159,16 +104,16 @@ def _lead(result: Protected) -> str:
     if not result.has_claims:
         return f"{who} {_price_clause(result, each)}."
     clauses = _price_clause(result, each), _risk_clause(result, each)
-    said = f"{who} {', '.join(clauses)}, and {_mispricing_clause(result, row, own)}."
+    said = f"{who} {', '.join(clauses)}, and {_mispricing_clause(row, own)}."
     is_flagged = base.is_finding or any(gap.label == base.label for gap in own)
     if is_flagged and not row.is_finding:
-        reference = f"{opening(result, base.label)} {_mispricing_clause(result, base, own)}."
+        reference = f"{opening(result, base.label)} {_mispricing_clause(base, own)}."
         return f"{reference} {said}" if base.is_finding else f"{said} {reference}"
     return said
 
 
 def headline(result: Protected) -> Answer:
-    thresholds, bands = threshold_sentences(result), band_sentences(result)
+    thresholds, bands = threshold_sentences(result), band_sentences(band_gaps(result))
     margin, found = margin_words.gap_sentence(result), found_sentence(result)
     lead = [_lead(result), *thresholds]
     if result.has_claims:
