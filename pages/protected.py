@@ -15,14 +15,16 @@ answer_slot = st.container()
 options = screen.ask_options(book, settings)
 with answer_slot:
     # The models take seconds to fit, so they wait for a tab that needs them.
-    result = page.result_of(STUDY, book, settings, replace(options, factor=()))
+    result = page.result_of(STUDY, book, settings, replace(options, factor=(), alternatives=False))
     sections.opening(STUDY.sections(result)[0])
 
 writers = group_sections(result) | FACTOR_SECTIONS | {SEARCH: further_sections.search}
 for place in sections.open_tab(list(writers), "protected_tab"):
     title = list(writers)[place]
     needs_factors = title in (*FACTOR_SECTIONS, SEARCH, "Margins")
-    options = screen.with_search(options, is_needed=title == SEARCH)
+    if title == SEARCH and not options.alternatives:
+        screen.offer_search(options)
+        continue
     screen.want_models(options, is_needed=needs_factors)
     shown = page.result_of(STUDY, book, settings, options) if needs_factors else result
     section = writers[title](shown)

@@ -93,6 +93,8 @@ def test_the_page_searches_and_takes_the_price_to_the_review():
     frame = planted_book().drop(columns="fair")
     app = page_app("protected", read_book(frame, claim="y", prediction="p", exposure="e"))
     app.session_state["protected_tab"] = SEARCH
+    next(each for each in app.run().button if each.label == "Search now").click()
+    app.session_state["protected_tab"] = SEARCH
     assert "A less disparate price was found: drop zone" in page_text(app.run())
     assert app.session_state["results"]["protected"].search.verdict == "found"
     next(each for each in app.button if each.label == "Review this price").click().run()

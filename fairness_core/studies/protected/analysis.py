@@ -35,6 +35,15 @@ def _price_bands(data: parts.GroupedBook, cells: JudgedPartition) -> tuple[Price
     return tuple(bands)
 
 
+def judged_bands(
+    book: Book, settings: Settings, options: ProtectedOptions
+) -> tuple[PriceBand, ...]:
+    """The groups within price bands, without the rest of the study."""
+    data = parts.GroupedBook.of(book, settings, options)
+    cells = parts.partitions(data, settings, weighted=options.has_chances)[1]
+    return _price_bands(data, judge([cells], settings)[0])
+
+
 def _has_claims(book: Book, options: ProtectedOptions) -> bool:
     if options.expected_cost is None or book.claims_table:
         return True

@@ -7,9 +7,14 @@ from dataclasses import dataclass, replace
 from fairness_core import wording
 from fairness_core.inference.group_results import GroupResult
 from fairness_core.inference.verdicts import ENOUGH_CLAIMS, Verdict
+from fairness_core.reading.book import Book
+from fairness_core.settings import Settings
+from fairness_core.studies.coverages import settings_on
 from fairness_core.studies.privacy import Screen
+from fairness_core.studies.protected.analysis import judged_bands
+from fairness_core.studies.protected.options import ProtectedOptions
 from fairness_core.studies.protected.results import PriceBand, Protected
-from fairness_core.studies.protected.words import name
+from fairness_core.studies.protected.words import group_name
 from fairness_core.studies.publishing import listed
 
 _MOST_TOLD = 2
@@ -29,7 +34,7 @@ class BandGap:
     fewest_claims: int  # of the two sides
 
 
-def _gap(result: Protected, band: PriceBand, label: str, row: GroupResult) -> BandGap:
+def _gap(band: PriceBand, where: str, label: str, group: str, row: GroupResult) -> BandGap:
     rest = [each for each in band.groups if each is not row]
     premium, others, is_its_own = math.fsum(each.premium for each in rest), math.nan, False
     if premium > 0 and row.premium > 0:
@@ -37,24 +42,43 @@ def _gap(result: Protected, band: PriceBand, label: str, row: GroupResult) -> Ba
         errors = [each.mean_sd * each.exposure / premium for each in rest]
         error = math.hypot(row.mean_sd * row.exposure / row.premium, *errors)
         is_its_own = (row.actual_to_expected - others) * math.copysign(1, row.gap) > 2 * error
-    first, last = result.price_bands[0], result.price_bands[-1]
-    where = " (the cheapest)" if band is first else " (the dearest)" if band is last else ""
     return BandGap(
-        *(f"price band {band.band}{where}", label, name(result, label), row.verdict),
+        *(f"price band {band.band}{where}", label, group, row.verdict),
         *(row.actual_to_expected, others, is_its_own, row.n, sum(each.n for each in rest)),
         min(row.claim_count, sum(each.claim_count for each in rest)),
     )
 
 
-def band_gaps(result: Protected) -> tuple[BandGap, ...]:
-    """A group's own gaps first, then the widest."""
-    found = [
-        _gap(result, band, label, row)
-        for band in result.price_bands
+def _gaps(bands: Sequence[PriceBand], options: ProtectedOptions) -> list[BandGap]:
+    ends = {0: " (the cheapest)", len(bands) - 1: " (the dearest)"}
+    return [
+        _gap(band, ends.get(place, ""), label, group_name(options, label), row)
+        for place, band in enumerate(bands)
         for label, row in zip(band.members, band.groups, strict=True)
-        if row.is_finding and result.has_claims and len(result.price_bands) > 1
+        if row.is_finding and len(bands) > 1
     ]
-    return tuple(sorted(found, key=lambda x: (not x.is_its_own, -abs(x.actual_to_expected - 1))))
+
+
+def _ranked(gaps: Iterable[BandGap]) -> tuple[BandGap, ...]:
+    """A group's own gaps first, then the widest."""
+    return tuple(sorted(gaps, key=lambda x: (not x.is_its_own, -abs(x.actual_to_expected - 1))))
+
+
+def band_gaps(result: Protected) -> tuple[BandGap, ...]:
+    return _ranked(_gaps(result.price_bands, result.options)) if result.has_claims else ()
+
+
+def find_band_gaps(
+    book: Book, settings: Settings, attributes: Sequence[str], probabilities: tuple[str, ...]
+) -> tuple[BandGap, ...]:
+    """As the protected-groups study would find them, for each attribute alone."""
+    ways = [ProtectedOptions(attribute=(each,)) for each in attributes]
+    ways += [ProtectedOptions(probability=probabilities)] if probabilities else []
+    return _ranked(
+        gap
+        for options in ways
+        for gap in _gaps(judged_bands(book, settings_on(book, settings, options), options), options)
+    )
 
 
 def _sentence(gap: BandGap) -> str:

@@ -11,6 +11,7 @@ from fairness_core.inference.disparities import Figure
 from fairness_core.inference.group_results import GroupResult
 from fairness_core.studies.coverages import is_rebalanced
 from fairness_core.studies.protected.groups import FEWEST_POLICIES, GroupComparison
+from fairness_core.studies.protected.options import ProtectedOptions
 from fairness_core.studies.protected.results import Protected
 
 NOT_LEGAL_ADVICE = (
@@ -33,10 +34,13 @@ METHOD = (
 _MOST_SENTENCES = 4
 
 
-def name(result: Protected, label: str) -> str:
-    options = result.options
+def group_name(options: ProtectedOptions, label: str) -> str:
     bare = len(options.attribute) == 1 and not options.has_chances
     return spelled_out(options.attribute[0], label) if bare else label
+
+
+def name(result: Protected, label: str) -> str:
+    return group_name(result.options, label)
 
 
 def quoted(result: Protected, label: str) -> str:

@@ -162,6 +162,10 @@ def ask(book: Book, settings: Settings) -> dict[str, Request]:
                 **controls.KEEP,
             )
         ]
+    if book.private and "protected" in offered and "protected" not in ticked:
+        # Only its settings tell `verify` which columns the other studies had to pass over.
+        show.note("Protected groups stays in while names or ZIP codes are chosen for it.")
+        ticked.append("protected")
     requests = {}
     for name in ticked:
         show.caption(OUTLINES[name].title)

@@ -1,6 +1,5 @@
 """The controls of the protected-groups page."""
 
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -18,7 +17,11 @@ from fairness_core.studies.protected.search import premiums
 from fairness_core.studies.protected.study import STUDY
 from fairness_core.ui import controls, page, show, state
 
-_FITTED, _SEARCHED = "protected fitted", "protected searched"
+_FITTED = "protected fitted"
+_ABOUT_SEARCH = (
+    "Is there a price with a narrower gap between the groups, and about the same accuracy? The "
+    "search tries dropping each rating factor, and blends toward a discrimination-free price."
+)
 _THRESHOLDS = ("gap_threshold", "impact_threshold", "favourable", "bands", "accuracy_loss")
 
 
@@ -52,7 +55,12 @@ def ask_options(book: Book, settings: Settings) -> ProtectedOptions:
         if len(coverages) > 1:
             with cells[4]:
                 ask("coverage", among=coverages, default=coverages[-1])
-        ask("factor", among=columns, default=suggested_factors(book), placeholder="None")
+        wide, narrow = st.columns([3, 1], vertical_alignment="bottom")
+        with wide:
+            ask("factor", among=columns, default=suggested_factors(book), placeholder="None")
+        with narrow:
+            ask("alternatives", disabled=not chosen["factor"])
+        chosen["alternatives"] &= bool(chosen["factor"])
         with st.expander("Infer race from names and ZIP codes"):
             for cell, name in zip(st.columns(3), PERSONAL_OPTIONS, strict=True):
                 with cell:
@@ -73,16 +81,17 @@ def ask_options(book: Book, settings: Settings) -> ProtectedOptions:
     return ProtectedOptions(**chosen)
 
 
-def with_search(options: ProtectedOptions, *, is_needed: bool) -> ProtectedOptions:
-    """Once its tab has been opened, the search stays part of the study."""
-    if is_needed:
-        st.session_state[state.book_key(_SEARCHED)] = True
-    is_wanted = state.book_key(_SEARCHED) in st.session_state
-    return replace(options, alternatives=is_wanted and bool(options.factor))
+def offer_search(options: ProtectedOptions) -> None:
+    if not options.factor:
+        show.info("Choose the price's rating factors first.")
+        return
+    show.sentences([_ABOUT_SEARCH])
+    turn_on = ("protected alternatives", True)
+    st.button("Search now", type="primary", on_click=controls.set_for_book, args=turn_on)
 
 
 def want_models(options: ProtectedOptions, *, is_needed: bool) -> None:
-    """Once a tab has needed the models of the factors, they belong in the report."""
+    """Once a tab has needed the models of the factors, the study is saved with them."""
     if is_needed or state.book_key(_FITTED) in st.session_state:
         st.session_state[state.book_key(_FITTED)] = options
 
@@ -114,7 +123,7 @@ def offer_premiums(book: Book, result: Protected) -> None:
 
 
 def finish_fitting(book: Book) -> None:
-    """The Report page calls this too, since the user may have left before the fits ended."""
+    """So that the latest result, which a saved review keeps, is the whole study."""
     options = st.session_state.get(state.book_key(_FITTED))
     if options and isinstance(latest := state.latest_results().get("protected"), Protected):
         page.result_of(STUDY, book, latest.settings, options)
