@@ -3,6 +3,7 @@ import streamlit as st
 from fairness_core.exhibits.group_words import VERDICT_METHOD, rows_sentence
 from fairness_core.studies.audit import words
 from fairness_core.ui import controls, page, show
+from fairness_core.ui.saved import saved_summary
 from fairness_core.ui.screens import inside, summary
 from fairness_core.ui.screens.audit import ask_options
 
@@ -17,8 +18,9 @@ NEXT = (
 )
 
 book = page.begin_with_book("Summary")
-settings = controls.settings()
-audit = summary.current_audit(book, settings, ask_options(book), st.empty())
+settings, options = controls.settings(), ask_options(book)
+saved_summary.show_if_unchanged(settings, options)
+audit = summary.current_audit(book, settings, options, st.empty())
 
 summary.opening(audit)
 summary.findings(audit)

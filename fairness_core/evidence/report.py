@@ -18,13 +18,20 @@ from fairness_core import __version__, wording
 from fairness_core.evidence.atomic_write import kind_of, write_whole
 from fairness_core.evidence.bundle import FORMAT, FORMAT_VERSION, PRODUCT, pack
 from fairness_core.evidence.changes import Baseline, Changes, standings
-from fairness_core.evidence.chapters import reconciliation, reference, settings_and_reruns, summary
+from fairness_core.evidence.chapters import (
+    answers,
+    reconciliation,
+    reference,
+    settings_and_reruns,
+    summary,
+)
 from fairness_core.evidence.document import APPENDIX_KEY, Chapter, Document, part
 from fairness_core.evidence.entries import ROLES, Entry
 from fairness_core.evidence.forms.html import to_html
 from fairness_core.evidence.forms.pdf import to_pdf
 from fairness_core.evidence.forms.workbook import to_workbook
 from fairness_core.evidence.options import Details, ReportOptions
+from fairness_core.evidence.responses import Response
 from fairness_core.exhibits.sections import Section
 from fairness_core.strict_json import plain
 from fairness_core.studies.publishing import ROBUSTNESS, published
@@ -70,6 +77,7 @@ class Report:
     baseline: Baseline | None = None
     created: str = field(default_factory=_now)
     versions: dict[str, str] = field(default_factory=installed_versions)
+    responses: tuple[Response, ...] = ()  # the reviewer's answers, by `answers.to_file`
 
     @property
     def has_finding(self) -> bool:
@@ -101,32 +109,41 @@ class Report:
         first = self.entries[0].settings
         # Only where true, so that other manifests stay as earlier versions wrote them.
         added = {"added_premiums": True} if reconciliation.has_added_premiums(self.entries) else {}
-        return added | {
-            "format": FORMAT,
-            "format_version": FORMAT_VERSION,
-            "methods_version": self.entries[0].methods,
-            "source_sha256": source_fingerprint(),
-            "created": self.created,
-            "source": self.entries[0].result.provenance.source,
-            "details": asdict(self.details),
-            "inputs": plain(reconciliation.inputs_of(self.entries)),
-            "file_warnings": plain(self.entries[0].result.provenance.file_warnings),
-            "roles": {name: first.get(name) for name in ROLES},
-            "filters": first.get("filter") or [],
-            "seed": self.entries[0].result.settings.seed,
-            "report": asdict(self.options),
-            "studies": {entry.study.name: entry.settings for entry in self.entries},
-            "baseline": self.baseline and self.baseline.to_dict(),
-            "versions": self.versions,
-        }
+        answered = {"answers": plain(self.responses)} if self.responses else {}
+        return (
+            added
+            | answered
+            | {
+                "format": FORMAT,
+                "format_version": FORMAT_VERSION,
+                "methods_version": self.entries[0].methods,
+                "source_sha256": source_fingerprint(),
+                "created": self.created,
+                "source": self.entries[0].result.provenance.source,
+                "details": asdict(self.details),
+                "inputs": plain(reconciliation.inputs_of(self.entries)),
+                "file_warnings": plain(self.entries[0].result.provenance.file_warnings),
+                "roles": {name: first.get(name) for name in ROLES},
+                "filters": first.get("filter") or [],
+                "seed": self.entries[0].result.settings.seed,
+                "report": asdict(self.options),
+                "studies": {entry.study.name: entry.settings for entry in self.entries},
+                "baseline": self.baseline and self.baseline.to_dict(),
+                "versions": self.versions,
+            }
+        )
 
     def _chapters(self) -> list[Chapter]:
         entries, min_size = self.entries, self.options.min_size
         own = [(k, v, getattr(ReportOptions, k)) for k, v in asdict(self.options).items()]
         comments = part("", self.details.comments.splitlines() or ["The reviewer left none."])
         body = [
-            summary.chapter(entries, self.changes, min_size),
-            Chapter("comments", "Reviewer's comments", (comments,)),
+            summary.chapter(entries, self.changes, min_size, self.responses),
+            Chapter(
+                "comments",
+                "Reviewer's comments",
+                (comments, *answers.parts(entries, self.responses)),
+            ),
             reconciliation.chapter(entries),
             *(_study_chapter(entry, in_appendix=False) for entry in entries),
             *([self.changes.chapter()] if self.changes else []),

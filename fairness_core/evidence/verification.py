@@ -125,7 +125,7 @@ class _Check:
     def rest(self, entries: list[Entry]) -> Iterator[Difference]:
         """What the bundle holds beside its studies' figures."""
         bundle, manifest = self.bundle, self.bundle.manifest
-        made = manifest["created"], manifest["versions"]
+        made = manifest["created"], manifest["versions"], bundle.responses
         self.fresh = fresh = Report(entries, bundle.options, bundle.details, bundle.baseline, *made)
         old, new = (
             each | {"studies": [*each["studies"]]} for each in (bundle.results, fresh.to_dict())

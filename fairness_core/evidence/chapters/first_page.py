@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from fairness_core import wording
+from fairness_core.evidence.chapters import answers
 from fairness_core.evidence.document import Part, part
 from fairness_core.evidence.entries import Entry
+from fairness_core.evidence.responses import Response
 from fairness_core.exhibits.data_checks import left_out_sentence
 from fairness_core.studies.audit import item_words, words
 from fairness_core.studies.audit.results import Audit, Item
@@ -12,21 +14,28 @@ from fairness_core.studies.audit.results import Audit, Item
 _MOST_FINDINGS, _MOST_LEADS = 5, 2
 
 
-def _ranked(items: Sequence[Item], most: int, audit: Audit) -> list[str]:
+def _ranked(
+    items: Sequence[Item], most: int, audit: Audit, responses: Sequence[Response]
+) -> list[str]:
     said = [
         f"{place}. {item_words.sentence(item, audit)} {item_words.advice(item)}"
+        + ("" if item.is_lead else answers.beside(item, responses))
         for place, item in enumerate(items[:most], 1)
     ]
     rest = len(items) - most
     return said + [f"The Audit chapter lists {rest:,} more, with less money."] * (rest > 0)
 
 
-def findings(audit: Audit) -> list[Part]:
+def findings(audit: Audit, responses: Sequence[Response]) -> list[Part]:
     ranked = (
         ("Findings, the most money first", audit.findings, _MOST_FINDINGS),
         ("Leads: gaps in ordinary claims only, which are not findings", audit.leads, _MOST_LEADS),
     )
-    return [part(title, _ranked(items, most, audit)) for title, items, most in ranked if items]
+    return [
+        part(title, _ranked(items, most, audit, responses))
+        for title, items, most in ranked
+        if items
+    ]
 
 
 def assurance(audit: Audit) -> Part:

@@ -9,6 +9,7 @@ from fairness_core.evidence.changes import Changes
 from fairness_core.evidence.chapters import first_page, settings_and_reruns
 from fairness_core.evidence.document import Chapter, Part, part
 from fairness_core.evidence.entries import Entry
+from fairness_core.evidence.responses import Response
 from fairness_core.exhibits import data_checks, group_words
 from fairness_core.exhibits.basis_words import basis_sentence
 from fairness_core.exhibits.sections import Answer
@@ -129,10 +130,12 @@ def _review_alone(entries: Sequence[Entry], audit: Entry) -> str:
     )
 
 
-def _with_audit(audit: Entry, entries: Sequence[Entry]) -> list[Part]:
+def _with_audit(
+    audit: Entry, entries: Sequence[Entry], responses: Sequence[Response]
+) -> list[Part]:
     alone = part("", [_review_alone(entries, audit)])
     return [
-        *first_page.findings(audit.result),
+        *first_page.findings(audit.result, responses),
         *[alone] * bool(alone.sentences),
         first_page.assurance(audit.result),
         first_page.basis(audit.result),
@@ -147,10 +150,12 @@ def _thresholds(entries: Sequence[Entry], audit: Entry | None) -> list[Part]:
     return [part("Thresholds crossed", said)] if said else []
 
 
-def chapter(entries: Sequence[Entry], changes: Changes | None, min_size: int) -> Chapter:
+def chapter(
+    entries: Sequence[Entry], changes: Changes | None, min_size: int, responses: Sequence[Response]
+) -> Chapter:
     audit, review = _named(entries, "audit"), _named(entries, "review")
     audit = None if audit and audit.is_withheld else audit
-    parts = _with_audit(audit, entries) if audit else []
+    parts = _with_audit(audit, entries, responses) if audit else []
     parts += _without_audit(review, entries) if review and not audit else []
     parts += _thresholds(entries, audit)
     further = [x for x in (deciding(entries) if audit else entries) if x is not (audit or review)]

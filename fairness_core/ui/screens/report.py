@@ -7,12 +7,15 @@ from typing import Any
 
 import streamlit as st
 
+from fairness_core.evidence.chapters import answers
 from fairness_core.evidence.entries import Entry
 from fairness_core.evidence.forms import pdf
 from fairness_core.evidence.options import Details, ReportOptions
 from fairness_core.evidence.report import Report
+from fairness_core.evidence.responses import Response
 from fairness_core.reading.book import Book
 from fairness_core.settings import Settings
+from fairness_core.studies.audit.results import Audit
 from fairness_core.studies.catalogue import OUTLINES, study_named
 from fairness_core.studies.review.options import ReviewOptions
 from fairness_core.ui import controls, page, show, state
@@ -75,13 +78,15 @@ def current_report(
     requests: Mapping[str, Request], settings: Settings, details: Details, options: ReportOptions
 ) -> Report:
     """Of these studies and no others, whichever pages the user has seen."""
-    entries = []
+    entries, filed = [], tuple[Response, ...]()
     for name in filter(requests.__contains__, OUTLINES):
         book, chosen = requests[name].book, requests[name].options
         result = page.result_of(study_named(name), book, settings, chosen)
         with page.working() as job:
             entries.append(job.run(partial(_entry, book, name, result, options)))
-    made = Report(entries, options, details)
+        if isinstance(result, Audit):
+            filed = answers.to_file(result, state.work().responses, options.min_size)
+    made = Report(entries, options, details, responses=filed)
     with page.working():
         _ = made.document
     return made
@@ -94,7 +99,7 @@ def _pdf_button(made: Report, name: str, key: str) -> None:
         st.button(label, disabled=True, width="stretch", key=f"{key} no pdf")
         show.note(pdf.NO_BROWSER)
         return
-    contents = (list(made.entries), made.options, made.details, made.baseline)
+    contents = (list(made.entries), made.options, made.details, made.baseline, made.responses)
     slot = st.empty()
     if st.session_state.get(f"{key} pdf", (None,))[0] != contents:
         if not slot.button(

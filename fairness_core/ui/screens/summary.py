@@ -26,6 +26,7 @@ from fairness_core.studies.review.options import ReviewOptions
 from fairness_core.studies.review.results import Review
 from fairness_core.studies.review.study import STUDY as REVIEW
 from fairness_core.ui import clicks, page, sections, show
+from fairness_core.ui.saved import answering
 from fairness_core.ui.screens import inside
 
 _NOT_FINAL = Answer(
@@ -113,20 +114,26 @@ def _card(place: int, item: Item, audit: Audit) -> None:
     mark = "?" if item.is_lead else _MARKS[item.direction]
     colour = theme.VERDICT_COLOURS[item.verdict]
     why = item_words.why(item) if item.is_lead else item_words.explained_sentence(item, audit)
+    keys = [] if item.is_lead else answering.keys_of(item, audit)
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.html(
             f'<div class="item"><span class="mark" style="color: {colour}" aria-hidden="true">'
             f'{mark}</span><div><p class="who">{place}. {escape(item_words.title(item, audit))}</p>'
             f"<p>{escape(item_words.figures(item, audit))} {escape(why)}</p>"
-            f"<p><b>What to do:</b> {escape(item_words.advice(item))}</p></div></div>"
+            f"<p><b>What to do:</b> {escape(item_words.advice(item))}</p>"
+            f"{answering.line(keys)}</div></div>"
         )
-        st.button(
+        buttons = st.container(width="content", gap="xsmall")
+        buttons.button(
             "Look inside",
             key=f"inside {item.is_lead} {place}",
             icon=":material/search:",
             on_click=inside.ask_for,
             args=(item.selection,),
         )
+        if keys:
+            with buttons:
+                answering.offer(keys)
 
 
 def _cards(items: Sequence[Item], noun: str, audit: Audit) -> None:
