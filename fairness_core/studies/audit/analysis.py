@@ -18,12 +18,12 @@ from fairness_core.studies.audit import items, limits
 from fairness_core.studies.audit.budget import Budget
 from fairness_core.studies.audit.factors import banded, choose_factors
 from fairness_core.studies.audit.hidden import Proposed, propose
+from fairness_core.studies.audit.levels import join_levels
 from fairness_core.studies.audit.misallocation import transfers
 from fairness_core.studies.audit.one_coverage import (
     Audited,
     Plan,
     audit_coverage,
-    explain_total_level,
 )
 from fairness_core.studies.audit.options import AuditOptions
 from fairness_core.studies.audit.protected_groups import protected_groups, thresholds_crossed
@@ -87,7 +87,7 @@ def _lists(plan: Plan, audited: list[Audited]) -> tuple[tuple[Item, ...], tuple[
     """The findings and the leads."""
     ranking = Ranking(parents={k: v for each in audited for k, v in each.ranking.parents.items()})
     if len(audited) > 1:
-        explain_total_level(audited[-1], audited[:-1], ranking)
+        join_levels(audited[-1], audited[:-1], ranking)
     below = Ranking(parents={k: v for x in audited for k, v in x.lead_ranking.parents.items()})
     findings, leads = {}, {}
     for each in audited:

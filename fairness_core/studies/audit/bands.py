@@ -10,16 +10,16 @@ import numpy as np
 from scipy.special import ndtri, rel_entr
 
 from fairness_core.grouping.factors import Factor, range_words
-from fairness_core.grouping.range_labels import Label, edge, public
+from fairness_core.grouping.range_labels import Label, edge, public, rounded
 from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.studies.audit.ledger import Ledger, quotient
 from fairness_core.studies.audit.selection import Criterion, Selection
 
 # As shares of the premium. A larger group is the book without someone, and that someone is tested.
-_LARGEST_SEGMENT, _WIDEST_RANGE = 0.75, 0.6
+_LARGEST_SEGMENT, _WIDEST_END, _WIDEST_MIDDLE = 0.75, 0.6, 0.4
 # As shares of the normal score. No bootstrap-t limit of skewed claims comes nearer than these.
 _NEAREST_BELOW, _NEAREST_ABOVE = 0.8, 0.55
-_MOST_NAMED = 4
+_MOST_NAMED, _EDGE_DIGITS = 4, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +54,9 @@ class Bands:
         blank = " or missing" * (len(ranged) < len(chosen))
         if len(ranged) > 1 and self.factor.starts:
             ends, whole = self._ends(ranged), self.factor.whole_numbers
-            rounded = [end and edge(end) for end in ends]
-            words, shown = (range_words(low, below, whole) for low, below in (ends, rounded))
+            own = ends if whole else [end and rounded(end, _EDGE_DIGITS) for end in ends]
+            coarse = [end and edge(end) for end in ends]
+            words, shown = (range_words(low, below, whole) for low, below in (own, coarse))
             return words + blank, shown + blank, []
         lead, joint, named, end = "", " or ", chosen, ""
         if len(ranged) > 2:
@@ -142,7 +143,11 @@ class Scan:
     def ranges(self) -> np.ndarray:
         ranged, places = np.flatnonzero(self.present[: self.bands.ordered]), self.present.cumsum()
         first, last = (places[ranged[end]][:, None] for end in np.triu_indices(len(ranged), 1))
-        return self._up_to(_WIDEST_RANGE, (places >= first) & (places <= last) & self.present)
+        every = (places >= first) & (places <= last) & self.present
+        is_open = every[:, ranged[:1]].any(axis=1) | every[:, ranged[-1:]].any(axis=1)
+        return np.vstack(
+            [self._up_to(_WIDEST_END, every[is_open]), self._up_to(_WIDEST_MIDDLE, every[~is_open])]
+        )
 
     def best(self) -> np.ndarray | None:
         """The segment or range that differs most from the rest."""

@@ -26,6 +26,14 @@ def rule_label(criteria: tuple[Criterion, ...]) -> str:
     return Label.of(wording.listed(words), wording.listed(list(map(public, words))))
 
 
+def _is_tested_already(rows: BookRows, allowed: dict[int, np.ndarray]) -> bool:
+    """Whether the rule is just a segment or a range of one factor."""
+    (place, marks), *others = allowed.items()
+    bands = rows.searched[place]
+    is_plain = bands.ordered or np.count_nonzero(marks & (bands.rows > 0)) == 1
+    return bool(not others and is_plain and bands.labels == rows.factors[place].labels)
+
+
 def propose(rows: BookRows, coverage: CoverageRows, seed: int) -> list[Proposed]:
     ledger, held_out = coverage.adjusted, rows.held_out(seed)
     codes = np.array([each.codes for each in rows.searched])
@@ -37,6 +45,8 @@ def propose(rows: BookRows, coverage: CoverageRows, seed: int) -> list[Proposed]
         allowed: dict[int, np.ndarray] = {}
         for clause in rule:
             allowed[clause.factor] = allowed.get(clause.factor, True) & clause.allowed
+        if not allowed or _is_tested_already(rows, allowed):
+            continue
         inside = members(rule, codes) & ledger.covered
         if 0 < np.count_nonzero(inside & held_out) < np.count_nonzero(ledger.covered & held_out):
             criteria = tuple(rows.searched[at].criterion(allowed[at]) for at in sorted(allowed))

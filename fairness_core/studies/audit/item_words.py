@@ -50,7 +50,9 @@ def title(item: Item, audit: Audit) -> str:
     verb = item.direction[:-1] if is_plural else item.direction
     if item.is_lead:
         verb = f"may {item.direction[:-1]}"
-    lead = f"premiums are {item.label}, so " * (item.kind == "slope" and not item.is_lead)
+    lead = f"premiums {'may be' if item.is_lead else 'are'} {item.label}, so " * (
+        item.kind == "slope"
+    )
     return with_coverage(f"{lead}{subject} {verb}", item.coverage, audit)
 
 
@@ -76,7 +78,9 @@ def figures(item: Item, audit: Audit) -> str:
     if math.isnan(item.actual_to_expected):
         return f"{said} They have claims, but no premium."
     level = ", at the book's own level" * (abs(item.level - 1) > 0.005)
-    return f"{said} Claims are {ratio} per 100 of premium{level}."
+    is_small = max(map(abs, item.gap_interval)) <= audit.settings.tolerance * item.premium
+    small = ", which is within your tolerance" * is_small
+    return f"{said} Claims are {ratio} per 100 of premium{level}{small}."
 
 
 def sentence(item: Item, audit: Audit) -> str:
@@ -129,10 +133,21 @@ def why(item: Item) -> str:
 def explained_sentence(item: Item, audit: Audit) -> str:
     """What else it accounts for or, for a protected group, what accounts for it."""
     if parent := item.explained_by and audit.item(item.explained_by):
-        return f"The gap arises through another: {who(parent.selection, audit)}."
-    if not item.explains:
-        return ""
-    return f"Correcting it would also clear {wording.counted(len(item.explains), 'weaker gap')}."
+        cause = who(parent.selection, audit)
+        where = f" in {parent.coverage}" * (parent.coverage != item.coverage)
+        return f"It is no longer clear once stronger gaps are corrected, chiefly that of {cause}{where}."
+    levels = [x for x in item.explains if x.kind == item.kind == "book" and _is_part(x, audit)]
+    alike = wording.listed(
+        [f"{x.coverage} ({wording.count(100 * x.actual_to_expected)})" for x in levels]
+    )
+    said = [f"The level is off the same way in {alike}."] if levels else []
+    if count := len(item.explains) - len(levels):
+        said.append(f"Correcting it would also clear {wording.counted(count, 'weaker gap')}.")
+    return " ".join(said)
+
+
+def _is_part(item: Item, audit: Audit) -> bool:
+    return item.coverage != audit.coverages[-1].name
 
 
 def advice(item: Item) -> str:

@@ -135,7 +135,8 @@ def listed(items: Mapping[Suspect, Item], ranking: Ranking) -> tuple[Item, ...]:
     for suspect, item in items.items():
         if (root := ranking.root(suspect)) is not suspect:
             item = replace(item, explained_by=root.selection.key)
-        if root is suspect or (item.kind == "protected" and root.selection.kind != "protected"):
+        is_part = set(root.selection.columns) < set(item.factors) and root.selection.columns
+        if root is suspect or (item.kind == "protected" and not is_part):
             tops[suspect] = item
         else:
             below.setdefault(root, []).append(item)

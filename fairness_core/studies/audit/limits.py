@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from fairness_core import wording
+from fairness_core.inference.claim_profile import profile_claims
 from fairness_core.studies.audit.families import MOST_SEGMENTS
 from fairness_core.studies.audit.one_coverage import Audited, Plan
 from fairness_core.studies.audit.options import AuditOptions
@@ -73,7 +76,25 @@ def _thin(audited: list[Audited]) -> Iterator[str]:
         )
 
 
+def _unseen_claims(audited: list[Audited]) -> Iterator[str]:
+    def is_dominated(each: Audited) -> bool:
+        ledger = each.ledger
+        sizes = np.sort(ledger.by_unit(ledger.claims, ledger.claims != 0))
+        return not ledger.are_cells and profile_claims(sizes, len(ledger.claims)).dominated
+
+    if chosen := list(filter(is_dominated, audited)):
+        yield (
+            f"Whether a group has rare, very large claims of its own{_names(audited, chosen)}. A "
+            "few claims dominate the cost, so ask that before lowering any premium."
+        )
+
+
 def not_tested(
     plan: Plan, options: AuditOptions, audited: list[Audited], left_out: list[LeftOut]
 ) -> tuple[str, ...]:
-    return (*_families(plan, options), *_thin(audited), *_columns(left_out))
+    return (
+        *_families(plan, options),
+        *_thin(audited),
+        *_unseen_claims(audited),
+        *_columns(left_out),
+    )

@@ -22,6 +22,8 @@ from fairness_core.studies.audit.rows import BookRows, CoverageRows
 from fairness_core.studies.audit.selection import Selection
 from fairness_core.studies.audit.suspects import Suspect
 
+_OFF, _FAR_OFF = 0.1, 0.25
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -70,9 +72,13 @@ def _level(plan: Plan, coverage: CoverageRows) -> Judged:
     return plan.examiner(coverage.given).judge(None, OVERALL, tail, is_loss_ratio=is_loaded)
 
 
-def _is_off(level: Judged) -> bool:
-    """Luck with large claims moves every group alike too, so it need not be a finding."""
-    return level.rule.rejects(level.p_adjusted)
+def _is_off(level: Judged, coverage: CoverageRows, rows: BookRows) -> bool:
+    """It need not be a finding: luck with large claims, or a loading that is plain in the other
+    coverages, moves every group alike too."""
+    gap, whole = (each.given.loss_ratio - 1 for each in (coverage, rows.coverages[-1]))
+    is_shared = len(rows.coverages) > 1 and abs(whole) > _FAR_OFF and gap * whole > 0
+    is_likely = is_shared or level.rule.rejects(level.estimate.p_bootstrap.two_sided)
+    return level.rule.rejects(level.p_adjusted) or (abs(gap) > _OFF and is_likely)
 
 
 def _is_one_groups_doing(
@@ -126,8 +132,10 @@ def _leads(
     """Those gaps in ordinary claims that remain once the findings are corrected."""
     taken = {each.selection.key for each in findings}
     found = [each for each in found if each.selection.key not in taken]
-    leads = rank(coverage.layers.ordinary, None, found, Context(first=list(ranking.moves)))
-    return [each for each in found if leads.root(each) in found], leads
+    first = [*ranking.moves, *(each for each in findings if each.selection.kind == "protected")]
+    leads = rank(coverage.layers.ordinary, None, found, Context(first=first))
+    kept = [each for each in found if leads.root(each) in found]
+    return [each for each in kept if leads.root(each) in kept], leads
 
 
 def audit_coverage(
@@ -141,7 +149,7 @@ def audit_coverage(
     level, level_suspect, given = _level(plan, coverage), None, ledger
     if level.is_finding and ledger.whole_premium > 0:
         level_suspect = Suspect.of(Selection.of_book(coverage.name), ledger.covered, level)
-    if not ledger.is_relative and _is_off(level):
+    if not ledger.is_relative and _is_off(level, coverage, plan.rows):
         is_local = level.is_finding and _is_one_groups_doing(plan, coverage, ledger, rules)
         is_explained = known and any(each.selection.kind == "book" for each in known)
         ledger = ledger if is_local or is_explained else ledger.rebalanced()
@@ -162,23 +170,3 @@ def audit_coverage(
         bounded = given, _deciles(plan, coverage, given)
     assured = _assurance(plan, coverage, bounded, ordinary.deciles)
     return Audited(coverage, ledger, level, level_suspect, found, ranking, *leads, assured)
-
-
-def explain_total_level(whole: Audited, parts: list[Audited], ranking: Ranking) -> None:
-    """A loading that several coverages share is one finding. Any other gap is its coverage's."""
-    if (level := whole.level_suspect) is None:
-        return
-
-    def money(part: Audited, suspect: Suspect) -> float:
-        return total(suspect.weights, part.coverage.given.residuals) * float(np.sign(level.gap))
-
-    levels = {p.level_suspect: money(p, p.level_suspect) for p in parts if p.level_suspect}
-    alike = [each for each, amount in levels.items() if amount > 0]
-    if len(shared := [each for each in alike if each not in ranking.parents]) > 1:
-        ranking.parents |= dict.fromkeys(shared, level)
-    elif alike:
-        ranking.parents[level] = max(alike, key=levels.__getitem__)
-    else:
-        causes = {each: money(part, each) for part in parts for each in part.ranking.moves}
-        if max(causes.values(), default=0.0) >= abs(whole.level.estimate.total) / 2:
-            ranking.parents[level] = max(causes, key=causes.__getitem__)

@@ -83,7 +83,10 @@ class Ranking:
     parents: dict[Suspect, Suspect] = field(default_factory=dict)
 
     def root(self, suspect: Suspect) -> Suspect:
-        return self.root(self.parents[suspect]) if suspect in self.parents else suspect
+        """The one that it is listed under. A protected group is listed even when explained."""
+        parent = self.parents.get(suspect, suspect)
+        is_listed = parent is suspect or parent.selection.kind == "protected"
+        return parent if is_listed else self.root(parent)
 
 
 @dataclass(frozen=True)
@@ -166,17 +169,31 @@ def _greedy(
     return ranking
 
 
+def _under_wider_groups(ledger: Ledger, suspects: Sequence[Suspect], ranking: Ranking) -> None:
+    """An intersection of protected groups goes under one of them that has much the same gap."""
+    protected = [each for each in suspects if each.selection.kind == "protected"]
+    for each in protected:
+        own = total(each.weights, ledger.premium)
+        for wider in protected:
+            is_wider = set(wider.selection.columns) < set(each.selection.columns)
+            is_within = total(np.minimum(each.weights, wider.weights), ledger.premium) > 0.99 * own
+            if is_wider and is_within and 1 - wider.gap / each.gap <= min(each.margin, _MOST_LEFT):
+                ranking.parents[each] = wider
+
+
 def rank(
     ledger: Ledger, steadier: Ledger | None, suspects: Sequence[Suspect], context: Context
 ) -> Ranking:
     """Correct the clearest gap, set under it those that vanish, and go on with the rest.
 
     The `steadier` ordinary claims help to tell a gap from its look-alikes. Simple groups go before
-    hidden ones, unless these make the list shorter. A protected group explains no other.
+    hidden ones, unless these make the list shorter. A protected group explains only its own parts.
     """
     if not suspects or not ledger.whole_premium > 0:
         return Ranking()
     found = _greedy(ledger, steadier, suspects, context)
     hidden = [each for each in list(found.moves)[1:] if each.selection.kind == "hidden"]
     others = [_greedy(ledger, steadier, suspects, context, hidden)] if hidden else []
-    return min([found, *others], key=lambda each: len(each.moves))
+    found = min([found, *others], key=lambda each: len(each.moves))
+    _under_wider_groups(ledger, suspects, found)
+    return found

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from fairness_core import wording
-from fairness_core.exhibits import data_checks
 from fairness_core.exhibits.charts.intervals import interval_chart
 from fairness_core.exhibits.charts.verdict_map import coverage_map
 from fairness_core.exhibits.group_words import verdict_exhibit
-from fairness_core.exhibits.sections import Chart, Section, chart
+from fairness_core.exhibits.sections import Chart, Remedy, Section, chart
 from fairness_core.studies.audit import charts, item_words, tables, words
 from fairness_core.studies.audit.results import Audit, Item
 
 MOST_FINDINGS, MOST_LEADS = 8, 3  # told in words; the tables have them all
+_LOADED = "Rebalancing takes the level as a loss ratio, and leaves the gaps between groups."
 
 
 def paragraph(item: Item, audit: Audit) -> str:
@@ -47,12 +47,13 @@ def summary(audit: Audit) -> Section:
             *(words.crossing_sentence(each, audit) for each in audit.thresholds_crossed),
             words.data_sentence(audit),
             *audit.basis,
-            data_checks.unmatched_sentence(audit.provenance.checks),
+            *([_LOADED] if words.loading_sentence(audit) else []),
         ],
         charts=[*(money if len(audit.findings) > 1 else []), deciles_chart(audit)],
         tables=[tables.items_exhibit("Findings", audit.findings, audit)],
         details=[_behind_the_findings(audit)] if audit.findings else [],
         method=[words.method_sentence(audit)],
+        remedies={_LOADED: Remedy("Rebalance premiums", "rebalance", True)},
     )
 
 

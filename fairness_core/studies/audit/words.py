@@ -24,6 +24,7 @@ METHOD = (
     "The assurance is the furthest one-sided limit of any decile, with one more of the largest "
     "claim on the upper side. It speaks of deciles, not of every possible segment.",
 )
+_LOADED = 0.85
 _REPLICATES = {
     "far_tail": "Replicates draw each group's largest residuals exactly, and the others from their "
     "normal law. They are aimed at the tails, and weighted to undo the aim.",
@@ -45,14 +46,20 @@ def _worst(audit: Audit) -> Assurance:
 
 def _shown(audit: Audit, each: Assurance) -> str:
     noun, level = _noun(audit), " against the book's own level" * each.is_relative
-    if math.isfinite(each.all_claims):
-        said = f"no {noun} is off by more than {wording.percent(each.all_claims)}{level}"
-        if each.ordinary_claims < each.all_claims:
-            said += f", or by more than {wording.percent(each.ordinary_claims)} on ordinary claims"
-        return said
+    wide, narrow = map(wording.percent, (each.all_claims, each.ordinary_claims))
     if len(next(x for x in audit.coverages if x.name == each.coverage).groups) == 1:
-        return f"there is only one {noun}, so there is no bound on a gap between them"
-    return f"some {noun}s have too few claims for any bound on their gap"
+        known = (
+            f"the level is off by at most {wide}" if each.all_claims < 1 else "there is no bound"
+        )
+        return f"{known}, and there is only one {noun}, so nothing is bounded for any part"
+    if not math.isfinite(each.all_claims):
+        return f"some {noun}s have too few claims for any bound on their gap"
+    if each.all_claims < 1:
+        ordinary = f", or by more than {narrow} on ordinary claims"
+        said = f"no {noun} is off by more than {wide}{level}"
+        return said + ordinary * (each.ordinary_claims < each.all_claims)
+    ordinary = f", though by no more than {narrow} on ordinary claims"
+    return f"a {noun} could still be off by {wide}{level}{ordinary * (each.ordinary_claims < 1)}"
 
 
 def assurance_sentence(audit: Audit) -> str:
@@ -123,6 +130,18 @@ def crossing_sentence(crossing: Crossing, audit: Audit) -> str:
     )
 
 
+def loading_sentence(audit: Audit) -> str:
+    """Empty unless the premiums exceed the claims by about as much as loadings would."""
+    ratios = [each.actual_to_expected for each in audit.items() if each.kind == "book"]
+    is_listed = any(each.kind == "book" and each.gap < 0 for each in audit.findings)
+    if not is_listed or min(ratios) > _LOADED or audit.provenance.roles.expected_loss_ratio:
+        return ""
+    return (
+        "Claims this far below the premium usually mean that it carries expenses and profit. If "
+        "so, the level is no fault: state the expected loss ratio, or rebalance."
+    )
+
+
 def _open_questions(audit: Audit) -> str:
     counts = ((len(audit.leads), "lead"), (len(audit.thresholds_crossed), "crossed threshold"))
     named = [wording.counted(count, noun) for count, noun in counts if count]
@@ -136,7 +155,8 @@ def answer(audit: Audit) -> Answer:
         first, count = audit.findings[0], len(audit.findings)
         lead = f"The premiums are not fair: {wording.counted(count, 'finding')}."
         largest = f"{item_words.title(first, audit)} by about {wording.money(abs(first.gap))}."
-        return Answer("finding", f"{lead} {largest}", misallocated_sentence(audit))
+        detail = " ".join(filter(None, [loading_sentence(audit), misallocated_sentence(audit)]))
+        return Answer("finding", f"{lead} {largest}", detail)
     rows = [row for each in audit.coverages for row in each.groups]
     if all(row.verdict == "too_few_claims" for row in rows):
         return Answer("caution", f"There are too few claims to judge any {_noun(audit)}.")
