@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,14 +14,14 @@ import pytest
 from fairness_core.cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
-PUBLIC_DATA = ROOT.parent / "shared" / "data"
+PUBLIC_DATA = Path(os.environ.get("FAIRNESS_PUBLIC_BOOKS") or ROOT.parent / "shared" / "data")
 HEALTH_COVERAGES = ("analysis", "dentistry", "diagnostics", "hospitalizations", "visits")
 
 
 def public_book(name):
     path = PUBLIC_DATA / f"{name}.parquet"
     if not path.exists():
-        pytest.skip(f"the public book {name} is not in ../shared/data")
+        pytest.skip(f"the public book {name} is absent: see docs/public-books.md")
     return path
 
 
