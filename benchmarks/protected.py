@@ -95,7 +95,7 @@ def false_alarms(books: int) -> None:
 PARTS: dict[str, tuple[Callable[[int], None], int]] = {
     "alarms": (false_alarms, 500),
     "undiluted": (protected_gaps.print_tables, 500),
-    "search": (protected_search.print_table, 100),
+    "search": (protected_search.print_table, 500),
 }
 
 

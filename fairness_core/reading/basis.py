@@ -101,9 +101,9 @@ def expected_sql(roles: Roles, name: str, charged: str, whole: str, reported: st
     return expected if reported is None else f"({expected} * ({reported}))"
 
 
-def period_sql(table: Table, name: str) -> str:
+def period_sql(table: Table, name: str, date_order: str | None) -> str:
     """Each row's period as a number from 1, or 0 for a blank."""
-    period, labels = periods_of(table, table.column(name))
+    period, labels = periods_of(table, table.column(name), date_order)
     return f"coalesce(list_position([{', '.join(map(text, labels))}]::VARCHAR[], {period}), 0)"
 
 

@@ -94,7 +94,8 @@ class Book:
         self._leave_out(rules)
         if Change.LEDGERS.applies:
             refuse_wrong_signs(self.database, self.relation, roles)
-        self.period = None if roles.rebalance_by is None else period_sql(table, roles.rebalance_by)
+        by = roles.rebalance_by
+        self.period = None if by is None else period_sql(table, by, roles.date_order)
         self._covering = "true"
         if roles.prediction:
             self.coverages = self._with_basis(self._with_cover(self.coverages))

@@ -30,15 +30,15 @@ def refuse_wrong_signs(database: Database, relation: str, roles: Roles) -> None:
         if below < max(_FEWEST_NEGATIVE, _NEARLY_ALL * (below + above)):
             continue
         name, is_claims = columns[value], value.startswith("claims")
-        turned = named("claim" if is_claims else "prediction", f"'{name}*-1'")
+        option, column = "claim" if is_claims else "prediction", name
         if is_claims and roles.claim_amount:
-            turned = named("claim_amount", f"'{roles.claim_amount}*-1'")
+            option, column = "claim_amount", roles.claim_amount
         logs = f"They may be {_LOGARITHMS} "
         raise InputError(
             f"The {'claims' if is_claims else 'predictions'} in {name!r} are negative in "
             f"{'all' if not above else 'nearly all'} of the {below + above:,} rows that have any. "
             f"{'' if is_claims else logs}If the file shows such amounts with a minus sign, turn "
-            f"them round with {turned}."
+            f'them round: give "{column}*-1" as {named(option)}.'
         )
 
 

@@ -37,15 +37,21 @@ def sign_in_file(provider, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def address(browser, sign_in_file):
-    with serving("--sign-in", sign_in_file, env={"no_proxy": "127.0.0.1"}) as found:
+    flags = "--sign-in", sign_in_file, "--workspace", sign_in_file.with_name("workspace")
+    with serving(*flags, env={"no_proxy": "127.0.0.1"}) as found:
         yield found
+
+
+def arrive(browser, address):
+    user = Dashboard(browser, address, path="deciles")
+    # The provider's pages ask a public site for a style sheet.
+    user.context.route(re.compile(r"^https://"), lambda route: route.abort())
+    return user
 
 
 @pytest.fixture
 def visitor(browser, address):
-    user = Dashboard(browser, address, path="deciles")
-    # The provider's pages ask a public site for a style sheet.
-    user.context.route(re.compile(r"^https://"), lambda route: route.abort())
+    user = arrive(browser, address)
     yield user
     user.context.close()
 
@@ -63,10 +69,33 @@ def test_every_deep_link_leads_to_the_door(visitor, address):
         expect(visitor.page.locator("h1")).to_have_text(DOOR)
 
 
-def test_a_listed_user_signs_in_reviews_and_signs_out(visitor, address):
+def test_a_listed_user_saves_a_review_that_another_can_neither_list_nor_open(
+    visitor, browser, address
+):
     sign_in(visitor, "ana")
     visitor.sees("Signed in as ana")
     visitor.click("Open the demo")
+    visitor.sees("The premiums are not fair")
+    visitor.click("Save")
+    visitor.page.get_by_role("textbox", name="Name of the review").fill("Motor 2024")
+    visitor.click("Save review")
+    visitor.sees("“Motor 2024”, saved")
+    way_back = visitor.page.url
+    assert "visit=" in way_back
+
+    other = arrive(browser, address)
+    sign_in(other, "ben")
+    other.sees("Open the demo")
+    assert "Motor 2024" not in other.page.get_by_test_id("stMain").inner_text()
+    other.page.goto(way_back)
+    other.sees("no longer held")
+    other.settle()
+    assert other.page.locator(".answer").count() == 0
+    other.context.close()
+
+    visitor.page.goto(address)
+    visitor.sees("Motor 2024 Mispriced")
+    visitor.page.goto(way_back)
     visitor.sees("The premiums are not fair")
     visitor.page.get_by_role("button", name="Sign out").click()
     visitor.page.get_by_role("button", name="End session").click()

@@ -109,6 +109,21 @@ def test_rebalanced_the_level_is_no_alarm_but_a_segment_is():
     assert "book" not in {each.kind for each in result.alarms}
 
 
+def test_rebalanced_a_dearly_loaded_cover_is_no_fault_of_those_who_buy_it():
+    book = quarters()
+    east, other = book["zone"] == "east", quarters(seed=1)
+    book = book.assign(y2=other["y"] * east, p2=4 * other["p"] * east)
+    pairs = {"claim": ["y", "y2"], "prediction": ["p", "p2"]}
+    result = monitor(book, **ROLES | pairs, rebalance=True, by="zone")
+    assert raised(result) == []
+    sums = book.groupby("quarter")[["y", "p", "y2", "p2"]].transform("sum")
+    due = book["p"] * sums["y"] / sums["p"] + book["p2"] * sums["y2"] / sums["p2"]
+    shown = result.table().query("kind == 'segment'")["premium"]
+    assert shown.tolist() == pytest.approx(
+        due.groupby([book["zone"], book["quarter"]]).sum().tolist()
+    )
+
+
 def test_a_shift_in_the_mix_is_measured_and_raises_no_alarm():
     zones = ["a"] * 500 + ["b"] * 500 + ["a"] * 800 + ["b"] * 200
     book = fair_book(2000).assign(zone=zones, quarter=np.repeat([1, 2], 1000))
@@ -157,7 +172,9 @@ def test_bad_choices_are_explained(keywords, words):
         monitor(quarters(800), **ROLES | keywords)
 
 
-@pytest.mark.parametrize("change", ["y = 0 * y", "y = -y", "quarter = 1", "p = 0 * p + 5"])
+@pytest.mark.parametrize(
+    "change", ["y = 0 * y", "y = y - 300 * (y > 0)", "quarter = 1", "p = 0 * p + 5"]
+)
 def test_odd_books_are_written_up(change):
     result = monitor(quarters(400).eval(change), **ROLES, by="zone", expected_loss_ratio=1)
     assert result.charts() and result.to_dict()

@@ -81,6 +81,20 @@ def test_one_coverage_has_its_own_rows_and_its_own_cap(groups):
     assert opening(result).sentence.startswith("On claims capped at 900")
 
 
+@pytest.mark.parametrize("basis", [{"rebalance": True}, {"rebalance_by": "zone"}])
+def test_a_dearly_loaded_cover_is_no_fault_of_the_group_that_buys_it(basis):
+    book, other = proxy_book(4000), proxy_book(4000, seed=1)
+    woman = book.sex == "woman"
+    book = book.assign(y2=other.y * woman, p2=4 * other.p * woman, chance=1.0 * woman)
+    pairs = {"claim": ["y", "y2"], "prediction": ["p", "p2"]}
+    labelled, likely = (study(book, **pairs, **basis, **groups) for groups in ({}, BY_CHANCE))
+    men, women = (each.actual_to_expected for each in labelled.mispricing.groups)
+    assert not likely.has_finding
+    assert likely.mispricing.groups[0].actual_to_expected == pytest.approx(women)
+    assert likely.mispricing.overall.premium == pytest.approx((book.p + book.p2).sum())
+    assert labelled.comparisons[0].actual_to_expected.ratio == pytest.approx(women / men)
+
+
 def test_probabilities_find_an_overcharge_where_claims_grow_with_the_premium():
     rng, rows = np.random.default_rng(4), 20_000
     size = rng.lognormal(0, 1.5, rows)

@@ -56,6 +56,14 @@ def test_a_factor_that_earns_its_gap_is_kept():
     assert search.verdict == "none" and search.impact is None
 
 
+def test_like_policies_get_one_premium_under_every_candidate(tmp_path):
+    book = planted_book(3000)
+    searched(book, output=tmp_path / "new.parquet")
+    new = pd.read_parquet(tmp_path / "new.parquet").filter(like="premium_")
+    alike = new.groupby([book[name] for name in (*FACTORS, "e")])
+    assert "premium_blend_100" in new and np.allclose(alike.min(), alike.max())
+
+
 def test_equal_prices_leave_nothing_to_narrow():
     assert searched(planted_book(3000, loading=1.0)).search.verdict == "no_gap"
 

@@ -1,16 +1,18 @@
 """Follows a book through its periods."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from fairness_core.errors import InputError, named
 from fairness_core.grouping.factors import Factor, factor_of
-from fairness_core.grouping.fetching import policy_rows
+from fairness_core.grouping.fetching import policy_rows_with
 from fairness_core.grouping.groupings import Grouping, by_rate
 from fairness_core.grouping.usable_factors import rare_exposure, why_unsplit, why_unusable
-from fairness_core.inference.numerics.compiled import Integers
+from fairness_core.inference.numerics.compiled import Floats, Integers
 from fairness_core.inference.partitions import OVERALL
+from fairness_core.inference.weighted_partitions import rebalanced_premium
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.provenance import Provenance
 from fairness_core.settings import Settings
@@ -55,13 +57,20 @@ def _followed(book: Book, coverage: Coverage, name: str, periods: Factor, bands:
     return factor
 
 
-def _rebalanced(entries: Entries, within: Integers, cap: float | None) -> Entries:
-    """In each period by itself, so that no period's figures depend on a later one's."""
+def _rebalanced(
+    entries: Entries, within: Integers, cap: float | None, parts: Sequence[Floats]
+) -> Entries:
+    """In each period by itself, so that no period's figures depend on a later one's.
+
+    `parts` are the claims, then the premium, of each coverage in a total. Loadings differ by
+    coverage, so each is first scaled on its own.
+    """
+    cell, premium = within * entries.periods + entries.period, entries.premium
+    if parts:
+        pairs = zip(parts[::2], parts[1::2], strict=True)
+        premium = np.sum([rebalanced_premium(*pair, cell) for pair in pairs], axis=0)
     claims = entries.claims if cap is None else np.minimum(entries.claims, cap)
-    cell = within * entries.periods + entries.period
-    paid, charged = np.bincount(cell, claims), np.bincount(cell, entries.premium)
-    scale = np.maximum(paid, 0) / np.where(charged > 0, charged, 1.0)
-    return replace(entries, claims=claims, premium=entries.premium * scale[cell])
+    return replace(entries, claims=claims, premium=rebalanced_premium(claims, premium, cell))
 
 
 def monitor_book(whole: Book, settings: Settings, options: MonitorOptions) -> Monitor:
@@ -74,12 +83,16 @@ def monitor_book(whole: Book, settings: Settings, options: MonitorOptions) -> Mo
     if options.by is not None:
         factors.append(_followed(book, coverage, options.by, periods, settings.groups))
     names = periods.labels[:-1]
-    rows = policy_rows(book, replace(coverage, premium=coverage.unbalanced), factors, deciles.value)
-    rows = rows.where(rows.codes[0] < len(names))
+    rebalanced, cap = is_rebalanced(settings), settings.cap_for(coverage.name)
+    covers = book.coverages[:-1] if rebalanced and coverage == book.coverages[-1] else ()
+    amounts = [sql for each in covers for sql in (each.claims, each.unbalanced)]
+    unbalanced = replace(coverage, premium=coverage.unbalanced)
+    rows, parts = policy_rows_with(book, unbalanced, factors, amounts, deciles.value)
+    is_dated = rows.codes[0] < len(names)
+    rows, parts = rows.where(is_dated), [each[is_dated] for each in parts]
     period, within, decile, *segment = rows.codes.astype(np.int64)
     given = Entries(rows.policy, period, rows.claims, rows.premium, len(names))
-    rebalanced = is_rebalanced(settings)
-    judged = _rebalanced(given, within, settings.cap_for(coverage.name)) if rebalanced else given
+    judged = _rebalanced(given, within, cap, parts) if rebalanced else given
     breakdowns = [
         Breakdown("book", (OVERALL,), np.zeros_like(period), given, watched=not rebalanced),
         Breakdown("decile", deciles.labels, decile, judged),

@@ -8,9 +8,11 @@ import numpy as np
 from fairness_core.errors import InputError, named
 from fairness_core.grouping.factor_rows import FactorRows
 from fairness_core.grouping.groupings import finite_number
+from fairness_core.grouping.partitioning import at_own_loss_ratios
 from fairness_core.inference.weighted_partitions import premium_shares, rebalanced_premium
 from fairness_core.reading.basis import expected_sql, reported_sql
 from fairness_core.reading.book import TOTAL, Book, Coverage
+from fairness_core.reading.database import number
 from fairness_core.reading.exclusions import check_numbers
 from fairness_core.settings import Settings
 from fairness_core.studies.coverages import is_rebalanced
@@ -51,10 +53,22 @@ def _cost_sql(book: Book, name: str) -> str:
     return f"({cost} * exposure)" if book.roles.prediction_is_rate else cost
 
 
-def amounts_sql(book: Book, coverage: Coverage, expected_cost: str | None) -> dict[str, str]:
+def _expected_sql(book: Book, coverage: Coverage, settings: Settings) -> str:
+    """Before rebalancing. A total that will be rebalanced is first shared out as its coverages'
+    own loss ratios imply, and keeps its sum, which the overall row shows."""
+    if is_rebalanced(settings) and (scaled := at_own_loss_ratios(book, coverage)) is not coverage:
+        level = book.total(coverage.unbalanced) / book.total(scaled.premium)
+        return f"({scaled.premium} * {number(level)})"
+    return coverage.unbalanced
+
+
+def amounts_sql(
+    book: Book, coverage: Coverage, settings: Settings, expected_cost: str | None
+) -> dict[str, str]:
     """The numbers to fetch beside `premium`, which is the price as charged."""
+    expected = _expected_sql(book, coverage, settings)
     wanted = {
-        "expected": coverage.unbalanced if coverage.unbalanced != coverage.charged else None,
+        "expected": expected if expected != coverage.charged else None,
         "variable": _without_fee(book, coverage) if book.roles.fixed_expense else None,
         "reported": reported_sql(book.table, book.roles, book.relation),
         "period": book.period,

@@ -114,7 +114,7 @@ class GroupedBook:
         grouping = by_attributes(book, options.attribute, settings.groups, alone=alone)
         bands = by_rate(book, coverage, options.bands)
         scorer = RaceScorer(book, options.clues) if options.clues else None
-        money = amounts_sql(book, coverage, options.expected_cost)
+        money = amounts_sql(book, coverage, settings, options.expected_cost)
         key = ("protected", coverage, grouping, chances, scorer and scorer.key, *money.values())
 
         def fetch(factors: Sequence[str], more: Mapping[str, str]) -> tuple[FactorRows, Membership]:

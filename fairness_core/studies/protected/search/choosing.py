@@ -208,8 +208,8 @@ def search_alternatives(
         raise FitError(f"It needs two groups of {2 * FEWEST_POLICIES} policies.")
     tail = min(2 * tail_probability(rule.confidence), Fraction(1, 4))
     halves = [
-        PolicyHalf(repricer, members, rows, reference)
-        for rows in (repricer.choosing, ~repricer.choosing)
+        PolicyHalf(repricer.for_choosing(), members, repricer.choosing, reference),
+        PolicyHalf(repricer, members, ~repricer.choosing, reference),
     ]
     target, has_gap = _target(halves[0], compared, tail_probability(rule.confidence, len(compared)))
     first, second = (_Bench(half, compared, target, accuracy_loss, tail) for half in halves)

@@ -75,6 +75,7 @@ class Repricer:
     effects: dict[str, np.ndarray]
     explained: float
     free: np.ndarray | None  # the discrimination-free premium, where it could be fitted
+    held_out: np.ndarray | None  # the same, with no row priced by a fit to its own claims
     notes: tuple[str, ...]
 
     @classmethod
@@ -95,12 +96,14 @@ class Repricer:
             rates = discrimination_free_rates(earned, members, trains, interactions=interactions)
         except FitError as error:
             note = f"The search tried no blend toward a discrimination-free price. {error}"
-            return cls(amounts, quarters < 2, effects, explained, None, (note,))
-        part, free = np.minimum(quarters, 2), np.zeros(len(data))
-        for place, rate in enumerate(rates):
-            premium = rate * data.exposure
-            free[part == place] = (premium * prices.claims.sum() / premium.sum())[part == place]
-        return cls(amounts, quarters < 2, effects, explained, free, ())
+            return cls(amounts, quarters < 2, effects, explained, None, None, (note,))
+        fits = [x * data.exposure * prices.claims.sum() / (x @ data.exposure) for x in rates]
+        held_out = np.choose(np.minimum(quarters, 2), fits)
+        return cls(amounts, quarters < 2, effects, explained, fits[2], held_out, ())
+
+    def for_choosing(self) -> "Repricer":
+        """Only to choose by: its blends give two like policies different premiums."""
+        return replace(self, free=self.held_out)
 
     @property
     def paths(self) -> list[tuple[Recipe, ...]]:

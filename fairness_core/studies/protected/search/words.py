@@ -99,6 +99,12 @@ def search_remarks(result: Protected, search: AlternativeSearch) -> list[str]:
         f"{wording.level(result.options.accuracy_loss)} of what the current premium gains over one "
         "flat rate. If the current premium was fitted to these claims, it has a head start."
     ]
+    if search.pick and search.pick.kind == "blend":
+        said.append(
+            "This discrimination-free price was fitted to the first half's claims alone, so it "
+            "differs from the one under Alternative price. A refit to all the claims will move "
+            "its gap."
+        )
     if search.premium_explained < _WELL_EXPLAINED:
         said.append(
             f"The model of the premium follows only {search.premium_explained:.0%} of its "
