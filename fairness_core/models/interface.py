@@ -65,6 +65,7 @@ class Tuning:
     rank: int | None = None
     gate: str = "learned"
     base: Mapping[str, str] = field(default_factory=dict)
+    weight_decay: float | str | None = None  # of the GLM. "auto" leaves it to cross-validation
 
 
 @dataclass(frozen=True)

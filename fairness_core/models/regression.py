@@ -124,27 +124,35 @@ def regress(
 
 
 def trial_fit(
-    matrix: np.ndarray, target: np.ndarray, weight: np.ndarray, power: float, start: np.ndarray
+    matrix: np.ndarray,
+    target: np.ndarray,
+    weight: np.ndarray,
+    power: float,
+    start: np.ndarray,
+    ridge: float = 0.0,
 ) -> tuple[np.ndarray, float]:
     """Coefficients, and half the deviance up to a constant, by Newton's method from `start`.
 
     Searches try hundreds of small models near one they know, and glum takes longer to set each up
-    than this takes to solve it. The matrix includes its column of ones.
+    than this takes to solve it. The matrix includes its column of ones. `ridge` times half the
+    other coefficients' squares is added to the loss.
     """
+    decay = np.append(0.0, np.full(matrix.shape[1] - 1, ridge))
 
     def evaluate(coefficients: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         score = np.clip(matrix @ coefficients, -100, 100)
         due, paid = weight * np.exp((2 - power) * score), weight * np.exp((1 - power) * score)
         paid *= target
         claims_part = -paid @ score if power == 1 else paid.sum() / (power - 1)
-        return float(due.sum() / (2 - power) + claims_part), due, paid
+        loss = due.sum() / (2 - power) + claims_part + decay @ coefficients**2 / 2
+        return float(loss), due, paid
 
     best = np.pad(start, (0, matrix.shape[1] - len(start)))
     loss, due, paid = evaluate(best)
     for _ in range(MAX_ITERATIONS):
-        gradient = (due - paid) @ matrix
+        gradient = (due - paid) @ matrix + decay * best
         curvature = (matrix.T * ((2 - power) * due + (power - 1) * paid)) @ matrix
-        step = np.linalg.lstsq(curvature, gradient, rcond=1e-11)[0]
+        step = np.linalg.lstsq(curvature + np.diag(decay), gradient, rcond=1e-11)[0]
         if gradient @ step < 1e-11 * due.sum():
             break
         while (found := evaluate(best - step))[0] > loss:

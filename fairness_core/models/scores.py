@@ -20,10 +20,31 @@ class Score:
     floored: int  # rows whose premium was too low for a deviance
 
 
+@dataclass(frozen=True)
+class Errors:
+    """Means, weighted by exposure."""
+
+    deviance: float
+    mse: float
+
+
 def deviances(rows: Experience, rate: np.ndarray, floor: float, power: float) -> np.ndarray:
     """Each row's, times its exposure. A recovery counts as no claim."""
     priced = np.where(rate > 0, rate, floor)
     return rows.exposure * unit_deviance(np.maximum(rows.rate, 0), priced, power)
+
+
+def error_sums(
+    rows: Experience, rate: np.ndarray, floor: float, power: float, weight: np.ndarray
+) -> np.ndarray:
+    """Of deviance, squared error and exposure, to be added over splits."""
+    squares = rows.exposure * (rows.rate - rate) ** 2
+    parts = (deviances(rows, rate, floor, power), squares, rows.exposure)
+    return np.array([(weight * each).sum() for each in parts])
+
+
+def mean_errors(sums: np.ndarray) -> Errors:
+    return Errors(float(sums[0] / sums[2]), float(sums[1] / sums[2]))
 
 
 def floor_of(data: Experience) -> float:

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairness_core.models import catalogue
+from fairness_core.models import catalogue, scores
+from fairness_core.models.cross_validation import DEFAULT_POWER
 from fairness_core.models.interface import DetailTables, Experience, FitError, Tuning
 
 
@@ -57,7 +58,7 @@ steady = _Steady()
 @dataclass(frozen=True, eq=False)
 class Task:
     """Learn from the rows under the mask `train`. Then price those under `price`, or else
-    describe the model and price the `profiles`."""
+    describe the model and price the `profiles`. With `trainings`, score it on `train` too."""
 
     model: str
     data: Experience
@@ -66,6 +67,7 @@ class Task:
     train: np.ndarray
     price: np.ndarray | None = None
     profiles: pd.DataFrame | None = None
+    trainings: np.ndarray | None = None  # how many splits learn from each row
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,7 @@ class Outcome:
     figures: dict[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     details: DetailTables = field(default_factory=dict)
+    training: np.ndarray = field(default_factory=lambda: np.zeros(3))  # `scores.error_sums`
 
 
 def _capped(data: Experience, cap: float) -> Experience:
@@ -92,12 +95,18 @@ def _fit(task: Task) -> Outcome:
     learned.require_cost()
     fitted = catalogue.load(task.model)(learned, task.tuning)
     frame = task.profiles if task.price is None else task.data.factors.iloc[task.price]
-    rate = fitted.rate(frame) * (data.claims.sum() / learned.claims.sum())
+    level = data.claims.sum() / learned.claims.sum()
+    rate = fitted.rate(frame) * level
     if not np.isfinite(rate).all():
         raise FitError("Some of its premiums are not finite.")
     figures = {name: float(value) for name, value in fitted.figures.items()}
     details = fitted.details() if task.price is None else {}
-    return Outcome("", rate, bool(fitted.converged), figures, fitted.notes, details)
+    outcome = Outcome("", rate, bool(fitted.converged), figures, fitted.notes, details)
+    if task.trainings is None:
+        return outcome
+    scoring = scores.floor_of(task.data), task.tuning.power or DEFAULT_POWER
+    seen, weight = fitted.rate(data.factors) * level, 1 / task.trainings[task.train]
+    return replace(outcome, training=scores.error_sums(data, seen, *scoring, weight))
 
 
 def run(task: Task) -> Outcome:

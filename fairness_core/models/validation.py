@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairness_core.errors import InputError
+from fairness_core.errors import InputError, named
+from fairness_core.wording import counted
 
 MAX_PERIODS = 30
 _SIZE_STRATA = 5
@@ -65,8 +66,8 @@ def repeated(
     return splits
 
 
-def sequential(year: np.ndarray) -> list[Split]:
-    """Each year is priced from the years before it. The first is never priced."""
+def sequential(year: np.ndarray, gap: int = 0) -> list[Split]:
+    """Each year is priced from the years before it, less the latest `gap` of them."""
     if unknown := int(np.isnan(year).sum()):
         raise InputError(
             f"The year is blank or not a number in {unknown:,} rows. Sequential validation needs "
@@ -78,4 +79,10 @@ def sequential(year: np.ndarray) -> list[Split]:
             f"Sequential validation needs from 2 to {MAX_PERIODS} different years; the column has "
             f"{len(years):,}. Choose another column, or another validation."
         )
-    return [Split(f"year {each:.10g}", year < each, year == each) for each in years[1:]]
+    if len(years) < gap + 2:
+        raise InputError(
+            f"A gap of {counted(gap, 'year')} needs {gap + 2} different years; the column has "
+            f"{len(years)}. Lower {named('gap_years')}, or bring more years."
+        )
+    pairs = zip(years, years[gap + 1 :], strict=False)
+    return [Split(f"year {priced:.10g}", year <= last, year == priced) for last, priced in pairs]

@@ -153,7 +153,7 @@ def test_bad_input_is_refused(book, keywords, message):
 def test_charts_stay_small():
     result = compared(rival_book(30_000), ("rough", "good", "tariff"), by="zone")
     sizes = [len(figure.to_json()) for figure in result.charts().values()]
-    assert len(sizes) == 18 and max(sizes) < 100_000
+    assert len(sizes) == 19 and max(sizes) < 100_000
 
 
 def test_heavy_claims_bring_a_warning_until_they_are_capped(book):

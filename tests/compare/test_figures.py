@@ -91,6 +91,18 @@ def test_icc_and_abc_are_the_areas_of_the_curves(result):
     assert model.abc == pytest.approx(between, abs=1e-3)
 
 
+def test_the_mean_claim_below_each_rank(book, result):
+    claims, _, exposure = rates(book, "good")
+    for share, found in result.to_dict()["mean_claim_below"]["good"].items():
+        inside = np.clip(float(share) * exposure.sum() - exposure.cumsum() + exposure, 0, exposure)
+        assert found == pytest.approx(np.average(claims, weights=inside))
+    cheapest = book[book.tariff == 128 * book.e]  # over a fifth of the exposure, all tied
+    assert result.mean_claim_below["tariff"]["0.2"] == pytest.approx(
+        cheapest.y.sum() / cheapest.e.sum()
+    )
+    assert "Mean claim below each rank" in result.charts()
+
+
 def test_paired_z_is_the_paired_t(book):
     test = compared(book.drop(columns="e")).pairs[0].mse
     peer = stats.ttest_rel((book.y - book.rough) ** 2, (book.y - book.good) ** 2)

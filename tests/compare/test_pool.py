@@ -29,6 +29,7 @@ def test_a_true_challenger_earns_what_it_projects_and_a_noisy_one_does_not():
         assert curve.verdict == "positive"
         assert curve.chosen.interval.low < curve.chosen.projected < curve.chosen.interval.high
     assert noisy.ceding.chosen.interval.high < noisy.ceding.chosen.projected
+    assert "runs from a loss of" in sections(noisy)[0].answer.detail
     assert sound.to_dict() == pooled(book.sample(frac=1, random_state=0)).to_dict()
     assert set(sound.table().view) == {"ceding", "adverse_selection"}
 

@@ -35,12 +35,16 @@ def test_the_gradient_passes_a_numerical_check(outputs, power):
     assert found == pytest.approx(optimize.approx_fprime(point, objective, 1e-7), abs=1e-5)
 
 
-@pytest.mark.parametrize("power", [1.0, 1.4])
-def test_a_trial_fit_agrees_with_glum(power):
+@pytest.mark.parametrize(("power", "decay"), [(1.0, 0), (1.4, 0), (1.0, 2.0)])
+def test_a_trial_fit_agrees_with_glum(power, decay):
     data = experience(known_book(), ["age", "noise"])
     matrix = data.factors.to_numpy()
-    found, _ = trial_fit(with_ones(matrix), data.rate, data.exposure, power, np.zeros(1))
-    peer = regress(matrix, data.rate, data.exposure, power)
+    found, _ = trial_fit(
+        with_ones(matrix), data.rate, data.exposure, power, np.zeros(1), decay * data.claims.sum()
+    )
+    peer = regress(
+        matrix, data.rate, data.exposure, power, penalty=decay * np.eye(2) if decay else None
+    )
     assert found == pytest.approx([peer.intercept, *peer.slopes], abs=1e-4)
 
 

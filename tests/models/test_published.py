@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from fairness_core.models import catalogue, tasks
+from fairness_core.models.factors import described
 from fairness_core.models.interface import Experience, Tuning
 from tests.support import public_book
 
@@ -20,9 +21,11 @@ def data():
     return Experience(factors, book.CLM_AMT5.to_numpy() / 5, np.ones(2341), np.arange(2341))
 
 
-def fitted(name, data):
+def fitted(name, data, **tuning):
     with tasks.steady():
-        model = catalogue.load(name)(data, Tuning(base={"AREA": "Rural", "MARRIED": "No"}))
+        model = catalogue.load(name)(
+            data, Tuning(base={"AREA": "Rural", "MARRIED": "No"}, **tuning)
+        )
         return model, model.details()
 
 
@@ -52,17 +55,32 @@ def test_tables_5_3_and_5_4_and_the_tariff_of_6_2(data):
     assert np.delete(rates, 4) == pytest.approx(np.delete(tariff, 4), rel=0.003)
 
 
-def test_the_principal_components_of_table_5_5(data):
-    _, details = fitted("pcr", data)
+def test_the_correlations_of_figure_5_4(data):
+    table = described(data.factors[NUMBERS.split()], data.exposure)["correlations"]
+    pairs = table.set_index(["factor", "other"]).correlation
+    assert (pairs.idxmax(), pairs.idxmin()) == (("INCOME", "HOME_VAL"), ("AGE", "HOMEKIDS"))
+
+
+def test_the_principal_components_of_tables_5_5_and_5_7(data):
+    _, details = fitted("pcr", data, rank=22, power=1.3469)
+    table = details["components"][:7]
+    # A component's sign is arbitrary.
+    published = [6.2936, 0.0238, 0.0037, 0.1388, 0.1165, 0.4896, 0.0685]
+    errors = [0.0504, 0.0207, 0.0215, 0.0241, 0.0274, 0.0303, 0.0304]
+    assert list(table.coefficient.abs()) == pytest.approx(published, abs=0.0002)
+    assert list(table.standard_error) == pytest.approx(errors, abs=0.0002)
     loadings = details["loadings"].set_index("term").component_1
     found = loadings[["GENDER = F", "RED_CAR = no", "INCOME"]]
     assert list(found) == pytest.approx([0.343, 0.299, -0.236], abs=0.0005)
     assert list(details["scree"].cumulative[21:23]) == pytest.approx([0.8976, 0.9137], abs=1e-4)
 
 
-def test_the_partial_least_squares_of_table_5_8(data):
+def test_the_partial_least_squares_of_tables_5_8_and_5_10(data):
     model, details = fitted("pls", data)
     weights = details["loadings"].set_index("term").component_1
     found = weights[["REVOLKED = Yes", "MVR_PTS", "AREA = Urban"]]
     assert list(found) == pytest.approx([0.468, 0.407, 0.396], abs=0.0005)
     assert model.figures["components"] == 2
+    table = details["components"]
+    assert list(table.coefficient) == pytest.approx([6.2942, 0.5810, 0.1411], abs=0.0015)
+    assert table.standard_error.isna().all()

@@ -11,6 +11,7 @@ from fairness_core.inference.comparison.rows import Rows
 from fairness_core.inference.numerics.compiled import Floats
 
 SHARES = np.linspace(0, 1, 201)
+_TENTHS = np.arange(1, 11) / 10
 _THRESHOLDS = 120
 _TAILS = np.array([0.002, 0.998])
 
@@ -23,6 +24,14 @@ class Curves:
     recalibrated: Floats
     thresholds: Floats
     murphy: Floats  # the elementary score at each threshold
+    mean_claim: float
+
+    def mean_below(self, shares: Floats) -> Floats:
+        """Claims per unit of exposure, in the cheapest of these shares of the exposure."""
+        return self.mean_claim * np.interp(shares, SHARES, self.concentration) / shares
+
+    def mean_below_tenths(self) -> dict[str, float]:
+        return dict(zip(map(str, _TENTHS), self.mean_below(_TENTHS).tolist(), strict=True))
 
 
 def usual_range(rankings: Sequence[Ranking]) -> tuple[float, float]:
@@ -63,4 +72,5 @@ def model_curves(rows: Rows, model: int, ranking: Ranking, thresholds: Floats) -
         ranking.isotonic(rows.claims)[0][np.searchsorted(ranking.values, rates)],
         thresholds,
         murphy(rows, ranking, thresholds),
+        rows.total_claims / rows.total_exposure,
     )

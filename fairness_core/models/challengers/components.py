@@ -18,6 +18,7 @@ from fairness_core.models.interface import (
     Tuning,
 )
 from fairness_core.models.regression import (
+    INTERCEPT,
     Payments,
     coefficient_table,
     regress,
@@ -190,6 +191,8 @@ def _fitted(
     power: float,
     losses: Callable[[], np.ndarray],
     notes: tuple[str, ...],
+    *,
+    saw_claims: bool,
 ) -> Fitted:
     if rank > len(found.shares):
         rank = len(found.shares)
@@ -201,8 +204,11 @@ def _fitted(
     def details() -> DetailTables:
         to_terms = np.zeros((len(terms) + 1, len(fit.kept) + 1))
         to_terms[0, 0], to_terms[1:, 1:] = 1, found.scores(np.eye(len(terms)))[:, fit.kept]
-        covariance = to_terms @ fit.covariance(scores, paid.rate, data.exposure) @ to_terms.T
-        estimates = to_terms @ np.append(fit.intercept, fit.slopes[fit.kept])
+        own = np.append(fit.intercept, fit.slopes[fit.kept])
+        spread = fit.covariance(scores, paid.rate, data.exposure)
+        estimates, covariance = to_terms @ own, to_terms @ spread @ to_terms.T
+        by_component = {"component": [INTERCEPT, *map(str, fit.kept + 1)], "coefficient": own}
+        by_component["standard_error"] = np.nan if saw_claims else np.sqrt(np.diag(spread))
         numbers = np.arange(1, len(found.shares) + 1)
         scree = {"component": numbers, "share": found.shares, "cumulative": found.shares.cumsum()}
         shown = {f"component_{n}": found.weights[:, n - 1] for n in numbers[:_LOADINGS_SHOWN]}
@@ -211,6 +217,7 @@ def _fitted(
             "loadings": pd.DataFrame({"term": [term.label for term in terms]} | shown),
             "cross_validation": curve("components", range(1, 1000), losses(), rank - 1),
             "coefficients": coefficient_table(terms, estimates, covariance),
+            "components": pd.DataFrame(by_component),
         }
 
     return Fitted(
@@ -244,7 +251,9 @@ def pcr(data: Experience, tuning: Tuning) -> Fitted:
     def losses() -> np.ndarray:
         return _losses(data, tuning.seed, extract, power)
 
-    return _fitted(data, coding, found, tuning.rank or enough, power, losses, notes)
+    return _fitted(
+        data, coding, found, tuning.rank or enough, power, losses, notes, saw_claims=False
+    )
 
 
 def pls(data: Experience, tuning: Tuning) -> Fitted:
@@ -255,4 +264,4 @@ def pls(data: Experience, tuning: Tuning) -> Fitted:
 
     losses, found = _losses(data, tuning.seed, extract, power), extract(coding, data)
     rank = tuning.rank or min(int(np.argmin(losses)) + 1, len(found.shares))
-    return _fitted(data, coding, found, rank, power, lambda: losses, ())
+    return _fitted(data, coding, found, rank, power, lambda: losses, (), saw_claims=True)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fairness_core.models.encoding import Categorical, Encoder, independent_columns
+from fairness_core.models.factors import levels_of
 from fairness_core.models.interface import DetailTables, Experience, FitError, Fitted, Tuning
 from fairness_core.models.regression import (
     Payments,
@@ -20,6 +21,7 @@ from fairness_core.wording import counted
 DOMINANT_SHARE = 0.75
 MIXED = "(mixed)"
 _LOGISTIC_STEPS = 1000
+_RANGES = 8
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,17 @@ def payment_classes(claims: np.ndarray, components: pd.DataFrame) -> np.ndarray:
     return np.where(dominated, shares.argmax(axis=1), shares.shape[1])
 
 
+def _by_factor(factors: pd.DataFrame, classes: np.ndarray, names: list[str]) -> pd.DataFrame:
+    """How many claims of each class there are in each level of each factor."""
+    rows = []
+    for factor in factors:
+        levels = levels_of(factors[factor], _RANGES)
+        counts = np.zeros((len(levels.labels), len(names)), int)
+        np.add.at(counts, (levels.codes, classes), 1)
+        rows += [(factor, levels.labels[i], names[j], n) for (i, j), n in np.ndenumerate(counts)]
+    return pd.DataFrame(rows, columns=["factor", "level", "class", "rows"])
+
+
 def _by_class(claims: _Claims) -> Fitted:
     from sklearn.linear_model import LogisticRegression
 
@@ -114,6 +127,11 @@ def _by_class(claims: _Claims) -> Fitted:
     means = np.bincount(classes, claims.size) / np.bincount(classes)
     names = [[*components, MIXED][place] for place in present]
     table = pd.DataFrame({"class": names, "rows": np.bincount(classes), "mean_claim": means})
+
+    def details() -> DetailTables:
+        by_factor = _by_factor(claims.rows.factors, classes, names)
+        return {"classes": table, "classes_by_factor": by_factor}
+
     if len(present) == 1 or not claims.matrix.shape[1]:
         note = "Nothing tells the claims' classes apart, so every claim has the mean size."
         mean = claims.size.mean()
@@ -123,7 +141,7 @@ def _by_class(claims: _Claims) -> Fitted:
     fit = LogisticRegression(max_iter=_LOGISTIC_STEPS, tol=1e-6).fit(claims.matrix, classes)
     return Fitted(
         lambda frame: fit.predict_proba(claims.encoder.matrix(frame)) @ means,
-        lambda: {"classes": table},
+        details,
         {"class_accuracy": float(fit.score(claims.matrix, classes))},
         converged=bool(fit.n_iter_[0] < _LOGISTIC_STEPS),
     )

@@ -115,6 +115,17 @@ def concentration(result: Comparison) -> go.Figure:
     return figure.update_xaxes(tickformat=".0%").update_yaxes(tickformat=".0%")
 
 
+def mean_below(result: Comparison, unit: str) -> go.Figure:
+    """From the cheapest 5% on: less holds too few claims, and would set the scale."""
+    figure = theme.new_figure("Share of exposure, cheapest first", f"Mean claim per {unit}")
+    shares = SHARES[SHARES >= 0.05]
+    mean = result.curves[result.names[0]].mean_claim
+    figure.add_scatter(x=[0, 1], y=[mean, mean], mode="lines", line=_GUIDE, name="No ranking")
+    for name, curves in result.curves.items():
+        add_model(figure, result, name, shares, curves.mean_below(shares))
+    return figure.update_xaxes(tickformat=".0%")
+
+
 def reliability(result: Comparison, name: str, unit: str) -> go.Figure:
     figure = theme.new_figure(f"Premium per {unit}", f"Claims per {unit}")
     rows, curves = result.deciles[result.names.index(name)].groups, result.curves[name]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fairness_core.grouping.range_labels import public_labels
+from fairness_core.grouping.range_labels import DIGITS, public_labels
 from fairness_core.inference.comparison.curves import SHARES, Curves
 from fairness_core.inference.comparison.dislocation import Dislocation, Movement
 from fairness_core.inference.estimates import UNDEFINED
@@ -78,8 +78,9 @@ def _dislocation(move: Dislocation, screen: Screen, large: LargeClaims) -> Dislo
     )
 
 
-def _curves(curves: Curves, steps: int) -> Curves:
-    """Each step of a curve covers enough policies."""
+def _curves(curves: Curves, steps: int, digits: int | None) -> Curves:
+    """Each step of a curve covers enough policies. Its claims are rounded, since the price groups'
+    exact totals could be taken from them."""
     knots = np.unique(np.linspace(0, len(SHARES) - 1, steps + 1).round().astype(int))
     blocks = np.array_split(np.arange(len(SHARES)), steps)
 
@@ -89,13 +90,15 @@ def _curves(curves: Curves, steps: int) -> Curves:
     def averaged(values: np.ndarray) -> np.ndarray:
         return coarse(np.concatenate([np.full(len(b), values[b].mean()) for b in blocks]))
 
+    claims = curves.concentration
     return Curves(
-        thinned(curves.concentration),
+        thinned(claims if digits is None else coarse(claims, digits)),
         thinned(curves.lorenz),
         averaged(curves.rates),
         averaged(curves.recalibrated),
         coarse(curves.thresholds),
         curves.murphy,
+        curves.mean_claim,
     )
 
 
@@ -126,6 +129,7 @@ def screened(result: Comparison, screen: Screen) -> Comparison | None:
     large = screen.large_claims(cap=result.settings.cap)
     steps, rows = _steps(result, screen, large), [part.n for part in result.splits]
     hidden = screen.to_pool(list(map(screen.policies, rows)), rows)
+    digits = (2 if large.outliers else DIGITS) if screen.coarsens else None
 
     def models(scores: Sequence[ModelScore]) -> tuple[ModelScore, ...]:
         return tuple(_model(each, screen, large) for each in scores)
@@ -141,7 +145,7 @@ def screened(result: Comparison, screen: Screen) -> Comparison | None:
         deciles=tuple(map(screen.partition, result.deciles)),
         dislocation=tuple(_dislocation(move, screen, large) for move in result.dislocation),
         claim_profile=screen.claim_profile(result.claim_profile),
-        curves={name: _curves(each, steps) for name, each in result.curves.items()},
+        curves={name: _curves(each, steps, digits) for name, each in result.curves.items()},
         most_affected={},
     )
 
@@ -161,6 +165,7 @@ PUBLISHED = listed(
     recommendation=_ADVICE,
     at_one_level=since(2, _ADVICE),
     risk_premiums=since(2),
+    mean_claim_below=since(2),
     models=_MODEL,
     splits=listed("label n", models=_MODEL),
     pairs=listed(

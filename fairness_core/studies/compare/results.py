@@ -1,6 +1,7 @@
 """What a comparison of models found."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -8,7 +9,7 @@ from fairness_core.inference.claim_profile import ClaimProfile
 from fairness_core.inference.comparison.curves import Curves
 from fairness_core.inference.comparison.dislocation import Dislocation
 from fairness_core.inference.group_results import JudgedPartition
-from fairness_core.strict_json import CHART_ONLY
+from fairness_core.strict_json import CHART_ONLY, plain
 from fairness_core.studies.compare.options import CompareOptions
 from fairness_core.studies.compare.pairs import AdjustedTest, Pair, Recommendation
 from fairness_core.studies.compare.scoreboard import ModelScore
@@ -47,6 +48,14 @@ class Comparison(Result):
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(model.name for model in self.models)
+
+    @property
+    def mean_claim_below(self) -> dict[str, dict[str, float]]:
+        """By model and share: claims per unit of exposure in the cheapest share of the exposure."""
+        return {name: curves.mean_below_tenths() for name, curves in self.curves.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"mean_claim_below": plain(self.mean_claim_below)}
 
     def pair(self, one: str, other: str) -> Pair:
         return next(pair for pair in self.pairs if {pair.first, pair.second} == {one, other})

@@ -43,6 +43,10 @@ def curves_section(result: Comparison) -> Section:
         "A claims curve that sags further ranks risks better. In a well-calibrated model, the "
         "premium curve lies on the claims curve."
     )
+    below = (
+        "The mean claim of the policies that each model ranks cheapest. A lower curve finds the "
+        "good risks better. Expectation dependence tests the gaps between these curves."
+    )
     lowest = "Lower is better. A model that is lowest at every threshold wins on every deviance."
     band = "Where the band misses the diagonal, that price level is too high or too low."
     return Section(
@@ -50,6 +54,7 @@ def curves_section(result: Comparison) -> Section:
         charts=[
             chart("Lift", charts.lift, result, unit, note=lift),
             chart("Concentration", charts.concentration, result, note=sag),
+            chart("Mean claim below each rank", charts.mean_below, result, unit, note=below),
             chart("Murphy, less the current model", charts.murphy, result, unit, note=lowest),
             chart("Murphy", charts.murphy, result, unit, relative=False, note=lowest),
             *(

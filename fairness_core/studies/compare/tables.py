@@ -8,6 +8,7 @@ from pathlib import Path
 from fairness_core import wording
 from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError, named
+from fairness_core.exhibits.group_words import exposure_unit
 from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
 from fairness_core.inference.comparison.dislocation import NOTICEABLE, Dislocation, Movement
 from fairness_core.reading.book import Book
@@ -154,6 +155,20 @@ def dependence_matrix(result: Comparison) -> Exhibit:
     )
 
 
+def mean_below(result: Comparison) -> Exhibit:
+    found = result.mean_claim_below
+    return exhibit(
+        "Mean claim below each rank",
+        _by_model(result.names, {"Cheapest share": "percent"}, "amount"),
+        (
+            (float(share), *(each[share] for each in found.values()))
+            for share in found[result.names[0]]
+        ),
+        f"Claims per {exposure_unit(result.provenance)} in the share of the exposure that each "
+        "model ranks cheapest. Lower is better. Expectation dependence tests these gaps.",
+    )
+
+
 def gini_matrix(result: Comparison) -> Exhibit:
     def cell(base: str, challenger: str) -> str:
         found = result.pair(base, challenger).ordered_gini[base]
@@ -251,7 +266,7 @@ def most_affected(result: Comparison, challenger: str) -> Exhibit:
     return Exhibit(f"Most affected policies: {challenger}", frame.fillna(blanks), kinds)
 
 
-TESTS = (paired_tests, dependence_matrix, gini_matrix, calibration, dominance)
+TESTS = (paired_tests, dependence_matrix, mean_below, gini_matrix, calibration, dominance)
 
 
 def write_affected(_: Book, result: Comparison, path: Path) -> None:

@@ -10,6 +10,7 @@ from fairness_core.execution import parallel_map, report_progress
 from fairness_core.inference.comparison.rows import Rows
 from fairness_core.models import tasks
 from fairness_core.models.cross_validation import DEFAULT_POWER
+from fairness_core.models.factors import described
 from fairness_core.models.interface import Tuning
 from fairness_core.models.profiles import check_level, profiles
 from fairness_core.reading.book import Book
@@ -42,23 +43,30 @@ def fit_book(book: Book, settings: Settings, options: FitOptions) -> Fit:
     for name, level in base.items():
         check_level(data.factors, name, level)
     tariff = profiles(data, [options.by_factor(each) for each in options.profile], base)
-    tuning = Tuning(settings.seed, options.power, options.depth, options.rank, options.gate, base)
+    choices = options.power, options.depth, options.rank, options.gate
+    tuning = Tuning(settings.seed, *choices, base, options.weight_decay)
     with tasks.steady():
         judge = Judge(rows, splits, settings, options.power or DEFAULT_POWER, len(options.model))
-    shared = (settings.seed, settings.cap, replace(options, model=("constant",), profile=()))
+    shared = (settings.seed, settings.cap, replace(options, model=("glm",), profile=()))
     done: dict[Hashable, tasks.Outcome] = book.cached(("fits", shared), dict, rows=8 * len(data))
     models = []
     for place, name in enumerate(options.model):
         whole = tasks.Task(name, data, tuning, settings.cap, np.ones(len(data), bool), None, tariff)
         wanted: dict[Hashable, tasks.Task] = {(name, options.profile): whole}
         for split in splits:
-            wanted[name, split.label] = replace(whole, train=split.train, price=split.held_out)
+            wanted[name, split.label] = replace(
+                whole, train=split.train, price=split.held_out, trainings=judge.trainings
+            )
         step = f"Fitting {name}, model {place + 1} of {len(options.model)}"
         if name == "gbm" and is_lightgbm_lacking():
             done.update(dict.fromkeys(wanted, tasks.Outcome(NO_LIGHTGBM)))
-        described, *held_out = _run_new(wanted, done, step)
+        on_all, *held_out = _run_new(wanted, done, step)
         with tasks.steady():
-            models.append(judge.challenger(name, held_out, described))
+            models.append(judge.challenger(name, held_out, on_all))
+    factors = book.cached(
+        ("factors", options.coverage, options.factor, options.categorical),
+        lambda: described(data.factors, rows.full_exposure),
+    )
     units = np.unique(judge.rows.policy, return_inverse=True)[1]
     scored = Rows(judge.rows.claims, judge.rows.exposure, (judge.reference_premium,), units)
     return Fit(
@@ -77,6 +85,8 @@ def fit_book(book: Book, settings: Settings, options: FitOptions) -> Fit:
         tuple(models),
         tariff.iloc[:1].to_dict("records")[0],
         tuple(tariff.index),
+        judge.stages,
+        factors,
         rows.source_row,
         book.database.row("SELECT max(source_row) + 1 FROM raw")[0],
     )

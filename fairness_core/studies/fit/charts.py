@@ -20,7 +20,7 @@ _VERDICTS = {
 }
 
 
-def _rows_figure(labels: Sequence[str], x_title: str) -> go.Figure:
+def rows_figure(labels: Sequence[str], x_title: str) -> go.Figure:
     """A row for each label, from the top down."""
     figure = theme.new_figure(x_title, height=130 + 26 * len(labels))
     ticks = theme.label_ticks(labels)
@@ -32,7 +32,7 @@ def _rows_figure(labels: Sequence[str], x_title: str) -> go.Figure:
 def ranking_chart(models: Sequence[Challenger], reference: str) -> go.Figure:
     """A model far worse than the rest sits at the edge, so that it does not flatten them."""
     gains = [each.gain for each in models if each.gain]
-    figure = _rows_figure(
+    figure = rows_figure(
         [each.name for each in models], f"Out-of-sample deviance saved, against {reference}"
     )
     edge = min(_WORST_SHOWN, -3 * abs(gains[0].share))
@@ -75,7 +75,7 @@ def coefficient_chart(table: pd.DataFrame) -> go.Figure:
     if multiplies := "relativity" in table:
         points = np.exp(np.clip(points, -7, 7))
     title = "Relativity" if multiplies else "Added to the premium rate"
-    figure = _rows_figure(_labels(table), title + ", with 95% interval" * has_errors)
+    figure = rows_figure(_labels(table), title + ", with 95% interval" * has_errors)
     bars = {"array": points[2] - points[1], "arrayminus": points[1] - points[0], "width": 0}
     figure.add_scatter(
         x=points[1],
@@ -91,7 +91,7 @@ def coefficient_chart(table: pd.DataFrame) -> go.Figure:
 def bar_chart(labels: Sequence[str], values: pd.Series, x_title: str, form: str) -> go.Figure:
     """Of very many, the largest."""
     places = np.sort(np.argsort(-np.abs(values.to_numpy()), kind="stable")[:_MOST_BARS])
-    figure = _rows_figure([labels[place] for place in places], x_title)
+    figure = rows_figure([labels[place] for place in places], x_title)
     figure.add_bar(
         x=values.iloc[places],
         y=np.arange(len(places)),
@@ -109,7 +109,7 @@ def relativities_chart(table: pd.DataFrame) -> go.Figure:
 def curve_chart(table: pd.DataFrame, series: dict[str, str], y_title: str) -> go.Figure:
     """Columns against the table's first, with the chosen row ringed on the last of them."""
     setting = str(table.columns[0])
-    figure = theme.new_figure(setting.capitalize(), y_title, height=_HEIGHT)
+    figure = theme.new_figure(setting.replace("_", " ").capitalize(), y_title, height=_HEIGHT)
     for place, (column, name) in enumerate(series.items(), 1):
         last = place == len(series)
         figure.add_scatter(
@@ -127,7 +127,7 @@ def curve_chart(table: pd.DataFrame, series: dict[str, str], y_title: str) -> go
         mode="markers",
         marker={"symbol": "circle-open", "size": 16, "color": theme.SERIES[1], "line_width": 2.5},
     )
-    if setting == "penalty":
+    if setting in ("penalty", "weight_decay"):
         return figure.update_xaxes(type="log", dtick=1, tickformat="~g")
     return figure.update_xaxes(dtick=1 if len(table) < 15 else None)
 
@@ -189,6 +189,20 @@ def learning_chart(table: pd.DataFrame) -> go.Figure:
     return curve_chart(table.assign(**changes), series, "Change in loss (lower is better)")
 
 
+def components_chart(table: pd.DataFrame) -> go.Figure:
+    table, figure = table.iloc[1:], theme.new_figure("Component", "Coefficient", height=_HEIGHT)
+    figure.add_bar(
+        x=table["component"].astype(int),
+        y=table["coefficient"],
+        marker_color=theme.ACCENT,
+        hovertemplate="%{y:.3~r}<extra></extra>",
+    )
+    if table["standard_error"].notna().any():
+        bars = {"array": 1.96 * table["standard_error"], "width": 0, "color": theme.NEUTRAL}
+        figure.update_traces(error_y=bars).update_yaxes(title="Coefficient, with 95% interval")
+    return figure.update_xaxes(dtick=1 if len(table) < 15 else None)
+
+
 def _scree_chart(table: pd.DataFrame) -> go.Figure:
     series = {"share": "Each", "cumulative": "Cumulative"}
     return curve_chart(table, series, "Share of the factors' variance").update_yaxes(
@@ -207,6 +221,7 @@ BY_TABLE: dict[str, Callable[[pd.DataFrame], go.Figure]] = {
         list(t["term"]), t["component_1"], "Weight in the first component", ".2f"
     ),
     "scree": _scree_chart,
+    "components": components_chart,
     "cross_validation": lambda t: curve_chart(
         t, {"loss": "Held-out rows"}, "Loss (lower is better)"
     ),

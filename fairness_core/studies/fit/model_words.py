@@ -5,6 +5,7 @@ import pandas as pd
 from fairness_core import wording
 from fairness_core.exhibits.tables import TEXT, Exhibit
 from fairness_core.models.catalogue import MODELS
+from fairness_core.studies.fit.factor_sections import classes_exhibit
 from fairness_core.studies.fit.results import Challenger, Fit
 
 TITLES = {
@@ -14,6 +15,8 @@ TITLES = {
     "relativities": "Relativities",
     "cells": "Cells",
     "classes": "Classes of claim",
+    "classes_by_factor": "Classes by factor",
+    "components": "Coefficients of the components",
     "path": "Stepwise path",
     "tree": "Tree",
     "effects": "Curves",
@@ -36,6 +39,10 @@ _EVERY_LEVEL = (
     "Every level has a coefficient, so only their differences within a factor matter. The usual "
     "standard errors can be far too small, since the components are estimated too."
 )
+_COMPONENTS = "Per unit of each component, on the scale of the log premium. "
+_GIVEN = "The errors take the components as given, which is fair since no claim shaped them."
+_SHAPED = "The claims shaped these components, so the usual errors would be too small."
+_DECAYED = " Weight decay draws them towards no effect, and the errors take it as a prior."
 _SELECTED = " The errors do not allow for the choice of factors, so the effects look too sure."
 _KINDS = {"p": "p", "share": "percent", "cumulative": "percent", "aic": "statistic"}
 _KINDS |= dict.fromkeys(
@@ -58,6 +65,10 @@ def _heading(name: str) -> str:
 def model_exhibits(model: Challenger) -> list[Exhibit]:
     found = []
     for kind, table in model.details.items():
+        title = f"{model.name}: {TITLES[kind].lower()}"
+        if kind == "classes_by_factor":
+            found.append(classes_exhibit(title, table))
+            continue
         if "chosen" in table:
             table = table.assign(chosen=["yes" if each else "" for each in table["chosen"]])
         if "standard_error" in table and table["standard_error"].isna().all():
@@ -66,8 +77,11 @@ def model_exhibits(model: Challenger) -> list[Exhibit]:
         every_level = kind == "coefficients" and "loadings" in model.details
         note = _EVERY_LEVEL if every_level else _NOTES.get(kind, "")
         note += _SELECTED * (kind == "coefficients" and "path" in model.details)
+        note += _DECAYED * (kind == "coefficients" and model.name == "glm" and bool(model.figures))
+        if kind == "components":
+            note = _COMPONENTS + (_GIVEN if "standard_error" in table else _SHAPED)
         frame = table.rename(columns=_heading).reset_index(drop=True)
-        found.append(Exhibit(f"{model.name}: {TITLES[kind].lower()}", frame, kinds, note))
+        found.append(Exhibit(title, frame, kinds, note))
     return found
 
 

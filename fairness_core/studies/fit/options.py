@@ -1,6 +1,7 @@
 """What to fit, and how to validate it."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -23,7 +24,7 @@ from fairness_core.options import (
 )
 from fairness_core.studies.outline import COVERAGE_HELP, Outline
 
-ALL = "all"
+ALL, AUTO = "all", "auto"
 Validation = Literal["k-fold", "holdout", "repeated", "sequential"]
 Gate = Literal["learned", "constant"]
 _NEEDS = {
@@ -44,6 +45,16 @@ def assigned(given: Assignments) -> tuple[str, ...]:
 
 def _profiles(_: str, given: Any) -> tuple[tuple[str, ...], ...]:
     return tuple(map(assigned, [given] if isinstance(given, str | dict) else given or ()))
+
+
+def _decay(name: str, given: Any) -> float | str:
+    if isinstance(given, str) and given == AUTO:
+        return AUTO
+    with suppress(ValueError):  # which an InputError is too
+        return number_between(name, float(given) if isinstance(given, str) else given, 0, 1e6)
+    raise InputError(
+        f"{named(name)} must be {AUTO}, or a number above 0 such as 0.01; got {given!r}."
+    )
 
 
 _ASSIGNED = Kind(lambda _, given: assigned(given), dict | list[str], "COL=LEVEL", form="repeated")
@@ -94,6 +105,15 @@ class FitOptions(Options):
         None, whole(1, 500), "How many components pcr and pls keep.", "Components"
     )
     gate: Gate = option("learned", choice(Gate), "Of the mixture.", "Mixture's gate")
+    gap_years: int = option(
+        0, whole(0, 10), "The latest years that sequential validation cannot use.", "Gap in years"
+    )
+    weight_decay: float | str | None = option(
+        None,
+        Kind(_decay, float | str, f"{AUTO}|P"),
+        f"Draws the relativities of glm towards 1. With {AUTO}, cross-validation says how far.",
+        "Weight decay of glm",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -103,6 +123,10 @@ class FitOptions(Options):
             raise InputError(
                 f"{named('validation', 'sequential')} and {named('year')} go together. Give both."
             )
+        if self.gap_years and self.validation != "sequential":
+            raise InputError(f"{named('gap_years')} needs {named('validation', 'sequential')}.")
+        if self.weight_decay is not None and "glm" not in self.model:
+            raise InputError(f"{named('weight_decay')} is for the model glm. Add that model.")
         if self.validation == "holdout":
             number_between("test_share", self.test_share, 0, 0.5)
 

@@ -10,7 +10,7 @@ import pandas as pd
 from fairness_core.inference.claim_profile import ClaimProfile
 from fairness_core.models.cross_validation import DEFAULT_POWER
 from fairness_core.models.interface import DetailTables
-from fairness_core.models.scores import Score
+from fairness_core.models.scores import Errors, Score
 from fairness_core.strict_json import CHART_ONLY, plain
 from fairness_core.studies.fit.options import FitOptions
 from fairness_core.studies.result import Result
@@ -33,6 +33,15 @@ class Gain:
     verdict: GainVerdict
 
 
+@dataclass(frozen=True)
+class Stage:
+    """The training, validation or test rows."""
+
+    rows: int
+    reference: Errors
+    is_dominated: bool = field(metadata=CHART_ONLY)  # a few policies make its squared error
+
+
 @dataclass(frozen=True, eq=False)
 class Challenger:
     """Scores come from held-out rows. `figures`, `notes`, `details` and `tariff` describe one more
@@ -48,6 +57,7 @@ class Challenger:
     tariff: tuple[float, ...] = ()
     details: DetailTables = field(default_factory=dict, metadata=CHART_ONLY)
     premium: np.ndarray | None = field(default=None, metadata=CHART_ONLY, repr=False)
+    errors: dict[str, Errors] = field(default_factory=dict)  # by stage
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,6 +78,8 @@ class Fit(Result):
     models: tuple[Challenger, ...]
     typical_policy: dict[str, float | str]
     profiles: tuple[str, ...]
+    stages: dict[str, Stage]
+    factors: DetailTables  # their distributions and correlations
     source_row: np.ndarray = field(repr=False)
     input_rows: int = field(repr=False)
 
@@ -97,6 +109,17 @@ class Fit(Result):
             for each in self.models
         )
 
+    def errors(self) -> pd.DataFrame:
+        """The deviance and mean squared error of the reference and of each model, on the
+        training, validation and test rows."""
+        found = [(f"({self.reference})", {k: v.reference for k, v in self.stages.items()})]
+        found += [(each.name, each.errors) for each in self.ranked]
+        return pd.DataFrame(
+            {"model": name, "stage": stage} | asdict(each)
+            for name, errors in found
+            for stage, each in errors.items()
+        )
+
     def tariff(self) -> pd.DataFrame:
         """Each model's premium for one unit of exposure, by risk profile."""
         return pd.DataFrame({each.name: each.tariff for each in self.ranked}, list(self.profiles))
@@ -123,6 +146,8 @@ class Fit(Result):
             "best": self.best,
             "typical_policy": self.typical_policy,
             "profiles": self.profiles,
+            "stages": self.stages,
+            "factors": {kind: table.to_dict("records") for kind, table in self.factors.items()},
             "models": [
                 plain(each)
                 | {"details": {k: t.to_dict("records") for k, t in each.details.items()}}

@@ -93,7 +93,7 @@ def fit_rows(book: Book, options: FitOptions) -> FitRows:
 def splits_of(rows: FitRows, options: FitOptions, seed: int) -> list[Split]:
     policy, share = rows.data.policy, options.test_share
     if rows.year is not None:
-        splits = validation.sequential(rows.year)
+        splits = validation.sequential(rows.year, options.gap_years)
     elif options.validation == "holdout":
         splits = validation.three_way(policy, share, seed)
     elif options.validation == "repeated":

@@ -1,6 +1,7 @@
 """Judges challengers on the rows that they did not see."""
 
 import math
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
@@ -11,11 +12,12 @@ from fairness_core.models.interface import DetailTables
 from fairness_core.models.tasks import Outcome
 from fairness_core.models.validation import Split
 from fairness_core.settings import Settings
+from fairness_core.studies import dominance
 from fairness_core.studies.coverages import is_rebalanced
-from fairness_core.studies.fit.results import Challenger, Gain, GainVerdict
+from fairness_core.studies.fit.results import Challenger, Gain, GainVerdict, Stage
 from fairness_core.studies.fit.rows import FitRows
 
-VALIDATION = "validation"
+TRAINING, VALIDATION, TEST = "training", "validation", "test"
 LEVEL_GAP = 0.05
 
 
@@ -43,29 +45,58 @@ class Judge:
             means = [
                 self.data.claims[s.train].sum() / self.data.exposure[s.train].sum() for s in splits
             ]
-            rate = self._pooled([np.array(mean) for mean in means])[self.scored]
+            base, levels = np.ones(len(self.data)), means
         else:
-            rate = self._current_rate(rows.current, settings)
+            base, levels = rows.current, self._levels(rows.current, settings)
+        held_out = base * self._pooled([np.array(level) for level in levels])
+        rate = held_out[self.scored]
         self.reference_premium = rate * self.rows.exposure
         self.reference_score = scores.score(self.rows, rate, self.floor, power)
         self.reference = scores.deviances(self.rows, rate, self.floor, power)
+        self.trainings = np.sum([split.train for split in splits], axis=0, dtype=np.uint8)
+        choosing = splits[0].validation
+        self.masks = ({} if choosing is None else {VALIDATION: choosing}) | {TEST: self.scored}
+        seen = [
+            self._sums(s.train, base * level, 1 / self.trainings[s.train])
+            for s, level in zip(splits, levels, strict=True)
+        ]
+        errors = self._errors(seen, held_out)
+        self.stages = {
+            stage: Stage(int(mask.sum()), errors[stage], self._is_dominated(mask))
+            for stage, mask in ({TRAINING: self.trainings > 0} | self.masks).items()
+        }
 
-    def _current_rate(self, current: np.ndarray, settings: Settings) -> np.ndarray:
-        """A challenger takes its level from its training rows, so loaded premiums do too."""
+    def _sums(self, mask: np.ndarray, rate: np.ndarray, weight: np.ndarray) -> np.ndarray:
+        rows = replace(self.data, factors=self.data.factors[[]], components=None).take(mask)
+        return scores.error_sums(rows, rate[mask], self.floor, self.power, weight)
+
+    def _errors(self, seen: list[np.ndarray], held_out: np.ndarray) -> dict[str, scores.Errors]:
+        """From each split's sums over its training rows, and each row's held-out rate."""
+        sums = {TRAINING: np.sum(seen, axis=0)}
+        sums |= {name: self._sums(mask, held_out, np.ones(1)) for name, mask in self.masks.items()}
+        return {stage: scores.mean_errors(each) for stage, each in sums.items()}
+
+    def _is_dominated(self, mask: np.ndarray) -> bool:
+        data = self.data
+        squares = np.bincount(data.policy[mask], (data.claims * data.rate)[mask])
+        largest = np.sort(squares[squares > 0])[-len(dominance.SHARES) :]
+        return bool(dominance.dominant(largest.tolist(), float(squares.sum()), 1))
+
+    def _levels(self, current: np.ndarray, settings: Settings) -> list[float]:
+        """What scales the current premiums in each split. A challenger takes its level from its
+        training rows, so loaded premiums do too."""
         data, charged = self.data, current * self.data.exposure
+        as_given = [1.0] * len(self.splits)
         if charged[self.scored].sum() <= 0:
-            return current[self.scored]
+            return as_given
         level = float(self.rows.claims.sum() / charged[self.scored].sum())
         if not Change.ONE_LEVEL.applies:
             self.is_levelled = is_rebalanced(settings)
-            return current[self.scored] * (level if self.is_levelled else 1.0)
+            return [level] * len(self.splits) if self.is_levelled else as_given
         totals = [(data.claims[s.train].sum(), charged[s.train].sum()) for s in self.splits]
         is_off = is_rebalanced(settings) or abs(level - 1) > LEVEL_GAP
         self.is_levelled = bool(is_off and np.min(totals) > 0)
-        if not self.is_levelled:
-            return current[self.scored]
-        levels = self._pooled([np.array(paid / premium) for paid, premium in totals])
-        return np.asarray(current * levels)[self.scored]
+        return [paid / premium for paid, premium in totals] if self.is_levelled else as_given
 
     def _pooled(self, rates: list[np.ndarray]) -> np.ndarray:
         """Each row's mean rate over the splits that held it out, or NaN."""
@@ -116,6 +147,7 @@ class Judge:
             tuple(whole.rate.tolist()),
             _honest(whole.details),
             rate * self.full_exposure,
+            self._errors([outcome.training for outcome in held_out], rate),
         )
 
 

@@ -8,15 +8,19 @@ from fairness_core import wording
 from fairness_core.exhibits.sections import Answer, Chart, Section, chart
 from fairness_core.studies.compare.words import large_claims_warning
 from fairness_core.studies.fit import charts, words
+from fairness_core.studies.fit.factor_sections import classes_charts, factors_section
 from fairness_core.studies.fit.model_words import TITLES, model_exhibits, model_sentences
 from fairness_core.studies.fit.results import Challenger, Fit
+from fairness_core.studies.fit.stage_sections import stages_section
 
 
 def _charts(kind: str, table: pd.DataFrame) -> list[Chart]:
     if kind == "effects":
         parts = table.groupby("factor", sort=False)
         return [chart(f"Effect of {name}", charts.effect_chart, part) for name, part in parts]
-    if kind in ("coefficients", "frequency", "severity", "tree") and len(table) < 2:
+    if kind == "classes_by_factor":
+        return classes_charts(table)
+    if kind in ("coefficients", "frequency", "severity", "tree", "components") and len(table) < 2:
         return []
     return [chart(TITLES[kind], charts.BY_TABLE[kind], table)] if kind in charts.BY_TABLE else []
 
@@ -60,6 +64,8 @@ def summary(fit: Fit) -> Section:
         details=[
             *[Section("Tariff", tables=[tariff])] * (not asked),
             Section("By split", tables=[words.splits_exhibit(fit)]),
+            *([stages_section(fit)] if fit.stages else []),
+            factors_section(fit),
         ],
     )
 

@@ -14,8 +14,8 @@ from fairness_core.studies.fit.results import Challenger, Fit
 
 VERDICT_WORDS = {"better": "Better", "worse": "Worse", "no_evidence": "Within chance"}
 METHOD = (
-    "Every score comes from rows that the model did not see. All its tuning, and the treatment of "
-    "rare levels and missing values, uses its training rows alone.",
+    "Every verdict comes from rows that the model did not see. All its tuning, and the treatment "
+    "of rare levels and missing values, uses its training rows alone.",
     "Deviance measures how far premiums are from the claims that followed; lower is better. Most "
     "of it is chance that no model can remove, so a saving of 1% is large. A model is better or "
     "worse only when the interval for its saving, taken over policies and widened for the number "
@@ -38,16 +38,18 @@ def reference_words(fit: Fit) -> str:
     return "the current premiums" if fit.reference == "current" else "one rate for everyone"
 
 
-def _saving(model: Challenger, reference: str) -> str:
+def _saving(fit: Fit, model: Challenger) -> str:
     assert model.gain
+    # The same policies may be in every year.
+    unseen = "years" if fit.options.validation == "sequential" else "policies"
 
     def change(saved: float) -> str:
         return f"{abs(saved):.2%} {'less' if saved >= 0 else 'more'}"
 
     low, high = map(change, model.gain.interval)
     return (
-        f"On policies it had not seen, {model.name} makes {change(model.gain.share)} pricing "
-        f"error (deviance) than {reference}. Allowing for chance: {low} to {high}."
+        f"On {unseen} it had not seen, {model.name} makes {change(model.gain.share)} pricing "
+        f"error (deviance) than {reference_words(fit)}. Allowing for chance: {low} to {high}."
     )
 
 
@@ -75,7 +77,7 @@ def _verdict(fit: Fit) -> Answer:
         return Answer("caution", "No model could be fitted.", "The reasons follow.")
     best, reference = fit.model(fit.best), reference_words(fit)
     assert best.gain
-    detail = _saving(best, reference) + _others_sentence(fit)
+    detail = _saving(fit, best) + _others_sentence(fit)
     if best is not fit.ranked[0]:
         detail += (
             f" The validation rows chose {best.name}. The test rows favour {fit.ranked[0].name}, "
@@ -90,17 +92,21 @@ def _verdict(fit: Fit) -> Answer:
     if _others_sentence(fit):
         return Answer("caution", f"{chosen}, but it is not shown to beat {reference}.", detail)
     sentence = f"No challenger is shown to price {fit.coverage} better than {reference}."
-    return Answer("neutral", sentence, f"The best is {best.name}. {detail}")
+    return Answer(
+        "neutral", sentence, f"The best is {best.name}. " * (len(fit.ranked) > 1) + detail
+    )
 
 
 def validation_sentence(fit: Fit) -> str:
     options, share = fit.options, wording.percent(fit.options.test_share)
+    latest = "the latest" if options.gap_years == 1 else f"the latest {options.gap_years}"
+    gap = f", without {latest} of them" * bool(options.gap_years)
     how = {
         "k-fold": f"Each policy is priced by a model fitted without it, in {options.folds} folds.",
         "holdout": f"{share} of the policies choose the best model, and another {share} test it.",
         "repeated": f"{wording.counted(options.repeats, 'stratified split')} each hold out {share} "
         "of the policies. A policy held out more than once gets the mean of its premiums.",
-        "sequential": f"Each value of {options.year} is priced from those before it.",
+        "sequential": f"Each value of {options.year} is priced from those before it{gap}.",
     }[options.validation]
     return f"{how} {wording.counted(fit.rows_scored, 'row')} scored."
 
@@ -115,8 +121,18 @@ def level_sentence(fit: Fit) -> str:
     )
 
 
+def _trend_sentence(fit: Fit) -> str:
+    score = fit.model(fit.best).score if fit.best and fit.options.year is not None else None
+    if score is None or not abs(score.actual_to_expected - 1) > fit.settings.tolerance:
+        return ""
+    return (
+        f"The later years' claims come to {wording.percent(score.actual_to_expected)} of the "
+        f"premiums of {fit.best}. No model projects a trend."
+    )
+
+
 def caveats(fit: Fit) -> list[str]:
-    found, roles = [level_sentence(fit)], fit.provenance.roles
+    found, roles = [level_sentence(fit), _trend_sentence(fit)], fit.provenance.roles
     if roles.reported is not None:
         found.append(
             "Models allow for the share reported, so their premiums are for the full cost."
@@ -182,6 +198,9 @@ def ranking_exhibit(fit: Fit) -> Exhibit:
         f"Tweedie deviance at power {fit.power:g}, per {exposure_unit(fit.provenance)}, with "
         f"{wording.level(fit.settings.confidence)} intervals for the share saved."
     )
+    is_flat = fit.reference == "constant" or "constant" in fit.options.model
+    if is_flat and fit.options.validation != "holdout":
+        note += " One rate for everyone differs a little between splits, so its Gini is not 0."
     return exhibit("Challengers, out of sample", kinds, rows, note)
 
 

@@ -47,7 +47,10 @@ def _tail_sentence(losses: Losses) -> str:
     at = max(missed, key=lambda each: (math.log10(each.over).is_integer(), each.over))
     expected = wording.money(float(f"{at.expected:.2g}")) if at.expected >= 0.001 else "almost no"
     sound = [law_words(each.name) for each in losses.sizes if not each.misses_tail]
-    other = f"The test does not reject the {wording.listed(sound)}." if sound else ""
+    other = (
+        f"The test does not reject the {wording.listed(sound)}, but it stops at "
+        f"{wording.money(best.tail[-1].over)} and says nothing of far larger claims."
+    ) * bool(sound)
     return (
         f"The {law_words(best.name)} expects {expected} claims over {wording.money(at.over)}, and "
         f"there are {at.observed:,}, so it would "
@@ -157,9 +160,12 @@ def count_exhibits(losses: Losses) -> list[Exhibit]:
         (_title(c.name), _parameters(c.parameters), c.aic, c.chi_square, c.degrees_of_freedom, c.p)
         for c in losses.counts
     ]
-    note = "Cells are pooled until each expects 5 rows. A small p rejects the law."
+    note = (
+        "In order of AIC. For chi-square, each law's cells are pooled until each expects 5 rows, "
+        "so its order can differ. A small p rejects the law."
+    )
     names = {"Claims": "count", "Observed": "count"}
-    names |= {_title(each.name): "amount" for each in losses.counts}
+    names |= {_title(each.name): "statistic" for each in losses.counts}
     seen = losses.observed_counts
     cells = zip(range(len(seen)), seen, *(each.expected for each in losses.counts), strict=True)
     return [
@@ -201,8 +207,14 @@ def size_exhibits(losses: Losses) -> list[Exhibit]:
         for each in losses.aggregates
     ]
     names = {"Number": TEXT, "Size": TEXT, **moments, "Variance": "amount"}
+    is_endless = any(math.isinf(each.variance) for each in losses.aggregates)
     return [
         exhibit("Laws for the size of a claim", kinds, rows, note),
         _tail_exhibit(losses),
-        exhibit("Aggregate claims per row", names, totals, "∞: the tail is too heavy for one."),
+        exhibit(
+            "Aggregate claims per row",
+            names,
+            totals,
+            "∞: the tail is too heavy for one." * is_endless,
+        ),
     ]

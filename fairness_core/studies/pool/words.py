@@ -1,5 +1,7 @@
 """The risk-sharing pool and adverse selection, in words and tables."""
 
+import math
+
 from fairness_core import wording
 from fairness_core.exhibits.sections import Answer, Tone
 from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
@@ -24,14 +26,21 @@ MONEY = "The pool's price is on the gross premium, and a surplus is against expe
 _NO_DIFFERENCE = "No difference: the two models charge the same premiums."
 
 
-def _range(result: Pool, curve: ProfitCurve) -> str:
+def _range(result: Pool, curve: ProfitCurve, gain: str, loss: str) -> str:
+    """In words, since a minus sign after "would have lost" reads as a gain."""
+
+    def signed(amount: float) -> str:
+        if not math.isfinite(amount):
+            return f"a {gain if amount > 0 else loss} of any size"
+        return f"a {gain if amount >= 0 else loss} of {wording.money(abs(amount))}"
+
     point = curve.chosen
-    projected = f"The challenger projects {wording.money(point.projected)}"
+    projected = f"The challenger projects {signed(point.projected)}"
     if curve.verdict == "too_few_claims":
         return f"There are too few claims for an interval. {projected}."
     if point.projected > point.interval.high:
         projected += ", which is more than the claims bear out"
-    low, high = map(wording.money, point.interval)
+    low, high = map(signed, point.interval)
     chance = ", so this may be chance" if curve.verdict == "no_evidence" else ""
     level = wording.level(result.settings.confidence)
     return f"The {level} interval runs from {low} to {high}{chance}. {projected}."
@@ -57,7 +66,7 @@ def ceding_answer(result: Pool) -> Answer:
     )
     detail = (
         f"The pool would have paid claims of {wording.money(point.claims)}, for a price of "
-        f"{wording.money(point.claims - point.actual)}. {_range(result, curve)}"
+        f"{wording.money(point.claims - point.actual)}. {_range(result, curve, 'profit', 'loss')}"
     )
     tones: dict[str, Tone] = {"positive": "clear", "negative": "caution"}
     return Answer(tones.get(curve.verdict, "neutral"), sentence, detail)
@@ -77,8 +86,9 @@ def adverse_answer(result: Pool) -> Answer:
     before, after = result.loss_ratio(), result.loss_ratio(curve.chosen)
     detail = (
         f"These are the customers it undercuts by over {undercut}, and the amount is their "
-        f"expected claims under {result.current} less their real ones. {_range(result, curve)} The "
-        f"loss ratio would go from {wording.percent(before)} to {wording.percent(after)}."
+        f"expected claims under {result.current} less their real ones. "
+        f"{_range(result, curve, 'surplus', 'deficit')} On the gross premium, those who stay had "
+        f"a loss ratio of {wording.percent(after)}, against {wording.percent(before)} for the book."
     )
     return Answer("caution" if curve.verdict == "positive" else "neutral", sentence, detail)
 
@@ -157,7 +167,11 @@ def _table(title: str, curve: ProfitCurve, note: str) -> Exhibit:
 
 
 def ceding_table(result: Pool) -> Exhibit:
-    return _table("Profit by share ceded", result.ceding, "Profit is claims less the pool's price.")
+    note = "Profit is claims less the pool's price."
+    note += " That is on the gross premium, so it can exceed the premium shown." * (
+        result.terms.break_even > 1
+    )
+    return _table("Profit by share ceded", result.ceding, note)
 
 
 def adverse_table(result: Pool) -> Exhibit:

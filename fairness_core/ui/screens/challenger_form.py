@@ -7,7 +7,7 @@ import streamlit as st
 
 from fairness_core.models.catalogue import MODELS
 from fairness_core.reading.book import Book
-from fairness_core.studies.fit.options import FitOptions, assigned
+from fairness_core.studies.fit.options import AUTO, FitOptions, assigned
 from fairness_core.studies.fit.suggestions import suggested_columns
 from fairness_core.ui import controls, page
 
@@ -57,6 +57,7 @@ def _ask_validation(book: Book) -> dict[str, Any]:
         names = _numeric_names(book)
         guess = next((name for name in names if name.lower() == "year"), None)
         chosen["year"] = _ask(book, "year", among=names, default=guess, width=200)
+        chosen["gap_years"] = _ask(book, "gap_years", width=140)
     elif how == "k-fold":
         chosen["folds"] = _ask(book, "folds", width=140)
     else:
@@ -71,7 +72,7 @@ def _parts(line: str) -> tuple[str, ...]:
     return assigned(f"{name.strip()}{sign}{value.strip()}" for name, sign, value in pairs)
 
 
-def _ask_more(book: Book, factors: Sequence[str]) -> dict[str, Any]:
+def _ask_more(book: Book, factors: Sequence[str], models: Sequence[str]) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
     numeric = _numeric_names(book)
     with st.container(horizontal=True):
@@ -85,6 +86,16 @@ def _ask_more(book: Book, factors: Sequence[str]) -> dict[str, Any]:
         for name in ("power", "depth", "rank"):
             chosen[name] = _ask(book, name, placeholder="Automatic", width=170)
         chosen["gate"] = _ask(book, "gate", format_func=str.capitalize, width=170)
+        decay = _ask(
+            book,
+            "weight_decay",
+            among=(AUTO, 0.001, 0.01, 0.1, 1.0),
+            format_func=lambda each: "Automatic" if each == AUTO else f"{each:g}",
+            placeholder="None",
+            disabled="glm" not in models,
+            width=170,
+        )
+        chosen["weight_decay"] = decay if "glm" in models else None
     example = "Such as: area = Urban; age = 25"
     left, right = st.columns(2)
     profiles = left.text_area(
@@ -108,7 +119,7 @@ def ask(book: Book) -> FitOptions | None:
     with st.container(horizontal=True, gap="medium"):
         chosen: dict[str, Any] = {"coverage": ask_coverage(book)} | _ask_validation(book)
     with st.expander("More options"):
-        chosen |= _ask_more(book, factors)
+        chosen |= _ask_more(book, factors, models)
     ready = factors and models and chosen.get("year", "") is not None
     if not st.button(
         "Fit the models", type="primary", icon=":material/play_arrow:", disabled=not ready
