@@ -27,10 +27,11 @@ def show_pair(title: str, bars: go.Figure, quantiles: go.Figure) -> None:
 
 
 book = page.begin_with_book("Distributions")
-review = current_review(book)
-
-answer_slot = st.container()
-coverage = ask_coverage(review)
+answer_slot, row = st.container(), st.container(horizontal=True)
+with answer_slot:
+    review = current_review(book, row)
+with row:
+    coverage = ask_coverage(review)
 profile = coverage.claim_profile
 with answer_slot:
     show.answer(words.claims_answer(coverage))

@@ -5,8 +5,8 @@ from fairness_core.ui import controls, focus, page, sections, show, state
 from fairness_core.ui.screens.segments import VIEWS, coverage_choice, record, run
 
 book = page.begin_with_book("Segments")
-coverage = coverage_choice(book)
-with st.sidebar:
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    coverage = coverage_choice(book)
     by = controls.control(
         SegmentsOptions,
         "by",
@@ -17,9 +17,7 @@ with st.sidebar:
 settings = controls.settings()
 
 if coverage == book.coverages[-1].name:
-    show.note("The total can hide a fault in one coverage. Choose a coverage in the sidebar.")
-elif coverage:
-    show.note(f"Showing {coverage}. The other coverages, and their total, are in the sidebar.")
+    show.note("The total can hide a fault in one coverage, so try each.")
 base = run(book, settings, SegmentsOptions(tuple(by), coverage=coverage))
 if chosen := focus.group(base.coverage, "segment", "hidden"):
     focus.follow("segments_tab", "Factors" if chosen.kind == "segment" else "Hidden segments")

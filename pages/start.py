@@ -8,8 +8,12 @@ from fairness_core.ui.saved import library
 from fairness_core.ui.upload import flow
 
 GUIDE = (
-    ("summary", "Is it fair?", "The verdict in a sentence, and who overpays by how much money."),
-    ("segments", "Who is mispriced?", "Every factor, hidden segments and protected groups."),
+    ("summary", "Is it fair?", "One audit of the whole book: who overpays, and by how much."),
+    (
+        "protected",
+        "Are protected groups affected?",
+        "Price, cost and proxies for sex, race and the like.",
+    ),
     ("compare", "Is there a better model?", "Compare the models you have, or fit challengers."),
     ("report", "Can I prove it?", "A report to file, and evidence that anyone can reproduce."),
 )

@@ -13,12 +13,13 @@ from fairness_core.ui import controls, page, sections, show, state
 from fairness_core.ui.screens.segments import coverage_choice
 
 book = page.begin_with_book("Can I trust this?")
-coverage, by = coverage_choice(book), controls.group_by(book, TrustOptions)
+answer_slot = st.container()
+with st.container(horizontal=True):
+    by, coverage = controls.group_by(book, TrustOptions), coverage_choice(book)
 settings, options = controls.settings(), TrustOptions(by=by, coverage=coverage)
 with page.working():
     labels = group_labels(book, settings, options)
-answer_slot = st.container()
-with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+with st.container(horizontal=True, vertical_alignment="bottom"):
     ask = partial(controls.control, TrustOptions)
     options = replace(
         options,

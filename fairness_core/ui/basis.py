@@ -10,7 +10,7 @@ import streamlit as st
 
 from fairness_core import wording
 from fairness_core.errors import InputError
-from fairness_core.options import value_for
+from fairness_core.options import ByName, value_for
 from fairness_core.reading import basis_checks
 from fairness_core.reading.basis import periods_of
 from fairness_core.reading.book import Book
@@ -40,44 +40,50 @@ def _ask_premiums(book: Book) -> dict[str, Any]:
     seen = book.total(whole.claims) / (book.total(whole.charged) or math.nan)
     suggested = _is_charged(book) or (roles.expected_loss_ratio is None and seen < _LOADED)
     kind = st.radio(
-        "Are these risk premiums, or charged prices?",
+        "**Are these risk premiums, or charged prices?**",
         (_RISK, _CHARGED),
         int(suggested),
         captions=("The expected cost of claims alone", "With expenses, commission and profit"),
         horizontal=True,
     )
     fee = basis_checks.likely_fee(book)
-    show.note(
+    seen_words = [
         f"Claims are {wording.percent(seen)} of these premiums.",
         f"A flat fee of about {wording.money(fee)} would explain why cheap policies get less back."
         if fee
         else "",
-    )
+    ]
     if kind == _RISK:
+        show.note(*seen_words)
         return {"expected_loss_ratio": 1.0, "fixed_expense": None}
     typed = {}
+    show.note(
+        *seen_words,
+        "If you know the loss ratio that the prices were set for, type it"
+        + (" for every coverage." if roles.claim[1:] else "."),
+        "Otherwise they are scaled to the claims, and groups are compared with each other.",
+    )
     with st.container(horizontal=True):
         for name in roles.claim:
-            label = (
-                "Expected loss ratio (%)"
-                if len(roles.claim) == 1
-                else f"{show.markdown_text(name)} (%)"
-            )
+            whose = show.markdown_text(name) if roles.claim[1:] else "Expected"
+            label = f"{whose} loss ratio (%)"
             before = value_for(roles.expected_loss_ratio, name)
             start = None if before in (None, 1) else round(100 * (before or 0), 6)
             typed[name] = st.number_input(
-                label, 1.0, 199.0, start, 1.0, "%g", placeholder="Not known", width=180
+                label, 1.0, 199.0, start, 1.0, "%g", placeholder="Not known", width=220
             )
+        # Fees by coverage can come from a bundle. They stay unless one fee is typed.
+        own = roles.fixed_expense if isinstance(roles.fixed_expense, ByName) else None
         before = roles.fixed_expense if isinstance(roles.fixed_expense, float) else None
+        empty = "By coverage, as saved" if own else "None"
         stated = st.number_input(
-            "Flat fee a policy-year", 0.0, None, before, 1.0, "%g", placeholder="None", width=180
+            "Flat fee a policy-year", 0.0, None, before, 1.0, "%g", placeholder=empty, width=220
         )
-    show.note(
-        "Without expected loss ratios, the prices are scaled to the claims, and groups are "
-        "compared with each other."
-    )
     ratios = {name: value / 100 for name, value in typed.items() if value is not None}
-    return {"expected_loss_ratio": ratios or None, "fixed_expense": stated}
+    return {
+        "expected_loss_ratio": ratios or None,
+        "fixed_expense": own if stated is None else stated,
+    }
 
 
 def _typed_shares(book: Book, column: str) -> dict[str, Any]:
@@ -99,6 +105,14 @@ def _typed_shares(book: Book, column: str) -> dict[str, Any]:
         ),
         hide_index=True,
         disabled=["Period"],
+        column_config={
+            "Reported (%)": st.column_config.NumberColumn(
+                min_value=1, max_value=100, help="The share of the period's final cost that is in."
+            ),
+            "Trend index": st.column_config.NumberColumn(
+                min_value=0.01, max_value=4.99, help="1.04 if costs run 4% above the prices' basis."
+            ),
+        },
         key=state.book_key(f"basis shares {column}"),
     ).fillna({"Reported (%)": 100, "Trend index": 1})
     rows = [*typed.itertuples(index=False)]
@@ -108,11 +122,14 @@ def _typed_shares(book: Book, column: str) -> dict[str, Any]:
     }
 
 
-def _ask_maturity(book: Book) -> dict[str, Any]:
+def _ask_maturity(book: Book) -> dict[str, Any] | None:
+    """None while the answer lacks its column."""
     roles, young = book.roles, basis_checks.immature_period(book)
     is_typed = roles.reported_share or roles.trend
     before = 1 if is_typed else 2 if roles.reported else 3 if roles.rebalance_by or young else 0
-    answer = _MATURITY.index(st.radio("Are the latest periods fully reported?", _MATURITY, before))
+    answer = _MATURITY.index(
+        st.radio("**Are the latest periods fully reported?**", _MATURITY, before)
+    )
     if young:
         show.note(f"Claims in {young[1]} are {young[2]:.0%} of the earlier periods' level.")
     chosen: dict[str, Any] = dict.fromkeys(("reported", "reported_share", "trend", "rebalance_by"))
@@ -131,6 +148,8 @@ def _ask_maturity(book: Book) -> dict[str, Any]:
     )
     if answer == 1 and column:
         chosen |= _typed_shares(book, column)
+    if column is None:
+        return None
     return chosen | {"rebalance_by" if answer == 3 else "reported": column}
 
 
@@ -142,14 +161,16 @@ def _pick(
     label: str, names: list[str], first: str | None, empty: str, help: str | None = None
 ) -> Any:
     place = names.index(first) if first in names else None
-    return st.selectbox(label, names, place, placeholder=empty, help=help, width=220)
+    return st.selectbox(label, names, place, placeholder=empty, help=help, width=205)
 
 
 def _ask_rows(book: Book) -> dict[str, Any]:
     roles, declared, piled = book.roles, Roles.declared(), basis_checks.piled_dates(book)
     guesses = {"event": roles.event or (piled and piled[0]), "count": roles.count}
     columns = {"event": _names(book.claims_table, book.table), "count": _names(book.table)}
-    with st.container(horizontal=True):
+    is_open = bool(any(guesses.values()) or roles.zero_premium)
+    more = st.expander("Storms, tariff cells and premiums of zero", is_open)
+    with more.container(horizontal=True):
         chosen = {
             k: _pick(declared[k].label, columns[k], guesses[k], "None", declared[k].help)
             for k in guesses
@@ -164,23 +185,30 @@ def _ask_rows(book: Book) -> dict[str, Any]:
             meanings.__getitem__,
             help=zero.help,
             placeholder="Automatic",
-            width=220,
+            width=205,
         )
     if piled:
-        show.note(f"In {piled[1]}, claims pile up on {wording.counted(piled[2], 'day')}.")
+        with more:
+            show.note(f"In {piled[1]}, claims pile up on {wording.counted(piled[2], 'day')}.")
     return chosen
 
 
 @st.dialog("What are the claims measured against?", width="medium")
 def _ask(book: Book) -> None:
     try:
-        chosen = _ask_premiums(book) | _ask_maturity(book) | _ask_rows(book)
+        # A dialog reruns on its own, outside what the page has set up.
+        with wording.in_currency(state.currency()):
+            premiums, maturity, rows = _ask_premiums(book), _ask_maturity(book), _ask_rows(book)
         if not st.button("Use this basis", type="primary"):
             return
+        if maturity is None:
+            raise InputError("Choose the column of periods or shares, or answer “Yes”.")
+        chosen = premiums | maturity | rows
         rebased = Book(book.table, replace(book.roles, **chosen), book.claims_table)
     except InputError as error:
         show.error(error.message)
         return
+    state.keep_work(state.work_with_choices())  # so that the audit's choices and a cap stay
     state.load_book(rebased, synthetic=state.is_synthetic())
     st.session_state[state.book_key("rebalance")] = chosen["expected_loss_ratio"] is None
     st.session_state[state.book_key(_ANSWERED)] = True
@@ -198,7 +226,7 @@ def offer(book: Book) -> None:
     )
     with st.sidebar.container(border=is_open):
         if is_open:
-            st.markdown("Risk premiums or charged prices? Are the latest periods fully reported?")
+            show.note("The verdict depends on loadings, and on claims still to be reported.")
         label, kind = (
             ("State the basis", "primary") if is_open else ("Change the basis", "secondary")
         )

@@ -124,19 +124,16 @@ def settings() -> Settings:
 
 
 def group_by(book: Book, options: type[Options]) -> str | None:
-    with st.sidebar:
-        names = factor_names(book)
-        return cast(
-            str | None,
-            control(options, "by", state.book_key("by"), among=names, placeholder="Premium rate"),
-        )
+    key, names = state.book_key("by"), factor_names(book)
+    chosen = control(options, "by", key, among=names, placeholder="Premium rate", width=200)
+    return cast(str | None, chosen)
 
 
 def coverage(names: Sequence[str], first: str) -> int:
     """The place of the chosen coverage. With only one there is nothing to ask."""
     if len(names) == 1:
         return 0
-    return names.index(focus.ask_coverage(names, first, "coverage", width=320))
+    return names.index(focus.ask_coverage(names, first, "coverage", width=200))
 
 
 def choice(label: str, options: dict[str, str], key: str, default: str | None = None) -> str:

@@ -24,6 +24,15 @@ def set_icon() -> None:
     st.logo(str(_ICON), size="large")
 
 
+def mark_menu_item(place: int) -> None:
+    """Streamlit marks the current page, but not the closed menu that holds it."""
+    st.html(
+        f'<style>[data-testid="stTopNav"] > :nth-child({place}) :is(a, button) {{'
+        "font-weight: 600; background: rgba(27, 148, 133, 0.14); box-shadow: 0 2px #1b9485; "
+        "border-radius: 0.5rem 0.5rem 0 0; }</style>"
+    )
+
+
 def begin(title: str) -> None:
     """The first call of every page: a deep link can run a page without app.py."""
     st.set_page_config(f"{title} · Premium Fairness Review", page_icon=str(_ICON))

@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 
 import streamlit as st
 
+from fairness_core.exhibits.data_checks import left_out_sentence
 from fairness_core.exhibits.sections import Chart, Section
 from fairness_core.exhibits.tables import Exhibit
-from fairness_core.ui import controls, show
+from fairness_core.reading.plausibility import data_checks_of
+from fairness_core.ui import controls, show, state
 
 _FULL_WIDTH = ("Tree", "QQ plots of")  # how their titles start
 
@@ -27,7 +29,9 @@ def cautions(section: Section) -> None:
         _with_remedy(section, warning, show.warning)
     for remark in (each for each in section.remarks if each in section.remedies):
         _with_remedy(section, remark, lambda words: show.sentences([words]))
-    show.note(*(each for each in section.remarks if each not in section.remedies))
+    book = state.current_book()
+    under_title = left_out_sentence(data_checks_of(book)) if book else ""
+    show.note(*(x for x in section.remarks if x not in section.remedies and x != under_title))
 
 
 def opening(section: Section) -> None:
@@ -43,8 +47,7 @@ def charts(shown: Sequence[Chart]) -> None:
     for first in range(0, len(shown), across):
         for column, chart in zip(st.columns(across, gap="large"), shown[first:], strict=False):
             with column:
-                show.caption(chart.title)
-                show.note(chart.note)
+                show.caption(chart.title, chart.note)
                 show.chart(chart.draw(), chart.title)
 
 

@@ -124,9 +124,15 @@ def method(paragraphs: Iterable[str]) -> None:
         sentences(paragraphs)
 
 
-def caption(title: str) -> None:
-    if title.strip():
+def caption(title: str, remark: str = "") -> None:
+    if title.strip() and remark:
+        with st.container(gap="xsmall"):
+            caption(title)
+            note(remark)
+    elif title.strip():
         st.markdown(f"**{markdown_text(title)}**")
+    else:
+        note(remark)
 
 
 def download(label: str, content: Any, name: str, mime: str = "text/csv", **more: Any) -> None:

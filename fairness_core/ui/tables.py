@@ -8,6 +8,7 @@ import streamlit as st
 from fairness_core import wording
 from fairness_core.exhibits.charts import theme
 from fairness_core.exhibits.tables import TEXT, Exhibit
+from fairness_core.ui.terms import MEANINGS
 
 _MOST_PLAIN_ROWS = 25
 _LONG_LABEL = 24
@@ -30,10 +31,15 @@ def _verdict_style(words: object) -> str:
     return f"color: white; background-color: {theme.VERDICT_COLOURS[verdict]}" if verdict else ""
 
 
+def _heading(name: str) -> str:
+    meaning = MEANINGS.get(name)
+    return f'<abbr title="{escape(meaning)}">{escape(name)}</abbr>' if meaning else escape(name)
+
+
 def _plain(exhibit: Exhibit) -> str:
     columns = list(exhibit.kinds.items())
     head = "".join(
-        f'<th scope="col" class="{"" if kind == TEXT else "n"}">{escape(name)}</th>'
+        f'<th scope="col" class="{"" if kind == TEXT else "n"}">{_heading(name)}</th>'
         for name, kind in columns
     )
     rows = (
@@ -50,13 +56,13 @@ def _plain(exhibit: Exhibit) -> str:
 
 def _grid(exhibit: Exhibit) -> None:
     writers: dict[Any, Any] = {}
-    widths = {}
+    columns = {x: st.column_config.Column(help=MEANINGS[x]) for x in exhibit.kinds if x in MEANINGS}
     for name, kind in exhibit.kinds.items():
         if kind in wording.FORMATS:
             writers[name] = wording.FORMATS[kind]
         elif (longest := max(len(str(cell)) for cell in exhibit.frame[name])) > _LONG_LABEL:
             width = min(_PIXELS_A_LETTER * longest, _WIDEST_COLUMN)
-            widths[name] = st.column_config.Column(width=width)
+            columns[name] = st.column_config.Column(width=width)
     styled = exhibit.frame.style.format(writers)
     if "Verdict" in exhibit.kinds:
         styled = styled.map(_verdict_style, subset=["Verdict"])
@@ -64,7 +70,7 @@ def _grid(exhibit: Exhibit) -> None:
         styled,
         hide_index=True,
         height=600,
-        column_config=widths,
+        column_config=columns,
         placeholder=wording.UNKNOWN,
         alt=exhibit.title,
     )

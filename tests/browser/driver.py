@@ -18,9 +18,14 @@ from tests.support import ROOT
 PATIENCE_MS = 1000 * int(os.environ.get("FAIRNESS_TEST_PATIENCE", "120"))
 expect.set_options(timeout=PATIENCE_MS)
 _MENU = {
-    "Data": ("Start", "Data checks", "Saved review"),
-    "Is it fair?": ("Summary", "Deciles", "Distributions", "Can I trust this?"),
-    "Who is mispriced?": ("Segments", "Protected groups"),
+    "Data": ("Data checks", "Saved review"),
+    "Look closer": (
+        "Deciles",
+        "Segments",
+        "Protected groups",
+        "Distributions",
+        "Can I trust this?",
+    ),
     "Is there a better model?": ("Compare", "Risk-sharing pool", "Challengers"),
     "Evidence": ("Report", "Open a bundle"),
 }
@@ -158,10 +163,11 @@ class Dashboard:
 
     def go(self, title):
         """Follow the navigation to a page."""
-        self.page.get_by_test_id("stTopNavSection").filter(
-            visible=True, has_text=SECTIONS[title]
-        ).click()
-        self.page.get_by_test_id("stTopNavDropdownLink").filter(has_text=title).first.click()
+        if title in SECTIONS:
+            menus = self.page.get_by_test_id("stTopNavSection")
+            menus.filter(visible=True, has_text=SECTIONS[title]).click()
+        kind = "stTopNavDropdownLink" if title in SECTIONS else "stTopNavLink"
+        self.page.get_by_test_id(kind).filter(visible=True, has_text=title).first.click()
         self.page.locator("h1", has_text="Premium" if title == "Start" else title).wait_for()
         self.settle()
 

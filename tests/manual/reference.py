@@ -11,8 +11,8 @@ _OPENING = """\
 # Flags and keywords
 
 Each flag is also a keyword of the [function](library.md) of the same name: `--claims-file` is
-`claims_file=`. A flag marked ... may repeat, and its keyword takes a list. `fairness COMMAND --help`
-and `help(fairness_core.COMMAND)` list the same. `python -m tests.manual.reference` writes this page.
+`claims_file=`. A flag marked ... may repeat, and its keyword takes a list. `fairness NAME --help`
+and `help(fairness_core.NAME)` list the same. `python -m tests.manual.reference` writes this page.
 
 ## Output and exit status
 
@@ -37,8 +37,8 @@ Messages and warnings go to standard error. Redirected output is UTF-8 on every 
 
 ## Every study
 
-Repeat `--claim` and `--prediction` in pairs for several coverages. Their sum is then studied last, as
-`total`. Claims may be counts, with predictions to match. [files.md](files.md) and
+Repeat `--claim` and `--prediction` in pairs for several coverages. Their sum is then studied last,
+as `total`. Claims may be counts, with predictions to match. [files.md](files.md) and
 [basis.md](basis.md) explain these flags."""
 
 

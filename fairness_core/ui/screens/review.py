@@ -1,6 +1,7 @@
 """The review that the Deciles and Distributions pages share."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from fairness_core.inference.group_results import GroupResult
 from fairness_core.reading.book import Book
@@ -11,13 +12,15 @@ from fairness_core.studies.review.study import STUDY
 from fairness_core.ui import controls, focus, page, state
 
 
-def current_review(book: Book) -> Review:
-    """Draw the sidebar, and run the review that it describes."""
-    by, settings = controls.group_by(book, ReviewOptions), controls.settings()
+def current_review(book: Book, row: DeltaGenerator) -> Review:
+    """Draw the sidebar, ask in `row` what to group by, and run the review."""
+    settings = controls.settings()
+    with row:
+        by = controls.group_by(book, ReviewOptions)
     across = len(book.coverages) > 1 and st.sidebar.toggle(
         "Correct tables across coverages",
         key="family",
-        help="The summary always is. A table is otherwise corrected within its own coverage.",
+        help="Otherwise each table allows for the groups of its own coverage only.",
         **controls.KEEP,
     )
     return page.result_of(STUDY, book, settings, ReviewOptions(by, "all" if across else "coverage"))

@@ -24,7 +24,7 @@ from fairness_core.studies.segments.sections import (
 from fairness_core.studies.segments.study import STUDY
 from fairness_core.ui import controls, focus, page, sections, show, state
 from fairness_core.ui.demo_book import opening_coverage
-from fairness_core.ui.screens import monitor
+from fairness_core.ui.screens import against_summary, monitor
 
 
 def coverage_choice(book: Book) -> str | None:
@@ -33,12 +33,11 @@ def coverage_choice(book: Book) -> str | None:
     if not parts:
         return None
     names = [whole, *parts]
-    with st.sidebar:
-        return focus.ask_coverage(names, opening_coverage(names), "one_coverage")
+    return focus.ask_coverage(names, opening_coverage(names), "one_coverage", width=220)
 
 
 def run(book: Book, settings: Settings, options: SegmentsOptions) -> Segments:
-    """What one tab needs. The report gets its result from `record`."""
+    """What one tab needs. A saved review gets its result from `record`."""
     return page.result_of(STUDY, book, settings, options, for_report=False)
 
 
@@ -54,7 +53,7 @@ def _run_with(book: Book, base: Segments, **more: Any) -> Segments:
 
 
 def record(book: Book, base: Segments) -> None:
-    """Give the report every part that the user has opened, under the present settings."""
+    """Give a saved review every part that the user has opened, under the present settings."""
     asked = _asked()
 
     def compute() -> Segments:
@@ -73,15 +72,15 @@ def _pick(label: str, names: list[str], key: str, first: str | None = None) -> s
     return st.selectbox(label, names, index, key=state.book_key(key), width=280, **controls.KEEP)
 
 
+def _without_small_print(section: Section) -> Section:
+    return replace(section, remarks=[x for x in section.remarks if x in section.remedies])
+
+
 def _draw(result: Segments, section: Section, answer_slot: Any) -> None:
     """Each view carries the whole study's warnings."""
     with answer_slot:
         sections.opening(section)
-        sections.cautions(
-            replace(
-                first := summary(result), remarks=[x for x in first.remarks if x in first.remedies]
-            )
-        )
+        sections.cautions(_without_small_print(summary(result)))
     sections.body(section)
 
 
@@ -90,7 +89,11 @@ def _method(section: Section) -> None:
 
 
 def _factors(book: Book, result: Segments) -> None:
-    sections.whole(summary(result))
+    first = summary(result)
+    sections.opening(_without_small_print(first))
+    against_summary.segments(result)
+    sections.body(first)
+    sections.cautions(Section("", remarks=[x for x in first.remarks if x not in first.remedies]))
     show.heading("One factor")
     by_name = {factor.name: factor for factor in result.ranking}
     key, chosen = f"segments_factor {result.coverage}", focus.group(result.coverage, "segment")

@@ -1,7 +1,6 @@
 """The parts of the Summary page: the audit's answer, its findings and its deciles."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 from html import escape
 
@@ -14,7 +13,8 @@ from fairness_core.exhibits import data_checks, group_words
 from fairness_core.exhibits.charts import actual_expected, theme
 from fairness_core.exhibits.charts.verdict_map import coverage_map, map_labels
 from fairness_core.exhibits.sections import Answer, Section
-from fairness_core.inference.group_results import GroupResult, JudgedPartition
+from fairness_core.inference.group_results import GroupResult
+from fairness_core.inference.partitions import OVERALL
 from fairness_core.reading.book import Book
 from fairness_core.settings import Settings
 from fairness_core.studies.audit import item_words, tables, words
@@ -22,12 +22,9 @@ from fairness_core.studies.audit.options import AuditOptions
 from fairness_core.studies.audit.results import Audit, Item
 from fairness_core.studies.audit.selection import Selection
 from fairness_core.studies.audit.study import STUDY
-from fairness_core.studies.review.options import ReviewOptions
-from fairness_core.studies.review.results import Review
-from fairness_core.studies.review.study import STUDY as REVIEW
 from fairness_core.ui import clicks, page, sections, show
 from fairness_core.ui.saved import answering
-from fairness_core.ui.screens import inside
+from fairness_core.ui.screens import inside, preview
 
 _NOT_FINAL = Answer(
     "neutral",
@@ -39,33 +36,14 @@ _MOST_OPEN = {"finding": 5, "lead": 2}
 _MARKS = {"overpays": "▼", "underpays": "▲"}
 
 
-def _decile_title(settings: Settings) -> str:
-    return "Decile (tenth of the book)" if settings.groups == 10 else "Price band"
-
-
-def _deciles(
-    result: Audit | Review, coverages: Sequence[JudgedPartition], *, is_final: bool
-) -> go.Figure:
-    x_title = f"{_decile_title(result.settings)}, from cheapest to dearest"
-    if len(coverages) > 1:
-        return coverage_map(coverages, x_title=x_title)
-    unit = group_words.exposure_unit(result.provenance)
+def _deciles(audit: Audit) -> go.Figure:
+    x_title = preview.axis_title(audit.settings)
+    if len(audit.coverages) > 1:
+        return coverage_map(audit.coverages, x_title=x_title)
+    unit = group_words.exposure_unit(audit.provenance)
     return actual_expected.claims_against_premium(
-        coverages[0].groups, x_title=x_title, unit=unit, with_verdicts=is_final
+        audit.coverages[0].groups, x_title=x_title, unit=unit
     )
-
-
-def _without_verdicts(coverage: JudgedPartition) -> JudgedPartition:
-    *groups, overall = (replace(row, verdict="no_evidence") for row in coverage.rows)
-    return replace(coverage, overall=overall, groups=tuple(groups))
-
-
-def _preview(review: Review) -> None:
-    figure = _deciles(review, [*map(_without_verdicts, review.coverages)], is_final=False)
-    if len(review.coverages) > 1:
-        figure.update_layout(showlegend=False).update_traces(hoverinfo="skip")
-    show.caption("Claims per 100 of premium" if review.coverages[1:] else "Claims against premium")
-    show.chart(figure, "Claims against premium, before any verdict")
 
 
 def current_audit(
@@ -80,15 +58,15 @@ def current_audit(
     )
 
     @cache  # work that has to queue starts again, and a chart can be drawn only once
-    def preview() -> None:
+    def show_deciles() -> None:
         with answer_slot:
             show.answer(_NOT_FINAL)
-        review = REVIEW.run(book, settings, ReviewOptions())
+        figure = preview.deciles(book, settings)
         with chart_slot:
-            _preview(review)
+            preview.draw(figure)
 
     def compute() -> Audit:
-        preview()
+        show_deciles()
         return STUDY.run(book, settings, options)
 
     with progress_slot:
@@ -103,11 +81,19 @@ def opening(audit: Audit) -> None:
     assert first.answer
     show.answer(first.answer)
     sections.cautions(Section("", warnings=first.warnings, remedies=first.remedies))
-    unused = data_checks.left_out_sentence(audit.provenance.checks)
-    show.note(*audit.basis, unused or "No claim had to be left out.")
-    if count := len(data_checks.warning_messages(audit.provenance)):
-        label = f"Read {wording.counted(count, 'warning')} about the data before you act"
-        st.page_link("pages/data_checks.py", label=label, icon=":material/warning:")
+    # Claims that were left out are stated under the page's title.
+    is_whole = not data_checks.left_out_sentence(audit.provenance.checks)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show.note(*audit.basis, "No claim had to be left out." * is_whole)
+        if count := len(data_checks.warning_messages(audit.provenance)):
+            label = f"Read {wording.counted(count, 'warning')} on the data"
+            st.page_link("pages/data_checks.py", label=label, icon=":material/warning:")
+
+
+def _amount(item: Item) -> str:
+    """A lead's is too uncertain to stand out."""
+    money = escape(wording.money(abs(item.gap)))
+    return "" if item.is_lead else f'<span class="amount">{money}</span>'
 
 
 def _card(place: int, item: Item, audit: Audit) -> None:
@@ -118,7 +104,8 @@ def _card(place: int, item: Item, audit: Audit) -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.html(
             f'<div class="item"><span class="mark" style="color: {colour}" aria-hidden="true">'
-            f'{mark}</span><div><p class="who">{place}. {escape(item_words.title(item, audit))}</p>'
+            f'{mark}</span><div><p class="who"><span>{place}. '
+            f"{escape(item_words.title(item, audit))}</span> {_amount(item)}</p>"
             f"<p>{escape(item_words.figures(item, audit))} {escape(why)}</p>"
             f"<p><b>What to do:</b> {escape(item_words.advice(item))}</p>"
             f"{answering.line(keys)}</div></div>"
@@ -213,6 +200,35 @@ def _ask_which(audit: Audit, selections: Sequence[Selection]) -> None:
     )
 
 
+def _how_the_map_fits(audit: Audit) -> list[str]:
+    """Where the deciles seem to say something other than the findings."""
+    flagged = {(x.name, row.label) for x in audit.coverages for row in x.rows if row.is_finding}
+    runs = [[(x.coverage, label) for label in x.selection.deciles] for x in audit.findings]
+    wholes = {(x.coverage, OVERALL) for x in audit.findings if x.kind == "book"}
+    is_map = len(audit.coverages) > 1
+    unlisted = {x for x in flagged.difference(wholes, *runs) if is_map or x[1] != OVERALL}
+    is_spread = any(x.kind in ("segment", "hidden") for x in audit.findings)
+    relative = [x.name for x in audit.coverages if x.is_relative and round(x.loss_ratio, 2) != 1]
+    said = {
+        "“Whole book” is the loss ratio, which is not judged; the deciles are set against it.": (
+            is_map and audit.settings.rebalance
+        ),
+        f"In {wording.listed(relative)}, the deciles are set against “Whole book”.": (
+            is_map and relative and not audit.settings.rebalance
+        ),
+        "A gap along a rating factor is spread over the deciles, so it may not show here.": (
+            is_spread
+        ),
+        "Deciles can be a finding together where none is alone.": any(
+            run and flagged.isdisjoint(run) for run in runs
+        ),
+        "A marked group that is not listed above follows from one that is.": (
+            unlisted and audit.findings
+        ),
+    }
+    return [sentence for sentence, applies in said.items() if applies]
+
+
 def deciles(audit: Audit) -> None:
     is_map, targets = len(audit.coverages) > 1, _targets(audit)
     title = "Claims per 100 of premium" if is_map else "Claims against premium"
@@ -222,17 +238,13 @@ def deciles(audit: Audit) -> None:
         else "In a fair group, the premium lies within the range of chance. Click a bar to look "
         "inside."
     )
-    is_hidden = audit.findings and all(x.kind in ("segment", "hidden") for x in audit.findings)
     show.heading(f"{title}, by price")
     with st.container(horizontal=True, vertical_alignment="center"):
-        show.note(
-            reading,
-            "The groups above are spread over these, so their gaps can cancel out here."
-            * bool(is_hidden),
-        )
+        show.note(reading)
         _ask_which(audit, [each.selection for each in targets])
-    figure = _deciles(audit, audit.coverages, is_final=True)
+    figure = _deciles(audit)
     clicks.chart(figure, title, targets, inside.ask_for)
+    show.note(*_how_the_map_fits(audit))
 
 
 def limits(audit: Audit) -> None:
