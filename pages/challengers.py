@@ -47,6 +47,7 @@ with models_tab:
         st.stop()
     sections.charts(section.charts)
     inside = model_section(fit, fit.model(challengers.offer_next_steps(book, fit)))
-    details = [replace(inside, title="Inside the model"), *section.details]
+    shared = [each for each in section.details if each.answer is None]  # not each model's own
+    details = [replace(inside, title="Inside the model"), *shared]
     sections.body(replace(section, charts=(), details=details), "Scores")
     show.method(words.METHOD)

@@ -28,17 +28,23 @@ def _written(value: float) -> str:
     return f"{value:z,.12g}"
 
 
-def _round_edges(known: np.ndarray, most: int) -> np.ndarray:
+def _round_edges(known: np.ndarray, most: int, least_step: float) -> np.ndarray:
     """Multiples of 1, 2 or 5 times a power of ten, so that no edge is one policy's own value."""
     low, high = np.quantile(known, _TAILS)
     if low == high:
         low, high = known.min(), known.max()
     unit = 10.0 ** math.floor(math.log10((high - low) / most))
     step = unit * next((each for each in (1, 2, 5) if each * unit * most >= high - low), 10)
-    step = max(step, 1.0) if (known == known.round()).all() else step
+    step = max(step, least_step)
     first = math.floor(low / step) + 1
     multiples = np.arange(first, max(first, math.floor(high / step)) + 1)
     return np.unique([float(f"{each * step:.12g}") for each in multiples])
+
+
+def _span(low: float, below: float, *, is_whole: bool) -> str:
+    if is_whole:
+        return " to ".join(dict.fromkeys(map(_written, (low, below - 1))))
+    return f"{_written(low)} to under {_written(below)}"
 
 
 def _ranges(values: np.ndarray, most: int) -> tuple[list[str], np.ndarray]:
@@ -48,10 +54,11 @@ def _ranges(values: np.ndarray, most: int) -> tuple[list[str], np.ndarray]:
     if len(distinct) <= most:
         labels, codes = list(map(_written, distinct)), np.searchsorted(distinct, values)
     else:
-        edges = _round_edges(values[~missing], most)
-        ends, codes = list(map(_written, edges)), np.searchsorted(edges, values, side="right")
-        inner = (f"{low} to under {high}" for low, high in pairwise(ends))
-        labels = [f"under {ends[0]}", *inner, f"{ends[-1]} and over"]
+        is_whole = bool((distinct == distinct.round()).all())
+        edges = _round_edges(values[~missing], most, float(is_whole))
+        inner = (_span(*ends, is_whole=is_whole) for ends in pairwise(edges))
+        labels = [f"under {_written(edges[0])}", *inner, f"{_written(edges[-1])} and over"]
+        codes = np.searchsorted(edges, values, side="right")
     return [*labels, MISSING], np.where(missing, len(labels), codes)
 
 

@@ -19,6 +19,7 @@ def test_a_book_without_premiums_is_fitted_and_then_reviewed():
     assert factors.value == ["zone", "age", "noise"]
     models.set_value(["glm", "constant"])
     assert "The best model of y is glm" in page_text(press(app, "Fit the models"))
+    assert {"Training and test", "Factors", "Correlations"} <= {tab.label for tab in app.tabs}
     press(app, "Review glm")
     assert app.session_state["book"].roles.prediction == ("fit_glm",)
     assert "premiums added" in page_text(app) and app.title[0].value == "Summary"

@@ -13,7 +13,6 @@ from fairness_core.exhibits.tables import TEXT, Exhibit, exhibit
 from fairness_core.models.challengers.two_part import MIXED
 from fairness_core.studies.fit.results import Fit
 
-CORRELATIONS = "Correlations between the factors"
 _CLOSE = 0.7
 _MOST_LABELLED = 14
 _HEIGHT = 300
@@ -25,8 +24,10 @@ _MEASURES = (
 
 
 def _level_ticks(figure: go.Figure, labels: list[str]) -> go.Figure:
+    """Left to itself, plotly slants labels the other way and drops the last."""
     short = [label.replace(" to under ", " to <") for label in labels]
-    return figure.update_xaxes(theme.label_ticks(short), tickfont_size=12)
+    angle = -45 if len(short) * max(map(len, short)) > 45 else 0
+    return figure.update_xaxes(theme.label_ticks(short), tickfont_size=12, tickangle=angle)
 
 
 def distribution_chart(table: pd.DataFrame) -> go.Figure:
@@ -81,27 +82,35 @@ def _closest_sentence(pairs: pd.DataFrame) -> str:
     )
 
 
-def factors_section(fit: Fit) -> Section:
-    spreads, pairs = fit.factors["distributions"], fit.factors["correlations"]
-    pairs = pairs.iloc[np.argsort(-pairs["correlation"].abs().round(9).to_numpy(), kind="stable")]
+def _distributions(spreads: pd.DataFrame) -> Section:
     kinds = {"Factor": TEXT, "Level": TEXT, "Rows": "count", "Share of exposure": "percent"}
-    names = {"Factor": TEXT, "With": TEXT, "Measure": TEXT, "Correlation": "statistic"}
-    drawn = [
-        chart(f"Distribution of {name}", distribution_chart, part)
-        for name, part in spreads.groupby("factor", sort=False)
-    ]
-    if len(pairs) > 1:
-        drawn.insert(0, chart(CORRELATIONS, correlation_chart, pairs.sort_index()))
     return Section(
         "Factors",
-        remarks=[_closest_sentence(pairs)] if len(pairs) else [],
-        charts=drawn,
-        tables=[
-            exhibit(CORRELATIONS, names, pairs.to_numpy(), _MEASURES),
-            exhibit("Distributions of the factors", kinds, spreads.to_numpy()),
+        charts=[
+            chart(f"Distribution of {name}", distribution_chart, part)
+            for name, part in spreads.groupby("factor", sort=False)
         ],
+        tables=[exhibit("Distributions of the factors", kinds, spreads.to_numpy())],
         in_appendix=True,
     )
+
+
+def _correlations(pairs: pd.DataFrame) -> Section:
+    ranked = pairs.iloc[np.argsort(-pairs["correlation"].abs().round(9).to_numpy(), kind="stable")]
+    kinds = {"Factor": TEXT, "With": TEXT, "Measure": TEXT, "Correlation": "statistic"}
+    return Section(
+        "Correlations",
+        remarks=[_closest_sentence(ranked)],
+        charts=[chart("Correlations between the factors", correlation_chart, pairs)]
+        * (len(pairs) > 1),
+        tables=[exhibit("Pairs of factors, closest first", kinds, ranked.to_numpy(), _MEASURES)],
+        in_appendix=True,
+    )
+
+
+def factor_sections(fit: Fit) -> list[Section]:
+    spreads, pairs = fit.factors["distributions"], fit.factors["correlations"]
+    return [_distributions(spreads), *([_correlations(pairs)] if len(pairs) else [])]
 
 
 def _class_words(name: str) -> str:

@@ -8,7 +8,7 @@ from fairness_core import wording
 from fairness_core.exhibits.sections import Answer, Chart, Section, chart
 from fairness_core.studies.compare.words import large_claims_warning
 from fairness_core.studies.fit import charts, words
-from fairness_core.studies.fit.factor_sections import classes_charts, factors_section
+from fairness_core.studies.fit.factor_sections import classes_charts, factor_sections
 from fairness_core.studies.fit.model_words import TITLES, model_exhibits, model_sentences
 from fairness_core.studies.fit.results import Challenger, Fit
 from fairness_core.studies.fit.stage_sections import stages_section
@@ -65,7 +65,7 @@ def summary(fit: Fit) -> Section:
             *[Section("Tariff", tables=[tariff])] * (not asked),
             Section("By split", tables=[words.splits_exhibit(fit)]),
             *([stages_section(fit)] if fit.stages else []),
-            factors_section(fit),
+            *factor_sections(fit),
         ],
     )
 

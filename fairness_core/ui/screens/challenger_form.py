@@ -84,8 +84,8 @@ def _ask_more(book: Book, factors: Sequence[str], models: Sequence[str]) -> dict
         )
     with st.container(horizontal=True):
         for name in ("power", "depth", "rank"):
-            chosen[name] = _ask(book, name, placeholder="Automatic", width=170)
-        chosen["gate"] = _ask(book, "gate", format_func=str.capitalize, width=170)
+            chosen[name] = _ask(book, name, placeholder="Automatic", width=164)
+        chosen["gate"] = _ask(book, "gate", format_func=str.capitalize, width=164)
         decay = _ask(
             book,
             "weight_decay",
@@ -93,7 +93,7 @@ def _ask_more(book: Book, factors: Sequence[str], models: Sequence[str]) -> dict
             format_func=lambda each: "Automatic" if each == AUTO else f"{each:g}",
             placeholder="None",
             disabled="glm" not in models,
-            width=170,
+            width=164,
         )
         chosen["weight_decay"] = decay if "glm" in models else None
     example = "Such as: area = Urban; age = 25"
