@@ -67,8 +67,9 @@ def simulate(case: Case, seed: int) -> list[bool]:
 
 def print_table(books: int) -> None:
     source_book("Belgian")
-    print_header("Book", "Rows", "An alternative is claimed", "It is to drop the city")
+    print_header("Book", "Rows", "Books", "An alternative is claimed", "It is to drop the city")
     for case in CASES:
-        found = np.array(parallel_map(partial(simulate, case), range(books), step="Simulating"))
-        shares = (share_with_error(share, books) for share in found.mean(axis=0))
-        print_row(case.name, f"{case.rows:,}", *shares)
+        runs = books if case.city_cost == CITY_PRICE else max(books // 5, 1)
+        found = np.array(parallel_map(partial(simulate, case), range(runs), step="Simulating"))
+        shares = (share_with_error(share, runs) for share in found.mean(axis=0))
+        print_row(case.name, f"{case.rows:,}", runs, *shares)

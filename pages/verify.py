@@ -6,9 +6,10 @@ from fairness_core.ui.screens import bundles, documents
 
 page.begin("Open a bundle")
 st.title("Open a bundle", anchor=False)
+about = st.empty()
 bundle = bundles.current_bundle()
 if bundle is None:
-    st.markdown(
+    about.markdown(
         "An evidence bundle is the zip that the Report page makes. With the bundle alone, you can "
         "read its results. With the data too, you can verify them and go on with the review, or "
         "repeat it on a later file. Nothing in a bundle is ever run."

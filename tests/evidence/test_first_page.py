@@ -6,6 +6,7 @@ import pytest
 
 import fairness_core
 from fairness_core import InputError
+from fairness_core.evidence.report import Report
 from tests.evidence.bundles import FLAGS, ROLES, faulty_book
 from tests.support import fair_book, fairness
 
@@ -31,6 +32,14 @@ def test_the_first_page_holds_the_audit_and_its_limits(audited):
     assert said["Basis"].startswith("Risk premiums") and "What was not tested" in said
     assert "adverse impact ratio" in said["Thresholds crossed"]
     assert "deciles only" not in " ".join(said.values())
+
+
+def test_it_has_the_thresholds_and_band_gaps_of_groups_that_the_audit_did_not_test(audited):
+    plain = fairness_core.report(faulty_book(), **QUICK, audit=True)
+    own = [each for each in audited.entries if each.study.name == "protected"]
+    said = first_page(Report([*plain.entries, *own], plain.options, plain.details))
+    assert "adverse impact ratio" in said["Thresholds crossed"]
+    assert "the group “east” overpays" in said["Protected groups within price bands"]
 
 
 def test_a_bundle_with_the_audit_and_a_currency_verifies(audited):

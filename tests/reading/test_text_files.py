@@ -78,8 +78,9 @@ def test_labels_stay_as_written(tmp_path):
 
 def test_labels_that_differ_in_case_or_spacing_merge_and_the_user_is_told(tmp_path):
     zones = ["North East", "north  east ", "North East", "NORTHEAST", "South"]
+    zones.insert(0, "".join(chr(ord(letter) + 0xFEE0) for letter in "NorthEast"))  # full width
     book = read(saved(tmp_path, "y,p,zone\n" + "".join(f"1,1,{zone}\n" for zone in zones)))
-    assert labels(book, "zone") == ["North East"] * 4 + ["South"]
+    assert labels(book, "zone") == ["North East"] * 5 + ["South"]
     assert "labels_merged" in codes(book)
 
 

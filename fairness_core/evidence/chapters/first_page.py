@@ -1,6 +1,7 @@
 """What the report's first page says of the audit. It must make sense with no other page."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 from fairness_core import wording
 from fairness_core.evidence.chapters import answers
@@ -10,6 +11,11 @@ from fairness_core.evidence.responses import Response
 from fairness_core.exhibits.data_checks import left_out_sentence
 from fairness_core.studies.audit import item_words, words
 from fairness_core.studies.audit.results import Audit, Item
+from fairness_core.studies.protected.band_gaps import band_gaps, band_sentences
+from fairness_core.studies.protected.headline import threshold_sentences
+from fairness_core.studies.protected.results import Protected
+
+Found = TypeVar("Found")
 
 _MOST_FINDINGS, _MOST_LEADS = 5, 2
 
@@ -57,10 +63,22 @@ def basis(audit: Audit) -> Part:
     return part("Basis", [" ".join([stated, *rest, totals, unused])])
 
 
+def _shown(entries: Sequence[Entry], kind: type[Found]) -> list[Found]:
+    return [x.result for x in entries if not x.is_withheld and isinstance(x.result, kind)]
+
+
 def crossings(entries: Sequence[Entry]) -> list[str]:
     """The thresholds that protected groups' prices cross, in the audit or in their own study."""
     said = []
-    for entry in (each for each in entries if not each.is_withheld):
-        if isinstance(audit := entry.result, Audit):
-            said += [words.crossing_sentence(each, audit) for each in audit.thresholds_crossed]
+    for audit in _shown(entries, Audit):
+        said += [words.crossing_sentence(each, audit) for each in audit.thresholds_crossed]
+        tested = audit.options.protected_columns, audit.coverages[-1].name
+        for own in _shown(entries, Protected):
+            if not said or (own.options.subjects, own.coverage) != tested:
+                said += threshold_sentences(own)
     return said
+
+
+def gaps_within_bands(entries: Sequence[Entry]) -> list[Part]:
+    said = [x for own in _shown(entries, Protected) for x in band_sentences(band_gaps(own))]
+    return [part("Protected groups within price bands", [" ".join(said)])] if said else []

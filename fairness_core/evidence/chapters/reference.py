@@ -21,14 +21,15 @@ _LIMITS = (
     "Fair here means that a group's premiums match its claims. That is one meaning among several, "
     "and it says nothing of whether a rating factor is lawful. This report is not a statement of "
     "compliance with any law, regulation or standard of practice.",
-    "Claims are taken as given, without development, trend or inflation. Premiums that carry "
-    "expenses or profit look like overpayment unless they are rebalanced. A model that was fitted "
-    "on these same policies looks fairer than it will be on new ones.",
-    "Policies are taken to be independent, so a storm that strikes many at once makes the "
-    "intervals too narrow. Where a few very large claims make much of the cost, false findings can "
-    "be more frequent than the confidence level says.",
-    "Each study holds its error rate on its own. The report does not correct across studies, and "
-    "it cannot know which files, filters or settings were tried before these.",
+    "Claims are taken as given. Development, trend, expenses and profit are allowed for only as "
+    "the basis states, and its figures are taken as true. A model that was fitted on these same "
+    "policies looks fairer than it will be on new ones.",
+    "Policies are taken to be independent, apart from events that the basis names. Any other "
+    "storm that strikes many at once makes the intervals too narrow. Where a few very large claims "
+    "make much of the cost, false findings can be more frequent than the confidence level says.",
+    "Each study holds its error rate on its own, and the audit's tests share one. The report does "
+    "not correct across studies, and it cannot know which files, filters or settings were tried "
+    "before these.",
 )
 _GLOSSARY = {
     "A/E": "Actual to expected: claims divided by premium. A fair group is near 1.",

@@ -157,7 +157,7 @@ def chapter(
     audit = None if audit and audit.is_withheld else audit
     parts = _with_audit(audit, entries, responses) if audit else []
     parts += _without_audit(review, entries) if review and not audit else []
-    parts += _thresholds(entries, audit)
+    parts += [*_thresholds(entries, audit), *first_page.gaps_within_bands(entries)]
     further = [x for x in (deciding(entries) if audit else entries) if x is not (audit or review)]
     if audit:
         said = [*audit.result.not_tested, *_unjudged(further, entries, min_size)]

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from fairness_core.earlier.versions import Change
 from fairness_core.reading.cells import numerals
 from fairness_core.reading.cells.numerals import COMMA, POINT, number_sql
 from fairness_core.reading.cells.scanning import label_counts
@@ -14,6 +15,8 @@ from fairness_core.reading.database import Database, text
 
 # A column with more values than this holds ids or amounts, not segments.
 _MOST_LABELS = 10_000
+# As East Asian keyboards type Latin letters. NFKC would also take m² for m2.
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SAMPLE = 200
 _WIDE = 30  # text columns
 
@@ -39,7 +42,9 @@ def code_sql(cell: str) -> str:
 
 
 def folded(words: str) -> str:
-    """Without case and spacing, but for a space that keeps two numbers apart."""
+    """Without case, width and spacing, but for a space that keeps two numbers apart."""
+    if not words.isascii() and Change.TABLES_AS_MEANT.applies:
+        words = words.translate(_FULL_WIDTH)
     spaced = " ".join(unicodedata.normalize("NFC", words).casefold().split())
     return re.sub(r"(?<!\d) | (?!\d)", "", spaced)
 

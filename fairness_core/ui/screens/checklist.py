@@ -151,7 +151,7 @@ _ASKS: dict[str, Callable[[Book, Settings], Request | None]] = {
 def ask(book: Book, settings: Settings) -> dict[str, Request]:
     """What the user has ticked, by study."""
     offered = [name for name in _ASKS if book.roles.prediction or name in _WITHOUT_PREMIUMS]
-    with st.container(horizontal=True, gap="medium"):
+    with st.container(horizontal=True):
         ticked = [
             name
             for name in offered

@@ -15,7 +15,7 @@ from fairness_core.studies.protected.options import ProtectedOptions
 from fairness_core.studies.protected.results import Protected
 from fairness_core.studies.protected.search import premiums
 from fairness_core.studies.protected.study import STUDY
-from fairness_core.ui import controls, page, show, state
+from fairness_core.ui import controls, focus, page, show, state
 
 _FITTED = "protected fitted"
 _ABOUT_SEARCH = (
@@ -54,7 +54,7 @@ def ask_options(book: Book, settings: Settings) -> ProtectedOptions:
             ask("expected_cost", among=costs, placeholder="None")
         if len(coverages) > 1:
             with cells[4]:
-                ask("coverage", among=coverages, default=coverages[-1])
+                chosen["coverage"] = focus.ask_coverage(coverages, coverages[-1], "coverage")
         wide, narrow = st.columns([3, 1], vertical_alignment="bottom")
         with wide:
             ask("factor", among=columns, default=suggested_factors(book), placeholder="None")
