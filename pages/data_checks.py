@@ -12,7 +12,7 @@ with page.working():
 checks = provenance.checks
 
 show.answer(words.answer(provenance))
-for message in words.warning_messages(provenance):
+for message in words.warnings_by_kind(provenance):
     show.warning(message)
 
 show.heading("What became of each row")

@@ -17,7 +17,10 @@ def totals_exhibit(book: Book) -> Exhibit:
         sizes = insured.rows_used, insured.total("exposure")
         ratio = claims / premium if premium > 0 else math.nan
         cells.append((coverage.name, *sizes, claims, premium, ratio))
-    return exhibit("Control totals", kinds, cells, "Check these against your own records.")
+    note = "Check these against your own records."
+    if any(each.covered != "true" for each in book.coverages):
+        note += " Rows and exposure count only those with the cover. Claims count every row's."
+    return exhibit("Control totals", kinds, cells, note)
 
 
 def merged_labels_exhibit(book: Book) -> Exhibit:

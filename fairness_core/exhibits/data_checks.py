@@ -28,6 +28,14 @@ def warning_messages(provenance: Provenance) -> list[str]:
     return [each.text for each in (*provenance.file_warnings, *provenance.checks.warnings)]
 
 
+def warnings_by_kind(provenance: Provenance) -> list[str]:
+    """For a page: warnings that differ only in their coverage or column share a box."""
+    kinds: dict[str, list[str]] = {}
+    for each in (*provenance.file_warnings, *provenance.checks.warnings):
+        kinds.setdefault(each.code, []).append(each.text)
+    return [" ".join(texts) for texts in kinds.values()]
+
+
 def unmatched_sentence(checks: DataChecks) -> str:
     lost = [each for each in checks.claims_file if each.reason in _LOST]
     other = [each for each in checks.claims_file if each.reason == "other_coverage"]
@@ -87,6 +95,7 @@ def answer(provenance: Provenance) -> Answer:
         premium = wording.money(sum(each.premium or 0 for each in checks.excluded))
         details.append(f"What is left out holds {claims} of claims and {premium} of premium.")
     details.append(unmatched := unmatched_sentence(checks))
+    sentence += " Some claims are left out." * bool(unmatched)
     if warnings := warning_messages(provenance):
         details.append(f"Please read {wording.counted(len(warnings), 'warning')} below.")
     faults = warnings or unmatched or provenance.rows_excluded.keys() - {"filtered_out", "netted"}

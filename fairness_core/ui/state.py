@@ -9,6 +9,7 @@ import streamlit as st
 from fairness_core.evidence.options import Details, ReportOptions
 from fairness_core.options import Options
 from fairness_core.reading.book import Book
+from fairness_core.reading.personal import PERSONAL_OPTIONS
 from fairness_core.settings import Settings
 from fairness_core.strict_json import plain
 from fairness_core.studies.catalogue import OUTLINES
@@ -43,6 +44,9 @@ def load_book(book: Book, *, synthetic: bool = False) -> None:
     if carried:
         keep_work(carried)
     st.session_state["opening choices"] = work().choices
+    # Or a reopened review's ZIP codes would be a factor until Protected groups was visited.
+    if personal := [*filter(None, map(work().choices.get("protected", {}).get, PERSONAL_OPTIONS))]:
+        book.keep_private(filter(book.table.find, personal))
 
 
 def load_review(book: Book, opened: Work) -> None:

@@ -1,5 +1,7 @@
 """Work that lasts: through a reload, and through a restart of the server."""
 
+import re
+
 from tests.browser.driver import Dashboard, serving
 from tests.workspace.reviews import mispriced_frame
 
@@ -40,7 +42,7 @@ def test_a_review_survives_a_reload_and_a_restart(browser, profile, tmp_path):
     with serving("--workspace", workspace) as address:
         user = Dashboard(browser, address, profile=profile)
         user.sees("Motor 2024 Mispriced")
-        user.click("folder_open Open")
+        user.click(re.compile("Open$"))
         user.sees("As computed on")
         assert figures(user) == before
         user.click("Compute again")

@@ -158,7 +158,8 @@ def test_the_page_infers_race_and_no_page_offers_the_names_as_factors():
     app = page_app("protected", book)
     for label, column in {"Surname": "LastName", "ZIP code": "where"}.items():
         next(box for box in app.selectbox if box.label == label).select(column)
-    app.session_state["protected_tab"] = "Undiluted gaps"
+    app.run().session_state["protected_tab"] = "Undiluted gaps"
     assert not app.run().exception
     assert "inferred by BISG" in page_text(app) and "The truth lies between" in page_text(app)
     assert "where" not in [column.name for column in book.factors]
+    assert app.session_state["results"]["protected"].options.attribute == ()

@@ -12,7 +12,7 @@ from fairness_core.evidence.chapters import answers
 from fairness_core.evidence.report import Report
 from fairness_core.evidence.responses import Response
 from fairness_core.ui.upload.files import Upload
-from fairness_core.workspace.contents import open_review
+from fairness_core.workspace.contents import Work, open_review, save_review
 from fairness_core.workspace.from_bundle import review_of
 from fairness_core.workspace.store import Workspace
 from tests.support import page_app, page_text
@@ -129,3 +129,10 @@ def test_answers_are_filed_change_no_verdict_and_come_back_with_the_data(tmp_pat
     app.switch_page("pages/verify.py").run().switch_page("pages/summary.py").run()
     assert app.session_state["results"]["audit"].to_dict() == audit.to_dict()
     assert "A &lt;known&gt; discount." in page_text(app)
+
+
+def test_zip_codes_stay_out_of_a_reopened_review(root, tmp_path):
+    choices = {"protected": {"zip": "zone"}}
+    save_review(Workspace(root), "Auto", mispriced_book(tmp_path), Work(choices))
+    book = press(page_app("start"), "Open").session_state["book"]
+    assert [each.name for each in book.factors] == ["year"]

@@ -1,5 +1,7 @@
 """The sections on undiluted gaps, margins, levels and the search for alternatives."""
 
+from functools import partial
+
 from fairness_core.exhibits import group_words
 from fairness_core.exhibits.sections import Chart, Section, chart
 from fairness_core.inference.disparities import Figure
@@ -11,16 +13,25 @@ from fairness_core.studies.protected.search import words as search_words
 from fairness_core.studies.protected.search.chart import frontier_chart
 
 _MOST_CHARTS, _MOST_LEVELS = 2, 30
+_LEAST_SEPARATION = 0.1  # under it, an undiluted interval is so wide that it flattens the others
 
 
 def _undiluted_chart(result: Protected, measure: str, title: str, x_title: str) -> Chart:
-    shown = result.undiluted
+    faint = {each.label for each in result.groups if each.separation < _LEAST_SEPARATION}
+    shown = [each for each in result.undiluted if each.label not in faint]
+    shown = shown if len(shown) > 1 else [*result.undiluted]
+    note = "Groups that the probabilities barely pick out are in the table only."
     series = {
         "Weighted": [chance_words.figure_of(each.weighted, measure) for each in shown],
         "Undiluted": [chance_words.figure_of(each, measure) for each in shown],
     }
     labels = [words.name(result, each.label) for each in shown]
-    return chart(title, charts.dot_chart, labels, series, x_title, neutral=1.0, tick_format=".2f")
+    note *= len(shown) < len(result.undiluted)
+    return Chart(
+        title,
+        partial(charts.dot_chart, labels, series, x_title, neutral=1.0, tick_format=".2f"),
+        note,
+    )
 
 
 def undiluted(result: Protected) -> Section:
@@ -50,7 +61,7 @@ def _steps_chart(result: Protected, gap: MarginGap) -> Chart:
         charts.dot_chart,
         [margin_words.step_name(step.control) for step in gap.steps],
         {"Gap": [step.gap for step in gap.steps]},
-        f"Premium per {unit}: difference from {words.name(result, result.reference)}",
+        f"Premium gap per {unit}",
     )
 
 
@@ -60,7 +71,7 @@ def _margin_chart(title: str, margins: dict[str, Figure], overall: float) -> Cha
         charts.dot_chart,
         [*margins],
         {"Margin": [*margins.values()]},
-        "Share of the premium; the line is the book's",
+        "Share of premium (line: the book)",
         neutral=overall,
         tick_format=".1~%",
     )

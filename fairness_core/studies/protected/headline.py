@@ -14,7 +14,7 @@ from fairness_core.studies.protected.results import Protected
 from fairness_core.studies.protected.search.words import found_sentence
 from fairness_core.studies.protected.words import more_or_less, opening, quoted
 
-_MOST_NAMED = 3
+_MOST_NAMED = 2
 
 
 def _undiluted(result: Protected, label: str, what: str) -> Figure:
@@ -33,11 +33,12 @@ def threshold_sentences(result: Protected) -> list[str]:
         if each.price.below_impact_threshold
     )
     if low:
-        named = wording.listed([f"{value:.3f} for {who}" for value, who in low], _MOST_NAMED)
-        said.append(
-            f"The adverse impact ratio is {named}, under the threshold of "
-            f"{options.impact_threshold:g}."
+        least, under = (
+            "{:.3f} for {}".format(*low[0]),
+            f"under the threshold of {options.impact_threshold:g}",
         )
+        several = f"{under} for {len(low)} groups, down to {least}"
+        said.append(f"The adverse impact ratio is {several if low[1:] else f'{least}, {under}'}.")
     wide = [
         quoted(result, each.label) + " (undiluted only)" * (not each.price.beyond_gap_threshold)
         for each in words.by_price_gap(result)
@@ -47,7 +48,7 @@ def threshold_sentences(result: Protected) -> list[str]:
     if wide:
         said.append(
             f"The premium gap reaches the {wording.level(options.gap_threshold)} threshold for "
-            f"{wording.listed(wide, _MOST_NAMED)}."
+            f"{wording.listed(wide) if len(wide) <= _MOST_NAMED else f'{len(wide)} groups'}."
         )
     return said
 
@@ -121,6 +122,8 @@ def headline(result: Protected) -> Answer:
         tone: Tone = mispricing.tone
         findings = [words.mispricing_sentence(result, x) for x in words.mispriced_groups(result)]
         detail = findings[:_MOST_NAMED] or [mispricing.sentence, words.power_sentence(result)]
+        if (more := len(findings) - _MOST_NAMED) > 0:
+            detail.append(f"Mispricing lists {wording.counted(more, 'more group')}.")
         detail += [*bands, margin]
     else:
         tone, lead, detail = "finding" if result.has_finding else "neutral", [margin, *lead], []

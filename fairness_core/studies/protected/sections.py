@@ -15,7 +15,7 @@ from fairness_core.studies.protected import proxy_words as proxies
 from fairness_core.studies.protected.headline import headline
 from fairness_core.studies.protected.results import Protected
 
-_MOST_DRIVER_CHARTS = 3
+_MOST_DRIVER_CHARTS, _MOST_SPREADS = 3, 4
 
 
 def _gap_charts(result: Protected, what: str, gaps: list[Figure]) -> list[Chart]:
@@ -25,9 +25,9 @@ def _gap_charts(result: Protected, what: str, gaps: list[Figure]) -> list[Chart]
         charts.dot_chart,
         [words.name(result, each.label) for each in result.comparisons],
         {what: gaps},
-        f"{what} per {unit}: difference from {words.name(result, result.reference)}",
+        f"Difference per {unit}",
     )
-    return [Chart(f"{what} against the reference group", draw)] * (len(gaps) > 1)
+    return [Chart(f"{what} against {words.name(result, result.reference)}", draw)] * (len(gaps) > 1)
 
 
 def _spread_chart(result: Protected) -> Chart:
@@ -35,15 +35,18 @@ def _spread_chart(result: Protected) -> Chart:
     exposure = [
         dict(zip(x.members, (row.exposure for row in x.groups), strict=True)) for x in bands
     ]
+    largest = sorted(result.groups, key=lambda group: -group.exposure)[:_MOST_SPREADS]
     series = {
         words.name(result, group.label): [
             Figure(each.get(group.label, math.nan) / group.exposure) for each in exposure
         ]
         for group in result.groups
+        if group in largest
     }
     titles = "Price band, from the lowest rates", "Share of the group's exposure"
     labels = [band.band for band in bands]
-    return chart("Where each group's prices lie", charts.bars_chart, labels, series, titles, ".0%")
+    whose = "each group's" if len(largest) == len(result.groups) else "the largest groups'"
+    return chart(f"Where {whose} prices lie", charts.bars_chart, labels, series, titles, ".0%")
 
 
 def _price(result: Protected) -> Section:

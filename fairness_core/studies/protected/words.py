@@ -104,21 +104,6 @@ def price_sentence(result: Protected, each: GroupComparison) -> str:
     return f"{who} pays {more_or_less(price.ratio.value)} than {other}: {gap}."
 
 
-def _threshold_sentence(result: Protected) -> str:
-    options, sentences = result.options, []
-    wide = [name(result, c.label) for c in result.comparisons if c.price.beyond_gap_threshold]
-    low = [name(result, c.label) for c in result.comparisons if c.price.below_impact_threshold]
-    if wide:
-        threshold = wording.level(options.gap_threshold)
-        sentences.append(f"The gap reaches the {threshold} threshold for: {wording.listed(wide)}.")
-    if low:
-        sentences.append(
-            f"The adverse impact ratio is under {options.impact_threshold:g} for: "
-            f"{wording.listed(low)}."
-        )
-    return " ".join(sentences)
-
-
 def _clearest_first(verdict: str, ratio: float) -> tuple[bool, bool, float]:
     return verdict not in ("higher", "lower"), verdict.startswith("too_"), -abs(ratio - 1)
 
@@ -132,9 +117,11 @@ def by_price_gap(result: Protected) -> list[GroupComparison]:
 
 
 def price_answer(result: Protected) -> Answer:
-    thresholds = _threshold_sentence(result)
+    """The headline tells the thresholds, and the table marks each."""
+    prices = (each.price for each in result.comparisons)
+    is_crossed = any(x.beyond_gap_threshold or x.below_impact_threshold for x in prices)
     sentences = [price_sentence(result, each) for each in by_price_gap(result)]
-    return answer("caution" if thresholds else "neutral", sentences, thresholds)
+    return answer("caution" if is_crossed else "neutral", sentences)
 
 
 def risk_sentence(result: Protected, each: GroupComparison) -> str:

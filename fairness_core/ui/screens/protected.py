@@ -31,6 +31,14 @@ def _keep_private(book: Book, chosen: dict[str, Any]) -> None:
         state.latest_results().clear()
 
 
+def _drop(guess: list[str]) -> None:
+    """Whoever infers race did not ask to cross it with our guess. They can put that back."""
+    key, dropped = state.book_key("protected attribute"), state.book_key("protected guess dropped")
+    if st.session_state.get(key) == guess and not st.session_state.get(dropped):
+        st.session_state[key] = []
+    st.session_state[dropped] = True
+
+
 def ask_options(book: Book, settings: Settings) -> ProtectedOptions:
     """Draw the controls. Without an attribute, ask for one and stop."""
     chosen: dict[str, Any] = {}
@@ -44,7 +52,7 @@ def ask_options(book: Book, settings: Settings) -> ProtectedOptions:
     columns = [each.name for each in free if not is_headed_as_names(each)]
     costs = [x.name for x in book.table.numeric_columns if x in free or x.name in book.roles.claim]
     with st.container(border=True):
-        cells = st.columns(4 + (len(coverages) > 1))
+        cells = st.columns([1.3, 1.2, 1, 1, 1][: 4 + (len(coverages) > 1)])
         with cells[0]:
             guess = suggested_attribute(book)
             ask("attribute", among=columns, default=guess, placeholder="Choose a column")
@@ -55,16 +63,14 @@ def ask_options(book: Book, settings: Settings) -> ProtectedOptions:
         if len(coverages) > 1:
             with cells[4]:
                 chosen["coverage"] = focus.ask_coverage(coverages, coverages[-1], "coverage")
-        wide, narrow = st.columns([3, 1], vertical_alignment="bottom")
-        with wide:
-            ask("factor", among=columns, default=suggested_factors(book), placeholder="None")
-        with narrow:
-            ask("alternatives", disabled=not chosen["factor"])
+        ask("factor", among=columns, default=suggested_factors(book), placeholder="None")
+        ask("alternatives", disabled=not chosen["factor"])
         chosen["alternatives"] &= bool(chosen["factor"])
         with st.expander("Infer race from names and ZIP codes"):
             for cell, name in zip(st.columns(3), PERSONAL_OPTIONS, strict=True):
                 with cell:
-                    ask(name, among=[each.name for each in free], placeholder="None")
+                    among = [each.name for each in free]
+                    ask(name, among=among, placeholder="None", on_change=_drop, args=(guess,))
             show.note("For United States books. No name or ZIP code enters a result or a report.")
     _keep_private(book, chosen)
     if not any(chosen[name] for name in ("attribute", "probability", *PERSONAL_OPTIONS)):
