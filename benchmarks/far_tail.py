@@ -8,9 +8,9 @@ import pandas as pd
 
 from benchmarks.common import print_header, print_row, public_book
 from fairness_core.execution import running
-from fairness_core.inference.bootstrap.far_tail import SplitSample
 from fairness_core.inference.bootstrap.resampling import replicates_of
 from fairness_core.inference.bootstrap.samples import Sample
+from fairness_core.inference.bootstrap.split_samples import SplitSample
 from fairness_core.inference.estimates import estimate_total
 from fairness_core.inference.far_estimates import far_estimate
 from fairness_core.inference.numerics.compiled import Floats

@@ -14,8 +14,6 @@ from benchmarks.common import print_header, print_row
 from benchmarks.memory import review_in_fresh_process
 
 CAP = 4 * 10**9
-# The cap counts reserved memory too, and the libraries reserve 1.5 GB that they never touch.
-DUCKDB_LIMIT = "500MB"
 STUDY = paper_book.columns(1)
 
 
@@ -23,7 +21,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=100_000_000, help="the largest book")
     largest = parser.parse_args().rows
-    os.environ["FAIRNESS_MEMORY_LIMIT"] = DUCKDB_LIMIT
     print_header("Source", "Rows", "Seconds", "Times a tenth of the rows", "Peak memory", "Spilled")
     before: dict[str, float] = {}
     with tempfile.TemporaryDirectory() as folder:

@@ -244,6 +244,9 @@ class Rule(Options):
         0.1, SHARE, "The gap between claims and premium that you would accept.", "Tolerance"
     )
     seed: int = option(0, whole(0, 2**63 - 1), "The same seed gives the same result.", "Seed")
+    exact: bool = option(
+        False, SWITCH, "Draw every row of every replicate. Far slower.", "Exact replicates only"
+    )
 
     def rejects(self, p_value: float) -> bool:
         # The margin keeps 10 x 0.01 from missing 1 - 0.9 by a rounding error.

@@ -35,6 +35,10 @@ class Change(Enum):
     TABLES_AS_MEANT = 2, "totals, merged cells, zoned times and replaced files are read as meant"
     IDS_BY_VALUE = 2, "ids match by their value, however each file spells the number"
     LEDGERS = 2, "refunds are netted into their policies, and amounts of the wrong sign refused"
+    LARGE_GROUPS = (
+        2,
+        "a large group's extra replicates and reallocations draw only its large values",
+    )
     PERSONAL_COLUMNS = 2, "a column of people's names is never taken for a factor"
 
     @property

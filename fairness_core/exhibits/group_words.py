@@ -121,6 +121,12 @@ def power_sentence(rows: Sequence[GroupResult]) -> str:
     )
 
 
+_FAR_TAIL = (
+    " In large groups, the added ones draw the largest residuals exactly, and the others from "
+    "their normal law."
+)
+
+
 def resamples_sentence(rows: Sequence[GroupResult], rule: Rule) -> str:
     """Empty unless the resamples had to be raised."""
     counts = {row.resamples for row in rows}
@@ -130,7 +136,7 @@ def resamples_sentence(rows: Sequence[GroupResult], rule: Rule) -> str:
     return (
         f"Resamples were raised from {rule.resamples:,} to {max(counts):,}{where}, so that at "
         "least five lie beyond each corrected limit."
-    )
+    ) + _FAR_TAIL * any(row.far_tail_resamples for row in rows)
 
 
 def precision_notes(rows: Sequence[GroupResult], rule: Rule, *, bca: bool = False) -> list[str]:

@@ -10,12 +10,14 @@ from fairness_core.grouping.groupings import (
     MISSING,
     Grouping,
     count_levels,
+    distinct,
     finite_number,
 )
 from fairness_core.grouping.quantiles import band_index, group_starts
 from fairness_core.grouping.range_labels import Label, open_ended, public
+from fairness_core.inference.numerics.exact_sums import grid_scale
 from fairness_core.reading.book import Book
-from fairness_core.reading.database import text
+from fairness_core.reading.database import grid_sum, number, text
 from fairness_core.reading.table import Column
 from fairness_core.settings import MAX_GROUPS
 
@@ -107,12 +109,19 @@ def _bands(book: Book, column: Column, count: int) -> Factor:
     return Factor(column.name, _numeric_grouping(column, starts, labels), True, (*starts,), whole)
 
 
+def _exposures(book: Book, column: Column) -> tuple[str, str]:
+    """SQL for the exposure of some of the column's values, and for where to add it up from."""
+    scale = grid_scale(book.bound("exposure"))
+    values = distinct(book, column, f"{grid_sum('exposure', scale)} AS grid")
+    return f"(sum(grid)::DOUBLE / {number(scale)})", values
+
+
 def _numeric_levels(book: Book, column: Column, rare: float) -> Factor:
     """One segment for each number, but a run of rare neighbours makes a single band."""
+    exposure, values = _exposures(book, column)
     levels = book.database.rows(
-        f"SELECT {finite_number(column)} AS number, min({column.label}), "
-        f"{book.sum_sql('exposure')} < {rare!r} FROM {book.relation} "
-        f"WHERE {finite_number(column)} IS NOT NULL GROUP BY 1 ORDER BY 1"
+        f"SELECT {finite_number(column)} AS number, min({column.label}), {exposure} < {rare!r} "
+        f"FROM {values} WHERE {finite_number(column)} IS NOT NULL GROUP BY 1 ORDER BY 1"
     )
     bands: list[list[tuple[float, str, bool]]] = []
     for is_rare, run in groupby(levels, lambda level: level[2]):
@@ -137,8 +146,9 @@ def _listed(label: str, labels: list[str], rest: list[str]) -> Grouping:
 
 
 def _text_levels(book: Book, column: Column, rare: float) -> Factor:
+    exposures, values = _exposures(book, column)
     levels = book.database.rows(
-        f"SELECT {column.label}, {book.sum_sql('exposure')} FROM {book.relation} "
+        f"SELECT {column.label}, {exposures} FROM {values} "
         f"WHERE {column.label} <> {text(MISSING)} GROUP BY 1 ORDER BY 2 DESC, 1"
     )
     kept = sum(exposure >= rare for _, exposure in levels[:MAX_LEVELS])
@@ -150,9 +160,10 @@ def _text_levels(book: Book, column: Column, rare: float) -> Factor:
 
 
 def holds_dates(book: Book, column: Column) -> bool:
+    if column.is_stored_as_number:
+        return False
     query = (
-        f"SELECT bool_and(regexp_matches({column.label}, '{_DATE}')) "
-        f"FROM (SELECT DISTINCT {column.sql} FROM {book.relation})"
+        f"SELECT bool_and(regexp_matches({column.label}, '{_DATE}')) FROM {distinct(book, column)}"
     )
     return book.cached(query, lambda: bool(book.database.row(query)[0]))
 
@@ -163,7 +174,7 @@ def _periods(book: Book, column: Column) -> Factor:
     quarter = f"left({date}, 4) || ' Q' || ((substr({date}, 6, 2)::INTEGER + 2) // 3)"
     for period in (date, f"left({date}, 7)", f"({quarter})", f"left({date}, 4)"):
         found = book.database.rows(
-            f"SELECT DISTINCT {period} FROM {book.relation} WHERE {date} IS NOT NULL "
+            f"SELECT DISTINCT {period} FROM {distinct(book, column)} WHERE {date} IS NOT NULL "
             f"ORDER BY 1 LIMIT {MAX_LEVELS}"
         )
         if len(found) <= _MAX_PERIODS:
@@ -179,10 +190,11 @@ def factor_of(
     """A column's segments. Levels with less exposure than `rare` are pooled, and a number
     with more than `listed` values is banded."""
     column = book.column(name)
+    levels, numeric = count_levels(book, column)
+    is_banded = numeric and levels > max(listed, bands)
 
     def compute() -> Factor:
-        levels, numeric = count_levels(book, column)
-        if numeric and levels > max(listed, bands):
+        if is_banded:
             return _bands(book, column, bands)
         if numeric:
             return _numeric_levels(book, column, rare)
@@ -190,7 +202,7 @@ def factor_of(
             return _periods(book, column)
         return _text_levels(book, column, rare)
 
-    return book.cached(("factor", column, bands, rare, listed), compute)
+    return book.cached(("factor", column, bands * is_banded, rare), compute)
 
 
 def crossed(first: Factor, second: Factor) -> Grouping:

@@ -55,15 +55,24 @@ def finite_number(column: Column) -> str:
     return f"CASE WHEN isfinite({column.number}) THEN {column.number} END"
 
 
+def distinct(book: Book, column: Column, *sums: str) -> str:
+    """SQL for a row for each of the column's values, so that labels are not worked out on every
+    row of the book. Materialising keeps DuckDB from moving a condition back onto those."""
+    grouped = f"SELECT {', '.join([column.sql, *sums])} FROM {book.relation} GROUP BY 1"
+    return f"(WITH levels AS MATERIALIZED ({grouped}) FROM levels)"
+
+
 def count_levels(book: Book, column: Column) -> tuple[int, bool]:
     """How many distinct labels a column has, and whether all are numbers rather than codes."""
 
     def compute() -> tuple[int, bool]:
+        if column.type in ("FLOAT", "DOUBLE"):  # writing each as text would take far longer
+            query = f"SELECT count_if(NOT isnan({column.sql})) FROM {distinct(book, column)}"
+            return (levels := book.database.row(query)[0] or 0), levels > 0
         levels, numeric = book.database.row(
-            f"SELECT count(DISTINCT label), bool_and(is_number) FROM (SELECT {column.label} AS "
-            f"label, {column.number} IS NOT NULL AND NOT regexp_matches(label, '^0[0-9]') AS "
-            f"is_number FROM (SELECT DISTINCT {column.sql} FROM {book.relation})) "
-            "WHERE label IS NOT NULL"
+            f"SELECT count(DISTINCT label), bool_and(is_number) FILTER (label IS NOT NULL) FROM "
+            f"(SELECT {column.label} AS label, {column.number} IS NOT NULL AND NOT "
+            f"regexp_matches(label, '^0[0-9]') AS is_number FROM {distinct(book, column)})"
         )
         return levels, bool(numeric)
 
@@ -108,7 +117,7 @@ def by_levels(book: Book, column: Column) -> Grouping:
         )
     value = finite_number(column) if numeric else "NULL::DOUBLE"
     found = book.database.rows(
-        f"SELECT {column.label} AS label FROM (SELECT DISTINCT {column.sql} FROM {book.relation}) "
+        f"SELECT {column.label} AS label FROM {distinct(book, column)} "
         f"WHERE label IS NOT NULL GROUP BY 1 ORDER BY min({value}), lower(label), label"
     )
     labels = [label for (label,) in found if label != MISSING]

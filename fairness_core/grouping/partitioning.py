@@ -12,7 +12,12 @@ from fairness_core.errors import InputError, named
 from fairness_core.execution import thread_map
 from fairness_core.grouping.accumulators import RunningTotals, Totals, Units
 from fairness_core.grouping.groupings import Grouping, by_rate, finite_number, member_sql, rate_sql
-from fairness_core.inference.bootstrap.samples import Sample, samples_of, samples_with_whole
+from fairness_core.inference.bootstrap.samples import (
+    Sample,
+    lone_sample,
+    samples_of,
+    samples_with_whole,
+)
 from fairness_core.inference.claim_scales import ScaleCollector
 from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.numerics.weighted_cuts import band_of
@@ -20,16 +25,22 @@ from fairness_core.inference.partitions import OVERALL, Group, Partition
 from fairness_core.inference.periods import noise_left
 from fairness_core.reading.book import TOTAL, Book, Coverage
 from fairness_core.reading.database import number
-from fairness_core.reading.number_arrays import MOST_ROWS_HELD, Held, batches
+from fairness_core.reading.number_arrays import MOST_ROWS_HELD, ONE, Held, batches
 from fairness_core.settings import Settings
 
-_WHOLE = Grouping("0", (OVERALL,))
+_WHOLE = Grouping("0", (OVERALL,), ONE, ())
 _CLAIMS_IN_A_CELL = 3
 
 
 def has_repeated_policies(book: Book) -> bool:
-    query = f"SELECT count(*) > count(DISTINCT policy) FROM {book.relation}"
-    return book.has_units and book.cached(query, lambda: book.database.row(query)[0])
+    def compute() -> bool:
+        # Sorting hashes is far quicker than counting texts, and different hashes settle it.
+        (hashes,) = book.database.arrays(f"SELECT hash(policy) FROM {book.relation}")
+        hashes.sort()
+        query = f"SELECT count(*) > count(DISTINCT policy) FROM {book.relation}"
+        return bool((hashes[1:] == hashes[:-1]).any() and book.database.row(query)[0])
+
+    return book.has_units and book.cached("has repeated policies", compute)
 
 
 def at_own_loss_ratios(book: Book, total: Coverage) -> Coverage:
@@ -119,13 +130,13 @@ def _group(label: str, totals: Totals, residuals: Sample) -> Group:
     return Group(label, *figures, residuals, totals.low, totals.high)
 
 
-def _whole(book: Book, coverage: Coverage) -> tuple[Group, Floats]:
+def _whole(book: Book, coverage: Coverage, held: Held | None) -> tuple[Group, Floats]:
     """The overall row as a sample of its own, shared by every grouping of the coverage."""
 
     def compute() -> tuple[Group, Floats]:
-        totals, units = _collect(book, replace(coverage, premium=coverage.unbalanced), _WHOLE, None)
+        totals, units = _collect(book, replace(coverage, premium=coverage.unbalanced), _WHOLE, held)
         (residuals,), sizes = units.split()
-        return _group(OVERALL, totals[0], Sample(residuals)), sizes
+        return _group(OVERALL, totals[-1], lone_sample(residuals)), sizes
 
     return book.cached(("whole", coverage), compute, rows=book.rows_used)
 
@@ -167,7 +178,7 @@ def _partition(
     # A policy that spans groups ties them together, so then the groups cannot stand for the whole.
     if rebalanced or has_repeated_policies(book):
         samples = samples_of(parts)
-        overall, original_sizes = _whole(book, coverage)
+        overall, original_sizes = _whole(book, coverage, held)
     else:
         samples, pooled = samples_with_whole(parts)
         overall, original_sizes = _group(OVERALL, whole, pooled), sizes
@@ -209,6 +220,7 @@ def partition(
 def partitions_by_rate(book: Book, settings: Settings) -> list[Partition]:
     """Each coverage's `partition` of `by_rate`, whose passes share one fetch of the rows."""
     spare: list[Floats] = []
+    has_repeated_policies(book)  # once, not in every thread
 
     def split(coverage: Coverage) -> Partition:
         part, amounts = (

@@ -3,7 +3,12 @@
 import re
 
 from fairness_core.grouping.factors import Factor, holds_dates
-from fairness_core.grouping.groupings import MAX_NUMERIC_LEVELS, count_levels, finite_number
+from fairness_core.grouping.groupings import (
+    MAX_NUMERIC_LEVELS,
+    count_levels,
+    distinct,
+    finite_number,
+)
 from fairness_core.inference.verdicts import ENOUGH_CLAIMS
 from fairness_core.reading.book import Book, Coverage
 from fairness_core.reading.table import Column
@@ -12,6 +17,7 @@ _ID_NAME = r"\b(id|idpol|uuid|key|policyno|policyid|policy (no|nr|num|number|ref
 _MONEY_NAME = r"\b(prem(iums?)?|pred(icted|ictions?)?|fit|amt|incurred|paid)\b"
 _PERIOD_NAME = r"^((policy|accident|underwriting|uw|calendar) )?(year|period|quarter|month)$"
 _RARE_SHARE = 0.01
+_GLANCE = 2000
 
 
 def _named(column: Column, pattern: str) -> bool:
@@ -57,11 +63,16 @@ def _is_id(book: Book, column: Column) -> bool:
 def records_claims(book: Book, coverage: Coverage, column: Column) -> bool:
     """Whether a column is zero or blank for much of the book, and almost no claim falls there."""
     empty = f"({column.label} IS NULL OR coalesce({column.number} = 0, false))"
-    query = (
-        "SELECT coalesce(sum(n), 0), coalesce(sum(paid), 0), coalesce(sum(charged), 0) FROM "
-        f"(SELECT {column.sql}, count(*) AS n, count_if({coverage.claims} <> 0) AS paid, count_if("
-        f"{coverage.premium} > 0) AS charged FROM {book.relation} GROUP BY 1) WHERE {empty}"
+    counts = (
+        f"count_if({coverage.claims} <> 0) AS paid, count_if({coverage.premium} > 0) AS charged"
     )
+    if column.is_stored_as_number:
+        empty = f"({column.sql} IS NULL OR {column.number} IN (0, 'nan'::DOUBLE))"
+        source = f"(SELECT count(*) AS n, {counts} FROM {book.relation} WHERE {empty})"
+    else:
+        source = f"{distinct(book, column, 'count(*) AS n', counts)} WHERE {empty}"
+    sums = ", ".join(f"coalesce(sum({each}), 0)" for each in ("n", "paid", "charged"))
+    query = f"SELECT {sums} FROM {source}"
     rows, claims, charged = book.cached(query, lambda: book.database.row(query))
     all_claims = _claim_rows(book, coverage)
     expected = all_claims * charged / book.rows_used
@@ -79,8 +90,14 @@ def why_unusable(book: Book, column: Column) -> str:
 
 def why_unsplit(book: Book, factor: Factor) -> str:
     """Empty unless the factor leaves the whole book in one segment."""
-    query = f"SELECT min({factor.index}) = max({factor.index}) FROM {book.relation}"
-    if not book.cached(query, lambda: book.database.row(query)[0]):
+    # The first rows usually show that it splits the book.
+    first = f"(FROM {book.relation} LIMIT {_GLANCE})"
+    queries = (
+        f"SELECT min({factor.index}) = max({factor.index}) FROM {x}" for x in (first, book.relation)
+    )
+    if not book.cached(
+        ("is unsplit", factor), lambda: all(book.database.row(x)[0] for x in queries)
+    ):
         return ""
     if factor.pooled:
         return f"each of its {len(factor.pooled):,} levels is too rare to judge"

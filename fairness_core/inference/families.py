@@ -7,7 +7,7 @@ from typing import Literal
 
 from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError
-from fairness_core.inference.bootstrap.resampling import resample
+from fairness_core.inference.bootstrap.extras import Draws
 from fairness_core.inference.corrections import adjust
 from fairness_core.inference.estimates import Estimate, resamples_needed, tail_probability
 from fairness_core.inference.group_results import GroupResult, JudgedPartition, describe_group
@@ -60,25 +60,25 @@ def _is_open(estimate: Estimate) -> bool:
     return bool(estimate.variance) and min(estimate.p_bootstrap) * (estimate.resamples + 1) < 5.5
 
 
-def _estimate(counts: dict[Member, int], base: int, seed: int) -> dict[Group, Estimate]:
+def _estimate(counts: dict[Member, int], draws: Draws) -> dict[Group, Estimate]:
     for count in set(counts.values()):
-        resample([group.residuals for (_, group), c in counts.items() if c == count], count, seed)
+        draws.prepare([group.residuals for (_, group), c in counts.items() if c == count], count)
     by_partition: dict[Partition, dict[Group, int]] = {}
     for (partition, group), count in counts.items():
         by_partition.setdefault(partition, {})[group] = count
     found: dict[Group, Estimate] = {}
     for partition, wanted in by_partition.items():
-        found |= partition.estimates(wanted, base, seed)
+        found |= partition.estimates(wanted, draws)
     return found
 
 
-def _estimates(families: list[_Family], base: int, seed: int) -> dict[Group, Estimate]:
+def _estimates(families: list[_Family], draws: Draws) -> dict[Group, Estimate]:
     """Double the replicates of the groups that may yet be findings, until they have enough."""
     needed = {member: resamples_needed(each.tail) for each in families for member in each.members}
-    counts = dict.fromkeys(needed, base)
+    counts = dict.fromkeys(needed, draws.base)
     estimates: dict[Group, Estimate] = {}
     while counts:
-        estimates |= _estimate(counts, base, seed)
+        estimates |= _estimate(counts, draws)
         counts = {
             member: min(2 * count + 1, needed[member])
             for member, count in counts.items()
@@ -90,7 +90,7 @@ def _estimates(families: list[_Family], base: int, seed: int) -> dict[Group, Est
 
 
 def _judge_family(
-    family: _Family, estimates: dict[Group, Estimate], rule: Rule
+    family: _Family, estimates: dict[Group, Estimate], rule: Rule, draws: Draws
 ) -> dict[Group, GroupResult]:
     own = [estimates[group] for _, group in family.members]
     p_bootstrap = adjust([each.p_bootstrap.two_sided for each in own], rule.correction).tolist()
@@ -105,6 +105,7 @@ def _judge_family(
             plain_tail=tail_probability(rule.confidence),
             tail=family.tail,
             least=partition.least_gap(group),
+            far_tail=draws.far_tail(group.residuals, own[index].resamples),
             # A group has reallocation to fall back on. The whole book must outlast missed claims.
             margin=missed_claims(partition, group, family.tail)
             * (group is partition.overall and Change.WHOLE_BOOK_MARGIN.applies),
@@ -132,11 +133,13 @@ def judge(
     `sparing`, and many groups, only the close calls get more resamples than the rule asks for.
     """
     families = _families(partitions, rule, scope)
-    estimates = _estimates(families, _base_resamples(partitions, rule, sparing), rule.seed)
+    is_exact = rule.exact or not Change.LARGE_GROUPS.applies
+    draws = Draws(_base_resamples(partitions, rule, sparing), rule.seed, is_exact)
+    estimates = _estimates(families, draws)
     results: dict[Group, GroupResult] = {}
     sizes: dict[Group, int] = {}
     for family in families:
-        results |= _judge_family(family, estimates, rule)
+        results |= _judge_family(family, estimates, rule, draws)
         sizes |= {group: family.size for _, group in family.members}
     return tuple(
         JudgedPartition(

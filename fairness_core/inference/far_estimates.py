@@ -9,9 +9,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from fairness_core.errors import InputError, named
-from fairness_core.inference.bootstrap.far_tail import SplitSample, far_replicates
+from fairness_core.inference.bootstrap.far_tail import far_replicates
 from fairness_core.inference.bootstrap.resampling import Replicates, replicates_of
 from fairness_core.inference.bootstrap.samples import Sample
+from fairness_core.inference.bootstrap.split_samples import Pieces, SplitSample
 from fairness_core.inference.estimates import (
     POWER,
     Estimate,
@@ -43,8 +44,8 @@ class FarEstimate(Estimate):
         """As with plain replicates, the sample counts as one: it takes its neighbour's weight."""
         if not self.variance:
             return Sides(math.nan, math.nan)
-        below = np.searchsorted(self.weighted_t, self.t + _TIE, "right")
-        above = np.searchsorted(self.weighted_t, self.t - _TIE) - 1
+        below = int(np.searchsorted(self.weighted_t, self.t + _TIE, "right"))
+        above = int(np.searchsorted(self.weighted_t, self.t - _TIE)) - 1
         sides = self.at_most[min(below, len(self.at_most) - 1)], self.at_least[max(above, 0)]
         return Sides(*np.clip(sides, _SMALLEST_P, 1.0).tolist())
 
@@ -107,11 +108,11 @@ def exact_estimate(sample: Sample, tail: Fraction, rule: Rule) -> Estimate:
 
 
 def strict_estimate(
-    values: Floats, tail: Fraction, rule: Rule, *, key: int, exact: bool
+    values: Pieces, tail: Fraction, rule: Rule, *, key: int
 ) -> tuple[Sample, Estimate]:
     """The total of independent `values`, with replicates that reach the `tail`."""
-    if exact:
-        whole = Sample(values.copy(), key=key)
+    if rule.exact:
+        whole = Sample(np.concatenate(list(values())), key=key)
         return whole, exact_estimate(whole, tail, rule)
     split = SplitSample(values, key=key)
     return split, far_estimate(split, tail, rule)

@@ -58,6 +58,7 @@ class GroupResult:
     reason: Reason
     residual_shape: Shape = field(compare=False, repr=False, metadata={"chart_only": True})
     t_shape: Shape = field(compare=False, repr=False, metadata={"chart_only": True})
+    far_tail_resamples: int = 0  # how many of the `resamples` did not draw every row
 
     @property
     def is_finding(self) -> bool:
@@ -123,6 +124,7 @@ def describe_group(
     tail: Fraction,
     margin: float = 0.0,
     least: float = -math.inf,
+    far_tail: int = 0,
 ) -> GroupResult:
     """Gather a group's figures and verdict. No limit of its gap is below `least`."""
 
@@ -177,4 +179,5 @@ def describe_group(
         reason=decision.reason,
         residual_shape=sample.shape,
         t_shape=estimate.t_shape,
+        far_tail_resamples=far_tail,
     )

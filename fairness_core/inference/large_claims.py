@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.special import bdtr, bdtrc, expit, logit
 
+from fairness_core.earlier.versions import Change
 from fairness_core.inference.bootstrap.streams import STEP, stream, uniform
 from fairness_core.inference.numerics.compiled import Floats, compiled
 
@@ -12,6 +13,8 @@ _REALLOCATION = 5
 _DRAW_BUDGET = 8_000_000
 _NEGLIGIBLE = 1e-9
 _TAIL_CLAIMS = 50
+_MANY_CLAIMS, _DRAWN_CLAIMS = 5000, 512
+_NORMAL_SPREAD = 3  # times the largest of the claims that the normal law stands for
 
 
 def claim_count_p(count: int, book_count: int, share: float) -> float:
@@ -61,11 +64,11 @@ def _reallocated_totals(claims: Floats, chances: Floats, draws: int, seed: int) 
     return totals
 
 
-def _tilt(claims: Floats, log_odds: float, target: float) -> float:
+def _tilt(claims: Floats, counts: Floats | float, log_odds: float, target: float) -> float:
     """The exponent, at most zero, under which the group's expected claims are the target."""
 
     def excess(tilt: float) -> float:
-        return float(np.sum(claims * expit(log_odds + tilt * claims))) - target
+        return float(np.sum(counts * claims * expit(log_odds + tilt * claims))) - target
 
     if excess(0.0) <= 0:
         return 0.0
@@ -80,8 +83,31 @@ def _tilt(claims: Floats, log_odds: float, target: float) -> float:
     return high
 
 
+def _quick_tilt(claims: Floats, log_odds: float, target: float) -> float:
+    """The same from many sorted claims, with each run of the smaller ones taken at its mean."""
+    small = len(claims) - _DRAWN_CLAIMS
+    starts = np.append(np.linspace(0, small, _DRAWN_CLAIMS, False), range(small, len(claims)))
+    counts = np.diff(starts.astype(int), append=len(claims)).astype(float)
+    return _tilt(np.add.reduceat(claims, starts.astype(int)) / counts, counts, log_odds, target)
+
+
+def _tilted_totals(claims: Floats, chances: Floats, seed: int, is_many: bool) -> Floats:
+    """Where the smaller claims are many and alike, their total is drawn from its normal law."""
+    if is_many:
+        is_small = np.abs(claims) < (edge := claims[-_DRAWN_CLAIMS])
+        small, taken = claims[is_small], chances[is_small]
+        spread = math.sqrt(float((small**2 * taken * (1 - taken)).sum()))
+        if spread > _NORMAL_SPREAD * edge > 0:
+            draws = int(np.clip(_DRAW_BUDGET // 8 // (len(claims) - len(small)), 500, 2000))
+            scores = np.random.default_rng([seed, _REALLOCATION]).standard_normal(draws)
+            large = _reallocated_totals(claims[~is_small], chances[~is_small], draws, seed)
+            return large + float((small * taken).sum()) + spread * scores
+    draws = int(np.clip(_DRAW_BUDGET // len(claims), 500, 10_000))
+    return _reallocated_totals(claims, chances, draws, seed)
+
+
 def reallocation_p(claims: Floats, share: float, observed: float, seed: int) -> float:
-    """The chance of a total at most `observed`, if each claim falls in the group at `share`.
+    """The chance of a total at most `observed`, if each sorted claim is the group's at `share`.
 
     Importance sampling aims the draws at the observed total, so a chance of one in a million
     costs no more than one in ten.
@@ -92,14 +118,14 @@ def reallocation_p(claims: Floats, share: float, observed: float, seed: int) -> 
     recoveries = claims[claims < 0]
     if observed <= recoveries.sum() + slack:
         return float(share ** len(recoveries) * (1 - share) ** (len(claims) - len(recoveries)))
-    tilt = _tilt(claims, float(logit(share)), observed)
+    is_many, odds = len(claims) >= _MANY_CLAIMS and Change.LARGE_GROUPS.applies, float(logit(share))
+    tilt = _quick_tilt(claims, odds, observed) if is_many else _tilt(claims, 1.0, odds, observed)
     cumulant = float(np.logaddexp(math.log1p(-share), math.log(share) + tilt * claims).sum())
     chernoff_bound = math.exp(cumulant - tilt * observed)
     if chernoff_bound < _NEGLIGIBLE:
         return chernoff_bound
-    draws = int(np.clip(_DRAW_BUDGET // len(claims), 500, 10_000))
-    totals = _reallocated_totals(claims, expit(logit(share) + tilt * claims), draws, seed)
+    totals = _tilted_totals(claims, expit(odds + tilt * claims), seed, is_many)
     as_low = totals[totals <= observed + slack]
     if len(as_low) == 0:
         return min(1.0, chernoff_bound)
-    return min(1.0, float(np.exp(cumulant - tilt * as_low).sum()) / draws)
+    return min(1.0, float(np.exp(cumulant - tilt * as_low).sum()) / len(totals))

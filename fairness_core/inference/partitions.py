@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from fairness_core.earlier.versions import Change
-from fairness_core.inference.bootstrap.resampling import Replicates, replicates_of
+from fairness_core.inference.bootstrap.extras import Draws
+from fairness_core.inference.bootstrap.resampling import Replicates
 from fairness_core.inference.bootstrap.samples import Sample, samples_of, samples_with_whole
 from fairness_core.inference.claim_scales import ClaimScales, scales_of
 from fairness_core.inference.estimates import Estimate, estimate_sum, estimate_total
@@ -136,14 +137,15 @@ class Partition:
             self._reallocations[group, seed] = chance
         return self._reallocations[group, seed]
 
-    def estimates(self, counts: dict[Group, int], base: int, seed: int) -> dict[Group, Estimate]:
+    def estimates(self, counts: dict[Group, int], draws: Draws) -> dict[Group, Estimate]:
         """Each listed group's residual total, with as many replicates as it is listed with."""
+        base, seed = draws.base, draws.seed
 
         def plain(group: Group, count: int) -> Estimate:
             kept = self._at_base.get(group)
-            if kept and kept[:2] == (count, seed):
+            if kept and count == base and kept[:2] == (count, seed):
                 return kept[2]
-            found = estimate_total(group.residuals, replicates_of(group.residuals, count, seed))
+            found = estimate_total(group.residuals, draws.replicates(group.residuals, count))
             if count == base:
                 self._at_base[group] = count, seed, found
             return found

@@ -17,6 +17,7 @@ from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError
 from fairness_core.execution import stoppable, thread_count
 from fairness_core.inference.numerics.exact_sums import grid_scale
+from fairness_core.memory import allowance
 
 BATCH_ROWS = 100_000
 READING = "Reading the rows"
@@ -51,7 +52,7 @@ class Database:
             config={
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
-                "memory_limit": os.environ.get("FAIRNESS_MEMORY_LIMIT", "2GB"),
+                "memory_limit": os.environ.get("FAIRNESS_MEMORY_LIMIT", f"{allowance()}B"),
                 "temp_directory": str(self.folder / "spill"),
                 "threads": thread_count(),
             }

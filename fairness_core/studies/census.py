@@ -121,7 +121,7 @@ def left_out(book: Book) -> dict[str, Holders]:
 
 
 def in_claims_file(book: Book) -> dict[str, Holders]:
-    if book.join is None:
+    if not book.join:
         return {}
     policy = "key, CASE WHEN key IS NULL THEN source_line END"
     found = _holders(book, book.join.claims, policy, finite("whole"))

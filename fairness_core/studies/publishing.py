@@ -64,7 +64,8 @@ GROUP = listed(
     "p_normal p_normal_overpays p_normal_underpays p_normal_adjusted p_bootstrap "
     "p_bootstrap_overpays p_bootstrap_underpays p_bootstrap_symmetric p_adjusted p_reallocation "
     "intervals adjusted_intervals resamples adjusted_approximate bca_at_extreme detectable_gap "
-    "within_tolerance verdict reason"
+    "within_tolerance verdict reason",
+    far_tail_resamples=since(2),
 )
 PARTITION = listed("name family_size", overall=GROUP, groups=GROUP)
 CLAIM_PROFILE = listed(

@@ -87,7 +87,8 @@ def _trials(settings: Settings, caps: dict[str, float]) -> Iterator[Rerun]:
     elif usable := {name: cap for name, cap in caps.items() if cap > 0}:
         yield Rerun("Capped claims", settings, usable, only_groups=True)
     # Whether premiums carry loadings is a fact about the book, not a choice among verdicts.
-    usual = Settings(rebalance=settings.rebalance and Change.LOSS_RATIO.applies)
+    is_loaded = settings.rebalance and Change.LOSS_RATIO.applies
+    usual = Settings(rebalance=is_loaded, exact=settings.exact)
     if replace(settings, currency=None) != usual:
         yield Rerun("Default settings", usual)
 

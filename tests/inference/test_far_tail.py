@@ -7,9 +7,9 @@ import pytest
 from scipy.stats import binom
 
 from fairness_core.errors import InputError
-from fairness_core.inference.bootstrap.far_tail import SplitSample
 from fairness_core.inference.bootstrap.resampling import replicates_of
 from fairness_core.inference.bootstrap.samples import Sample
+from fairness_core.inference.bootstrap.split_samples import SplitSample
 from fairness_core.inference.estimates import estimate_total
 from fairness_core.inference.far_estimates import exact_estimate, far_estimate
 from fairness_core.settings import Rule

@@ -17,6 +17,7 @@ LAYERS = [
     "earlier",
     "options",
     "settings",
+    "memory",
     "cluster",
     "execution",
     "inference",

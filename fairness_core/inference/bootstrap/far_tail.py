@@ -11,66 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairness_core.inference.bootstrap.resampling import Replicates
-from fairness_core.inference.bootstrap.samples import Sample
+from fairness_core.inference.bootstrap.split_samples import SplitSample
 from fairness_core.inference.bootstrap.streams import STEP, stream, uniform
 from fairness_core.inference.numerics.compiled import Floats, Integers, compiled
-from fairness_core.inference.shapes import shape_of
 
-_KEPT = (128, 256, 512, 1024)
-# The rest is normal enough when its absolute cubes are this small beside its squares (Lyapunov).
-_NORMAL_ENOUGH = 0.1
-_FAR_TAIL = 6
+_FAR_TAIL, _PLAIN = 6, 7
 _NOISE = 1e-12
-_NO_SHAPE = shape_of(np.zeros(0))
-
-
-@compiled
-def _split(centred: Floats, cut: float, most: int) -> tuple[Floats, Floats]:
-    """The values beyond the cut, and the others' sums of x, x², x³, x⁴ and |x|³."""
-    top, count = np.empty(most), 0
-    first = second = third = fourth = absolute = 0.0
-    for value in centred:
-        if abs(value) > cut:
-            top[count] = value
-            count += 1
-        else:
-            square = value * value
-            first += value
-            second += square
-            third += square * value
-            fourth += square * square
-            absolute += square * abs(value)
-    return top[:count], np.array([first, second, third, fourth, absolute])
-
-
-def _power_sums(values: Floats) -> Floats:
-    squares = values * values
-    powers = (values, squares, squares * values, squares * squares, squares * np.abs(values))
-    return np.array([each.sum() for each in powers])
-
-
-class SplitSample(Sample):
-    """A sample that keeps only its largest centred values, and the power sums of the rest."""
-
-    def __init__(self, values: Floats, *, key: int = 0) -> None:
-        self.key, self.n, self.shape = key, len(values), _NO_SHAPE
-        self.total = float(values.sum())
-        centred = values - self.mean
-        sizes = np.abs(centred)
-        if sizes.max() <= _NOISE * abs(self.mean):
-            centred[:] = sizes[:] = 0.0
-        most, cut = _KEPT[-1], -1.0
-        if self.n > most:
-            sizes.partition(self.n - most)
-            cut = float(sizes[self.n - most])
-        top, others = _split(centred, cut, most)
-        top = top[np.lexsort((top, -np.abs(top)))]
-        for kept in _KEPT:
-            self.top, self.rest = top[:kept], others + _power_sums(top[kept:])
-            if self.rest[4] <= _NORMAL_ENOUGH * self.rest[1] ** 1.5:
-                break
-        sums = (self.rest + _power_sums(self.top)).tolist()
-        self.sum_squares, self.sum_cubes, self.sum_fourths = sums[1:4]
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,7 +135,7 @@ def _draw_rest(
     """The sums and sums of squares of `counts` draws: under the normal law, and the change that
     gives the sum its true skewness (Cornish and Fisher)."""
     _, mean, mean_square, variance, covariance, square_variance, cumulant = rest
-    sums = np.outer([mean, mean_square], counts)
+    sums = np.outer([mean, mean_square], counts).astype(np.float64)
     if not variance:
         return sums, np.zeros_like(sums)
     along = np.array([[1.0], [covariance / variance]])
@@ -200,6 +146,12 @@ def _draw_rest(
     sums[1] += math.sqrt(unexplained) * second + counts * tilt[1] * unexplained
     squared_score = moved**2 / (variance * np.maximum(counts, 1))
     return sums, along * (counts > 0) * cumulant / (6 * variance) * (squared_score - 1)
+
+
+def _replicates(sums: Floats, n: int, unit: float) -> Replicates:
+    shifts, squares = sums
+    spread = squares - shifts**2 / n
+    return Replicates(unit * shifts, unit**2 * np.where(spread > 1e-9 * abs(squares), spread, 0.0))
 
 
 def far_replicates(sample: SplitSample, count: int, depth: float, seed: int) -> WeightedReplicates:
@@ -222,9 +174,18 @@ def far_replicates(sample: SplitSample, count: int, depth: float, seed: int) -> 
         cumulants.append(n * (log_sum - math.log(n)) - math.log(size))
     normal = np.hstack(drawn)
     # Each replicate is weighed against the whole mixture of tilts, which keeps weights bounded.
-    log_densities = np.array(tilts) @ normal - np.array(cumulants)[:, None]
+    log_densities = np.einsum("ik,kj->ij", np.array(tilts), normal) - np.array(cumulants)[:, None]
     weights = 1 / np.exp(np.minimum(log_densities, 600)).sum(axis=0)
-    shifts, squares = normal + np.hstack(changes)
-    spread = squares - shifts**2 / n
-    variances = np.where(spread > 1e-9 * np.abs(squares), spread, 0.0)
-    return WeightedReplicates(Replicates(unit * shifts, unit**2 * variances), weights, count)
+    return WeightedReplicates(_replicates(normal + np.hstack(changes), n, unit), weights, count)
+
+
+def plain_replicates(sample: SplitSample, count: int, seed: int, batch: int) -> Replicates:
+    """Aimed at neither tail, so they can stand beside the kernel's."""
+    unit, n = math.sqrt(sample.sum_squares) or 1.0, sample.n
+    top, rng = sample.top / unit, np.random.default_rng([seed, _PLAIN, sample.key, batch])
+    from_top = rng.binomial(n, len(top) / n, count)
+    sums, change = _draw_rest(_law_of_rest(sample, unit), (0.0, 0.0), n - from_top, rng)
+    if len(top):
+        state = np.uint64(stream(seed, _PLAIN, sample.key, batch))
+        sums += _draw_top(top, np.ones(len(top)), from_top, state)
+    return _replicates(sums + change, n, unit)

@@ -5,14 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fairness_core.earlier.versions import Change
 from fairness_core.execution import thread_map
+from fairness_core.inference.bootstrap.lanes import LANES
 from fairness_core.inference.bootstrap.streams import shuffle, stream
 from fairness_core.inference.numerics.compiled import Floats, compiled
 from fairness_core.inference.numerics.sorting import sort_in_place
 from fairness_core.inference.shapes import Shape, shape_of, shape_of_parts
 
 _ROW_ORDER = 3
-_SMALLEST_STRATUM = 1000
+_SMALLEST_STRATUM, _SMALLEST_HAND = 1000, 10_000
 # A spread this small, beside the values themselves, is rounding noise.
 _NOISE = 1e-12
 
@@ -107,3 +109,14 @@ def samples_with_whole(parts: Sequence[Floats]) -> tuple[list[Sample], Sample]:
     shape = shape_of_parts(thread_map(sort_in_place, parts, step="Grouping"))
     samples = samples_of(parts, is_sorted=True)
     return samples, _Stratified(samples, shape)
+
+
+def lone_sample(values: Floats) -> Sample:
+    """Takes over the values. The kernel draws for eight samples as fast as for one, so a long one
+    is dealt into eight alike strata, as cards are."""
+    if len(values) < LANES * _SMALLEST_HAND or not Change.LARGE_GROUPS.applies:
+        return Sample(values)
+    shape = shape_of(sort_in_place(values))
+    return _Stratified(
+        samples_of([values[at::LANES] for at in range(LANES)], is_sorted=True), shape
+    )

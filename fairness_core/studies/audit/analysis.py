@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
-import numpy as np
 from scipy.special import ndtri
 
 from fairness_core.execution import thread_map
@@ -17,8 +17,11 @@ from fairness_core.settings import Settings
 from fairness_core.studies.audit import items, limits
 from fairness_core.studies.audit.budget import Budget
 from fairness_core.studies.audit.factors import banded, choose_factors
-from fairness_core.studies.audit.hidden import Proposed, propose
+from fairness_core.studies.audit.fetching import book_rows
+from fairness_core.studies.audit.hidden import proposed_rules
+from fairness_core.studies.audit.ledger import sum_and_squares
 from fairness_core.studies.audit.levels import join_levels
+from fairness_core.studies.audit.long_arrays import summed_rows
 from fairness_core.studies.audit.misallocation import transfers
 from fairness_core.studies.audit.one_coverage import (
     Audited,
@@ -29,7 +32,7 @@ from fairness_core.studies.audit.options import AuditOptions
 from fairness_core.studies.audit.protected_groups import protected_groups, thresholds_crossed
 from fairness_core.studies.audit.ranking import Ranking
 from fairness_core.studies.audit.results import Audit, CoverageAudit, Item, LeftOut, Status
-from fairness_core.studies.audit.rows import BookRows, CoverageRows, book_rows, summed
+from fairness_core.studies.audit.rows import BookRows, CoverageRows, summed
 from fairness_core.studies.audit.selection import ItemKind
 
 SEARCH_BANDS = 40
@@ -61,18 +64,15 @@ def _plan(book: Book, rows: BookRows, settings: Settings, options: AuditOptions)
 
     findings = budget(len(rows.coverages), has_level=not settings.rebalance)
     leads = budget(len(rows.parts), has_level=False)
-    return Plan(rows, settings, options.exact, splits, findings, leads)
+    return Plan(rows, settings, splits, findings, leads)
 
 
-def _audit_all(book: Book, plan: Plan) -> list[Audited]:
-    rows, seed = plan.rows, plan.settings.seed
+def _audit_all(plan: Plan) -> list[Audited]:
+    rows = plan.rows
+    rules = proposed_rules(rows, plan.settings.seed)
 
     def audit_part(coverage: CoverageRows) -> Audited:
-        rules: list[Proposed] = []
-        if rows.searched:
-            key = ("audit rules", rows.key, coverage.name, seed)
-            rules = book.cached(key, lambda: propose(rows, coverage, seed), rows=book.rows_used)
-        return audit_coverage(plan, coverage, coverage.adjusted, rules)
+        return audit_coverage(plan, coverage, coverage.adjusted, rules.get(coverage.name, []))
 
     if len(rows.parts) == 1:
         return [audit_part(rows.parts[0])]
@@ -109,26 +109,29 @@ def _lists(plan: Plan, audited: list[Audited]) -> tuple[tuple[Item, ...], tuple[
     )
 
 
-def _transfers(plan: Plan, audited: Audited) -> Floats:
+def _transfers(plan: Plan, audited: Audited) -> Floats | None:
     alone = [
         each
         for each in audited.examination.suspects
         if each.selection.kind == "protected" and each not in audited.ranking.parents
     ]
     if not (findings := [*audited.ranking.moves, *alone]):
-        return np.zeros(len(plan.rows.policy))
+        return None
     return transfers(audited.ledger, findings, plan.rows.held_out(plan.settings.seed))
 
 
 def _misallocated(plan: Plan, audited: list[Audited]) -> tuple[list[float], Interval]:
     """By coverage, and the limits of the last. The total's own findings count only where no
     coverage has any, or their money would count twice."""
-    found = [_transfers(plan, each) for each in audited[: len(plan.rows.parts)]]
+    parts = audited[: len(plan.rows.parts)]
+    found = thread_map(partial(_transfers, plan), parts, step="Totalling the money")
     if len(audited) > 1:
-        whole = np.sum(found, axis=0)
-        found.append(whole if whole.any() else _transfers(plan, audited[-1]))
-    amounts = [float(each.sum()) for each in found]
-    error = math.sqrt(float(np.square(np.bincount(plan.rows.policy, found[-1])).sum()))
+        moved = [each for each in found if each is not None]
+        found.append(summed_rows(moved) if moved else _transfers(plan, audited[-1]))
+    amounts, error = [0.0 if each is None else float(each.sum()) for each in found], 0.0
+    if (last := found[-1]) is not None:
+        whole = audited[-1].ledger
+        error = math.sqrt(sum_and_squares(whole.by_unit(last.__getitem__, whole.covered))[1])
     reach = -float(ndtri(float(tail_probability(plan.settings.confidence)))) * error
     limits = Interval(max(amounts[-1] - reach, 0.0), max(amounts[-1] + reach, 0.0))
     return [max(each, 0.0) for each in amounts], limits
@@ -168,7 +171,7 @@ def audit_book(book: Book, settings: Settings, options: AuditOptions) -> Audit:
     rows, left_out = rows_of(book, settings, options)
     plan, provenance = _plan(book, rows, settings, options), Provenance.of(book)
     crossed = thresholds_crossed(rows, plan.splits, settings, options)
-    audited = _audit_all(book, plan)
+    audited = _audit_all(plan)
     findings, leads = _lists(plan, audited)
     amounts, misallocated = _misallocated(plan, audited)
     coverages = tuple(_coverage(plan, *each) for each in zip(audited, amounts, strict=True))
@@ -189,5 +192,5 @@ def audit_book(book: Book, settings: Settings, options: AuditOptions) -> Audit:
         period=period and book.column(period).name,
         coverages=coverages,
         budget=plan.budget.allowances(),
-        replicates="exact" if options.exact else "far_tail",
+        replicates="exact" if settings.exact else "far_tail",
     )

@@ -10,7 +10,7 @@ from fairness_core.inference.estimates import POWER, tail_probability
 from fairness_core.inference.verdicts import ENOUGH_CLAIMS
 from fairness_core.settings import Rule
 from fairness_core.studies.audit.judging import Judged
-from fairness_core.studies.audit.ledger import Ledger
+from fairness_core.studies.audit.ledger import Ledger, sum_and_squares
 
 _MULTIPLES = np.geomspace(0.01, 1e6, 801)
 
@@ -49,7 +49,7 @@ def data_needed(ledger: Ledger, deciles: Sequence[Judged], rule: Rule) -> float:
     largest = np.array([each.partition.largest_claim(each.group) for each in priced])
     # A group's variance grows with its premium and with the size of its claims.
     spread = premium * largest if largest.all() else premium
-    whole = float(np.square(ledger.by_unit(ledger.residuals, ledger.covered)).sum())
+    whole = sum_and_squares(ledger.residuals_by_unit(ledger.covered))[1]
     error = np.sqrt(max(whole, 1e-300) * spread / spread.sum() / _MULTIPLES[:, None]) / premium
     score, allowance = ndtri(rule.confidence), largest / premium / _MULTIPLES[:, None]
     upper, lower = (rule.tolerance - allowance) / error - score, score - rule.tolerance / error

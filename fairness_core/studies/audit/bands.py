@@ -11,8 +11,9 @@ from scipy.special import ndtri, rel_entr
 
 from fairness_core.grouping.factors import Factor, range_words
 from fairness_core.grouping.range_labels import Label, edge, public, rounded
-from fairness_core.inference.numerics.compiled import Floats
+from fairness_core.inference.numerics.compiled import Floats, compiled
 from fairness_core.studies.audit.ledger import Ledger, quotient
+from fairness_core.studies.audit.long_arrays import added, by_rows, sums_by
 from fairness_core.studies.audit.selection import Criterion, Selection
 
 # As shares of the premium. A larger group is the book without someone, and that someone is tested.
@@ -37,13 +38,18 @@ class Bands:
 
     @cached_property
     def rows(self) -> np.ndarray:
-        return np.bincount(self.codes, minlength=len(self.labels))
+        return np.asarray(added(lambda at: np.bincount(at, minlength=len(self.labels)), self.codes))
 
     def marks(self, labels: Collection[str]) -> np.ndarray:
-        return np.array([each in labels for each in self.labels]).take(self.codes)
+        return self.members(np.array([each in labels for each in self.labels]))
+
+    def members(self, group: np.ndarray, covered: np.ndarray | None = None) -> np.ndarray:
+        """Marks the rows of a group of bands."""
+        found = by_rows(group.take, self.codes)
+        return found if covered is None else np.logical_and(found, covered, out=found)
 
     def sums(self, amounts: Floats) -> Floats:
-        return np.bincount(self.codes, amounts, len(self.labels)).astype(np.float64)
+        return sums_by(self.codes, amounts, len(self.labels))
 
     def _words(self, allowed: np.ndarray) -> tuple[str, str, list[int]]:
         """As the user and as the public may read them, and the bands that they name."""
@@ -110,25 +116,38 @@ def separation(groups: np.ndarray, paid: Floats, expected: Floats) -> Floats:
     return np.asarray(gain * (1 - 1e-6 * own[1] / (paid.sum() or 1.0)))
 
 
+@compiled
+def _cell_sums(
+    cells: np.ndarray, premium: Floats, residuals: Floats, expected: Floats, size: int
+) -> Floats:
+    sums = np.zeros((size, 4))
+    for row in range(len(cells)):
+        cell, gap = np.uint32(cells[row]), residuals[row]
+        sums[cell, 0] += premium[row]
+        sums[cell, 1] += gap * gap
+        sums[cell, 2] += gap
+        sums[cell, 3] += expected[row]
+    return sums
+
+
 class Scan:
     """The power sums of a factor's bands. A group is a line of marks, one for each band."""
 
     def __init__(self, bands: Bands, ledger: Ledger) -> None:
         self.bands, self._ledger, size = bands, ledger, len(bands.labels)
-        periods = 1 if ledger.period is None else int(ledger.period.max()) + 1
-        cells = bands.codes.astype(np.intp) * periods + (0 if periods == 1 else ledger.period)
-        self._premium, self._squares, gaps = (
-            np.bincount(cells, each, size * periods).reshape(size, periods)
-            for each in (ledger.premium, ledger.residuals**2, ledger.residuals)
-        )
-        self._gaps, claimed = gaps.sum(axis=1), ledger.claim_rows
-        self.paid = np.bincount(
-            bands.codes[claimed], ledger.claims[claimed] / ledger.scale[claimed], size
-        ).astype(np.float64)
-        self.expected = bands.sums(ledger.expected_number)
-        self.present = bands.rows > 0
-        if not ledger.covered.all():
-            self.present = np.bincount(bands.codes[ledger.covered], minlength=size) > 0
+        periods, claimed = ledger.periods, ledger.claim_rows
+
+        def cell_sums(codes: np.ndarray, period: np.ndarray, *amounts: Floats) -> Floats:
+            cells = codes.astype(np.int32) * periods + (period if periods > 1 else 0)
+            return _cell_sums(cells, amounts[0], amounts[1], amounts[2], size * periods)
+
+        period = bands.codes if ledger.period is None else ledger.period
+        amounts = ledger.premium, ledger.residuals, ledger.expected_number
+        sums = added(cell_sums, bands.codes, period, *amounts).T.reshape(4, size, periods)
+        self._premium, self._squares = sums[:2]
+        self._gaps, self.expected = sums[2:].sum(axis=2)
+        self.paid = np.bincount(bands.codes[claimed], ledger.scaled_claims, size).astype(float)
+        self.present = (bands.rows if ledger.covers_all else bands.sums(ledger.covered)) > 0
 
     def _up_to(self, share: float, groups: np.ndarray) -> np.ndarray:
         premium = self._premium.sum(axis=1)

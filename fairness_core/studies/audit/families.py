@@ -12,6 +12,7 @@ from fairness_core.studies.audit.budget import Budget
 from fairness_core.studies.audit.hidden import Proposed, hidden_suspects
 from fairness_core.studies.audit.judging import Examiner, Judged
 from fairness_core.studies.audit.ledger import quotient
+from fairness_core.studies.audit.long_arrays import by_rows
 from fairness_core.studies.audit.protected_groups import ProtectedGroups
 from fairness_core.studies.audit.rows import BookRows, CoverageRows
 from fairness_core.studies.audit.selection import ItemKind, Selection
@@ -40,7 +41,7 @@ def _tails(scan: Scan, kind: ItemKind, budget: Budget) -> tuple[Fraction, Fracti
 
 
 def _try(examiner: Examiner, bands: Bands, group: np.ndarray, tail: Fraction) -> list[Suspect]:
-    inside = group.take(bands.codes) & examiner.ledger.covered
+    inside = bands.members(group, examiner.ledger.covered)
     selection = bands.selection(examiner.ledger.name, group)
     judged = examiner.judge(inside, selection.key, tail)
     return [Suspect.of(selection, inside, judged, bands)] if judged.is_finding else []
@@ -66,9 +67,8 @@ def _deciles(examiner: Examiner, coverage: CoverageRows, budget: Budget, into: E
     scan = Scan(bands := coverage.deciles, examiner.ledger)
     single, ranged = _tails(scan, "decile", budget)
     for group in scan.singles:
-        inside = group.take(bands.codes) & examiner.ledger.covered
-        selection, rates = bands.selection(coverage.name, group), coverage.rate[inside]
-        span = float(rates.min()), float(rates.max())
+        inside = bands.members(group, examiner.ledger.covered)
+        selection, span = bands.selection(coverage.name, group), coverage.spans[group.argmax()]
         into.deciles.append(judged := examiner.judge(inside, selection.label, single, span=span))
         if judged.is_finding:
             into.suspects.append(Suspect.of(selection, inside, judged, bands))
@@ -100,7 +100,7 @@ def _protected(
 ) -> None:
     ledger, tail = examiner.ledger, budget.spend("protected", len(split.groups))
     for label, weights in split.groups.items():
-        if (inside := weights * ledger.covered).any():
+        if (inside := by_rows(np.multiply, weights, ledger.covered)).any():
             selection = Selection(ledger.name, "protected", label, columns=split.columns)
             judged = examiner.judge(inside, selection.key, tail)
             if judged.is_finding:

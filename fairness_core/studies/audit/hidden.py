@@ -1,18 +1,26 @@
 """Hidden segments: rules found on one half of the policies, and tested on the other."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from fairness_core import wording
+from fairness_core.execution import parallel_map
 from fairness_core.grouping.range_labels import Label, public
+from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.policy_rows import PolicyRows
 from fairness_core.studies.audit.budget import Budget
 from fairness_core.studies.audit.judging import Examiner
-from fairness_core.studies.audit.rows import BookRows, CoverageRows
+from fairness_core.studies.audit.ledger import Ledger
+from fairness_core.studies.audit.long_arrays import by_rows
+from fairness_core.studies.audit.rows import BookRows
 from fairness_core.studies.audit.selection import Criterion, Selection
 from fairness_core.studies.audit.suspects import Suspect
-from fairness_core.studies.segments.rule_search import members, propose_rules
+from fairness_core.studies.segments.rule_search import Clauses, propose_rules
+
+_MOST_CLAIMS, _MOST_FREE_ROWS = 60_000, 300_000
+_SAMPLING = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,25 +42,57 @@ def _is_tested_already(rows: BookRows, allowed: dict[int, np.ndarray]) -> bool:
     return bool(not others and is_plain and bands.labels == rows.factors[place].labels)
 
 
-def propose(rows: BookRows, coverage: CoverageRows, seed: int) -> list[Proposed]:
-    ledger, held_out = coverage.adjusted, rows.held_out(seed)
-    codes = np.array([each.codes for each in rows.searched])
-    whole = PolicyRows(rows.policy, ledger.exposure, ledger.claims, ledger.premium, codes)
-    sizes = [len(each.labels) for each in rows.searched]
-    ordered = [bool(each.ordered) for each in rows.searched]
-    found = []
-    for rule in propose_rules(whole.where(~held_out & ledger.covered), sizes, ordered, seed):
-        allowed: dict[int, np.ndarray] = {}
-        for clause in rule:
-            allowed[clause.factor] = allowed.get(clause.factor, True) & clause.allowed
-        if not allowed or _is_tested_already(rows, allowed):
-            continue
-        inside = members(rule, codes) & ledger.covered
-        if 0 < np.count_nonzero(inside & held_out) < np.count_nonzero(ledger.covered & held_out):
-            criteria = tuple(rows.searched[at].criterion(allowed[at]) for at in sorted(allowed))
-            selection = Selection(ledger.name, "hidden", rule_label(criteria), criteria=criteria)
-            found.append(Proposed(selection, inside))
-    return found
+def _training_rows(rows: BookRows, ledger: Ledger, seed: int) -> PolicyRows:
+    """The noise is in the claims, so in a long book a sample can stand for the other rows."""
+    training = ~rows.held_out(seed) & ledger.covered
+    claims = max(1, int(training[ledger.claim_rows].sum()))
+    chance = min(1.0, _MOST_CLAIMS / claims)
+    free_chance = min(chance, _MOST_FREE_ROWS / max(1, int(np.count_nonzero(training)) - claims))
+    rng = np.random.default_rng([seed, _SAMPLING])
+
+    def is_drawn(paid: Floats, is_training: np.ndarray) -> np.ndarray:
+        return is_training & (rng.random(len(paid)) < np.where(paid == 0, free_chance, chance))
+
+    kept = np.flatnonzero(by_rows(is_drawn, ledger.claims, training))
+    paid, codes = ledger.claims[kept], np.array([each.codes[kept] for each in rows.searched])
+    premium = ledger.premium[kept] * np.where(paid == 0, chance / free_chance, 1.0)
+    return PolicyRows(kept, ledger.exposure[kept], paid, premium, codes)
+
+
+def _search(sizes: list[int], ordered: list[bool], seed: int, rows: PolicyRows) -> list[Clauses]:
+    return propose_rules(rows, sizes, ordered, seed)
+
+
+def _proposed(rows: BookRows, ledger: Ledger, rule: Clauses, seed: int) -> Proposed | None:
+    allowed: dict[int, np.ndarray] = {}
+    for clause in rule:
+        allowed[clause.factor] = allowed.get(clause.factor, True) & clause.allowed
+    if not allowed or _is_tested_already(rows, allowed):
+        return None
+    inside, held_out = ledger.covered, rows.held_out(seed)
+    for place, group in allowed.items():
+        inside = rows.searched[place].members(group, inside)
+    if not 0 < np.count_nonzero(inside & held_out) < np.count_nonzero(ledger.covered & held_out):
+        return None
+    criteria = tuple(rows.searched[at].criterion(allowed[at]) for at in sorted(allowed))
+    selection = Selection(ledger.name, "hidden", rule_label(criteria), criteria=criteria)
+    return Proposed(selection, inside)
+
+
+def proposed_rules(rows: BookRows, seed: int) -> dict[str, list[Proposed]]:
+    """For each coverage but the total. The searches run on the cluster, if one is named."""
+    if not rows.searched:
+        return {}
+    ledgers = [each.adjusted for each in rows.parts]
+    if seed not in rows.rules:
+        sizes = [len(each.labels) for each in rows.searched]
+        search = partial(_search, sizes, [bool(each.ordered) for each in rows.searched], seed)
+        samples = [_training_rows(rows, each, seed) for each in ledgers]
+        rows.rules[seed] = parallel_map(search, samples, step="Searching for hidden segments")
+    return {
+        ledger.name: list(filter(None, (_proposed(rows, ledger, each, seed) for each in rules)))
+        for ledger, rules in zip(ledgers, rows.rules[seed], strict=True)
+    }
 
 
 def hidden_suspects(
@@ -63,8 +103,8 @@ def hidden_suspects(
     tail = budget.spend("hidden", len(rules))
     examiner, found = replace(examiner, ledger=examiner.ledger.only(held_out)), []
     for rule in rules:
-        judged = examiner.judge(rule.inside & held_out, rule.selection.label, tail)
-        if judged.is_finding:
-            suspect = Suspect.of(rule.selection, rule.inside & held_out, judged)
+        measured = by_rows(np.logical_and, rule.inside, held_out)
+        if (judged := examiner.judge(measured, rule.selection.label, tail)).is_finding:
+            suspect = Suspect.of(rule.selection, measured, judged)
             found.append(replace(suspect, weights=rule.inside))
     return found

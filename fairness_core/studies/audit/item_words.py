@@ -135,7 +135,8 @@ def explained_sentence(item: Item, audit: Audit) -> str:
     if parent := item.explained_by and audit.item(item.explained_by):
         cause = who(parent.selection, audit)
         where = f" in {parent.coverage}" * (parent.coverage != item.coverage)
-        return f"It is no longer clear once stronger gaps are corrected, chiefly that of {cause}{where}."
+        chiefly = f"chiefly that of {cause}{where}"
+        return f"It is no longer clear once stronger gaps are corrected, {chiefly}."
     levels = [x for x in item.explains if x.kind == item.kind == "book" and _is_part(x, audit)]
     alike = wording.listed(
         [f"{x.coverage} ({wording.count(100 * x.actual_to_expected)})" for x in levels]
@@ -148,6 +149,15 @@ def explained_sentence(item: Item, audit: Audit) -> str:
 
 def _is_part(item: Item, audit: Audit) -> bool:
     return item.coverage != audit.coverages[-1].name
+
+
+def _group_advice(item: Item, step: str) -> str:
+    low, high = item.gap_interval.over(item.premium)
+    is_shared = abs(item.correction - item.actual_to_expected) > abs(item.gap / item.premium) / 10
+    said = f"Allowing for overlap and chance, {step}" if is_shared else wording.capitalised(step)
+    sure = min(abs(low), abs(high))
+    is_loose = low * high > 0 and sure < abs(item.correction - 1) / 3
+    return said + f" Go in steps, since only {wording.percent(sure)} is sure." * is_loose
 
 
 def advice(item: Item) -> str:
@@ -165,12 +175,7 @@ def advice(item: Item) -> str:
     change = wording.percent(abs(item.correction - 1))
     step = f"{'raise' if item.correction > 1 else 'lower'} these premiums by about {change}."
     if item.kind != "book":
-        is_shared = (
-            abs(item.correction - item.actual_to_expected) > abs(item.gap / item.premium) / 5
-        )
-        return (
-            f"Allowing for overlap and chance, {step}" if is_shared else wording.capitalised(step)
-        )
+        return _group_advice(item, step)
     if item.direction == "overpays":
         return (
             "If the premiums carry loadings, or claims are still to be reported, state that in the "

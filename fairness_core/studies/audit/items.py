@@ -10,7 +10,9 @@ from fairness_core.inference.estimates import Interval, tail_probability
 from fairness_core.studies.audit.judging import Examiner
 from fairness_core.studies.audit.layers import split_gap
 from fairness_core.studies.audit.ledger import Ledger, total
+from fairness_core.studies.audit.long_arrays import by_rows, empty
 from fairness_core.studies.audit.ranking import Ranking
+from fairness_core.studies.audit.repricing import multiply, tilt
 from fairness_core.studies.audit.results import BreakEven, Direction, Item
 from fairness_core.studies.audit.rows import CoverageRows
 from fairness_core.studies.audit.suspects import Suspect
@@ -30,15 +32,14 @@ def joint_corrections(ledger: Ledger, findings: Sequence[Suspect]) -> dict[Suspe
     wanted = [
         credible_multiplier(x.gap, x.error) * total(x.weights, ledger.premium) for x in groups
     ]
-    premium, found = ledger.premium.copy(), dict.fromkeys(groups, 1.0)
+    premium, found = by_rows(np.copy, ledger.premium), dict.fromkeys(groups, 1.0)
     for leverage, slope in ((x.leverage, x.slope) for x in findings if x.leverage is not None):
-        premium *= np.exp(slope * leverage)
-        premium *= ledger.whole_premium / premium.sum()
+        tilt(premium, leverage, slope, ledger.whole_premium)
     for _ in range(_SWEEPS):
         steps = []
         for each, target in zip(groups, wanted, strict=True):
             steps.append(step := max(target / total(each.weights, premium), _LEAST_STEP))
-            np.multiply(premium, step, out=premium, where=each.weights)
+            multiply(premium, each.weights, step, 1.0)
             found[each] *= step
         if np.allclose(steps, 1.0, atol=1e-4):
             break
@@ -47,7 +48,7 @@ def joint_corrections(ledger: Ledger, findings: Sequence[Suspect]) -> dict[Suspe
 
 def item_of(suspect: Suspect, coverage: CoverageRows, ledger: Ledger) -> Item:
     selection, weights = suspect.selection, suspect.weights
-    if selection.kind == "slope":
+    if selection.kind == "slope" and not ledger.is_relative:
         ledger = ledger.rebalanced()
     premium, given = total(weights, ledger.premium), total(weights, coverage.given.premium)
     base = premium if premium > 0 else 1.0
@@ -63,7 +64,7 @@ def item_of(suspect: Suspect, coverage: CoverageRows, ledger: Ledger) -> Item:
         gap=gap,
         gap_interval=Interval(suspect.limits.low * base, suspect.limits.high * base),
         p_adjusted=suspect.p_adjusted,
-        n=round(float(weights.sum())),
+        n=round(ledger.rows_in(weights)),
         policies=ledger.policies(weights),
         claim_count=round(float(weights[ledger.claim_rows].sum())),
         exposure=total(weights, ledger.exposure),
@@ -87,14 +88,19 @@ def _break_even(suspect: Suspect, coverage: CoverageRows, examiner: Examiner) ->
     if not usual > 0 or not suspect.gap > -1:
         return None
     needed = (1 / (1 + suspect.gap) - (1 - layers.large_share)) / layers.large_share
-    large = np.maximum(ledger.claims - layers.ordinary.claims / (1 + layers.load), 0.0)
-    large *= layers.large_number > 0
+    rows, large = np.unique(layers.large_number.rows), empty(len(weights))
+    large[:] = 0.0
+    large[rows] = np.maximum(
+        ledger.claims[rows] - layers.ordinary.claims[rows] / (1 + layers.load), 0
+    )
     tail = tail_probability(examiner.rule.confidence)
-    seen = examiner.estimate(ledger.by_unit(weights * large, weights > 0), "large", tail)
+    seen = examiner.estimate(
+        ledger.by_unit(lambda at: weights[at] * large[at], weights), "large", tail
+    )
     low, high = np.nan_to_num(seen.interval("bootstrap_t", tail), posinf=math.inf).tolist()
     # As everywhere, the group may have been spared the largest claim.
     scale = math.sqrt(total(weights, ledger.variance) / total(weights, ledger.expected_number))
-    spared = float((large / ledger.scale).max()) * scale
+    spared = float((large[rows] / ledger.scale[rows]).max(initial=0.0)) * scale
     limits = Interval(max(low, 0.0) / usual, (high + spared) / usual)
     return BreakEven(needed, seen.total / usual, limits)
 
@@ -103,7 +109,7 @@ def lead_of(suspect: Suspect, coverage: CoverageRows, examiner: Examiner) -> Ite
     """Its layers show all its claims, so that the reader sees what the large ones did."""
     ordinary = coverage.layers.ordinary
     item = item_of(suspect, coverage, ordinary)
-    large = total(suspect.weights, coverage.adjusted.claims - ordinary.claims)
+    large = coverage.adjusted.paid(suspect.weights) - ordinary.paid(suspect.weights)
     return replace(
         item,
         verdict="unconfirmed",
@@ -151,7 +157,7 @@ def with_isolation(
     found, seen = {}, dict[str, list[np.ndarray]]()
     for name, coverage in rows.items():
         codes = coverage.deciles.codes
-        marks = [coverage.given.covered & (codes == at) for at in range(codes.max() + 1)]
+        marks = (coverage.given.covered & (codes == at) for at in range(codes.max() + 1))
         seen[name] = [np.packbits(each) for each in marks]
     for suspect, item in items.items():
         covered, sizes = rows[item.coverage].given.covered, [item.policies]

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fairness_core.inference.bootstrap.split_samples import Pieces
 from fairness_core.inference.claim_scales import ClaimScales
 from fairness_core.inference.estimates import Estimate, Interval, tail_probability
 from fairness_core.inference.far_estimates import strict_estimate
@@ -64,6 +65,7 @@ class Judged:
             tail=self.tail,
             margin=missed_claims(partition, group, self.tail) * (group is partition.overall),
             least=partition.least_gap(group),
+            far_tail=0 if self.rule.exact else self.estimate.resamples,
         )
 
 
@@ -76,7 +78,6 @@ def adjusted(p_value: float, tail: Fraction, rule: Rule) -> float:
 class Examiner:
     ledger: Ledger
     rule: Rule
-    exact: bool
 
     @cached_property
     def _amounts(self) -> Floats:
@@ -90,7 +91,7 @@ class Examiner:
         """Sorted, with the rows of one unit added up on each side of a group."""
         if self.ledger.unit is not None:
             units = 2 * self.ledger.unit[self.ledger.claim_rows] + (0 if inside is None else inside)
-            amounts = np.bincount(units, amounts).astype(np.float64)
+            amounts = np.bincount(np.unique(units, return_inverse=True)[1], amounts).astype(float)
         return np.sort(amounts[amounts != 0])
 
     @cached_property
@@ -111,16 +112,17 @@ class Examiner:
 
     def _totals(self, weights: Weights) -> Floats:
         """Rows, exposure, claims, premium, rows with a claim, and the scales' two sums."""
-        ledger, claimed = self.ledger, weights[self.ledger.claim_rows]
+        ledger = self.ledger
+        premium = total(weights, ledger.premium)
+        scales = (ledger.expected_number, ledger.variance)
         return np.array(
             [
-                np.sum(weights, where=ledger.covered),
+                ledger.rows_in(weights),
                 total(weights, ledger.exposure),
-                total(claimed, ledger.claims[ledger.claim_rows]),
-                total(weights, ledger.premium),
-                claimed.sum(),
-                total(weights, ledger.expected_number),
-                total(weights, ledger.variance),
+                ledger.paid(weights),
+                premium,
+                weights[ledger.claim_rows].sum(),
+                *(premium if each is ledger.premium else total(weights, each) for each in scales),
             ]
         )
 
@@ -134,8 +136,8 @@ class Examiner:
         described = ((0.0, 0.0), self.ledger.are_cells, sizes, np.zeros(0), shares, typical)
         return _OneGroupScales(*described, total(claimed, self._scaled))
 
-    def estimate(self, values: Floats, label: str, tail: Fraction) -> Estimate:
-        return strict_estimate(values, tail, self.rule, key=self._key(label), exact=self.exact)[1]
+    def estimate(self, values: Pieces, label: str, tail: Fraction) -> Estimate:
+        return strict_estimate(values, tail, self.rule, key=self._key(label))[1]
 
     def _key(self, label: str) -> int:
         return zlib.crc32(f"{self.ledger.name}|{label}".encode(errors="replace"))
@@ -153,7 +155,7 @@ class Examiner:
         ledger, rule, is_whole = self.ledger, self.rule, weights is None
         weights = ledger.covered if weights is None else weights
         values, key = ledger.gap_by_unit(weights), self._key(label)
-        sample, estimate = strict_estimate(values, tail, rule, key=key, exact=self.exact)
+        sample, estimate = strict_estimate(values, tail, rule, key=key)
 
         def group(name: str, totals: Floats) -> Group:
             rows, exposure, claims, premium, count = totals[:5].tolist()

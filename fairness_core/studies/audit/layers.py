@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,10 +11,25 @@ from fairness_core.grouping.groupings import finite_number
 from fairness_core.inference.numerics.compiled import Floats, Integers
 from fairness_core.reading.book import Book
 from fairness_core.studies.audit.ledger import Ledger, Weights, quotient, total
+from fairness_core.studies.audit.long_arrays import by_rows, summed_rows
 from fairness_core.studies.audit.results import Layers
 
 ORDINARY = 0.95
 _LEAST_LARGE_SHARE = 0.02
+
+
+class ClaimCounts(NamedTuple):
+    """Some rows, which may repeat, and a number of claims on each."""
+
+    rows: Integers
+    counts: Floats
+
+    def of(self, weights: Weights) -> float:
+        return total(weights[self.rows], self.counts)
+
+    @classmethod
+    def joined(cls, parts: Sequence["ClaimCounts"]) -> "ClaimCounts":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +40,12 @@ class ClaimLayers:
     ordinary: Ledger
     threshold: float
     load: float  # large over ordinary
-    number: Floats
-    expected_number: Floats
-    large_number: Floats
+    number: ClaimCounts
+    large_number: ClaimCounts
+    expected: tuple[tuple[Ledger, float], ...]  # each coverage, with its claims to an expected one
+
+    def expected_number(self, weights: Weights) -> float:
+        return sum(total(weights, each.expected_number) * ratio for each, ratio in self.expected)
 
     @property
     def large_share(self) -> float:
@@ -52,16 +71,20 @@ def _single_claims(
         rows = places[rows.astype(np.int64)]
         order = np.lexsort((amounts, rows))
         rows, amounts = rows[order], amounts[order]
-        sums = np.bincount(rows, amounts, len(given.claims))[rows]
+        owners = np.unique(rows, return_inverse=True)[1]
+        sums = np.bincount(owners, amounts)[owners]
         # Rows that share a key share its claims.
         shares = np.divide(given.claims[rows], sums, out=np.zeros(len(rows)), where=sums != 0)
         return rows, amounts, shares
-    rows, counts = given.claim_rows, np.ones(len(given.claims))
+    rows, counts = given.claim_rows, np.ones(len(given.claim_rows))
     if book.roles.count is not None and len(book.roles.claim) == 1:
         count = f"greatest(coalesce({finite_number(book.column(book.roles.count))}, 1), 1)"
-        source, stated = book.database.arrays(f"SELECT source_row, {count} FROM {book.relation}")
-        counts[places[source]] = stated
-    return rows, given.claims[rows] / counts[rows], counts[rows]
+        source, stated = book.database.arrays(
+            f"SELECT source_row, {count} FROM {book.relation} "
+            f"WHERE {book.coverages[0].claims} <> 0 AND {book.coverages[0].covered}"
+        )
+        counts[rows.searchsorted(places[source])] = stated
+    return rows, given.claims[rows] / counts, counts
 
 
 def layers_of(
@@ -75,32 +98,32 @@ def layers_of(
         alike = (amounts / scale)[paid]
         threshold = float(np.quantile(alike, ORDINARY, weights=counts[paid], method="inverted_cdf"))
 
-    def by_row(values: Floats) -> Floats:
-        return np.bincount(rows, counts * values, len(given.claims)).astype(np.float64)
-
-    excess = by_row(np.maximum(amounts - threshold * scale, 0.0))
-    ordinary = np.minimum(given.claims - excess, adjusted.claims)
+    claimed, owners = np.unique(rows, return_inverse=True)
+    excess = np.bincount(owners, counts * np.maximum(amounts - threshold * scale, 0.0))
+    ordinary = by_rows(np.copy, adjusted.claims)
+    ordinary[claimed] = np.minimum(given.claims[claimed] - excess, ordinary[claimed])
     load = float(adjusted.claims.sum() / ordinary.sum()) - 1 if ordinary.sum() > 0 else 0.0
-    ledger = replace(adjusted, claims=ordinary * (1 + load)).rebalanced()
-    number, expected = by_row(np.ones(len(rows))), ledger.expected_number
-    expected = expected * quotient(number.sum(), expected.sum())
+    ordinary *= 1 + load
+    ledger, is_large = replace(adjusted, claims=ordinary).rebalanced(), amounts > threshold * scale
+    ratio = float(quotient(counts.sum(), ledger.expected_number.sum()))
+    large = ClaimCounts(rows[is_large], counts[is_large])
     return ClaimLayers(
-        ledger, threshold, load, number, expected, by_row(1.0 * (amounts > threshold * scale))
+        ledger, threshold, load, ClaimCounts(rows, counts), large, ((ledger, ratio),)
     )
 
 
 def summed_layers(whole: Ledger, parts: Sequence[ClaimLayers]) -> ClaimLayers:
     """Each coverage keeps its own idea of a large claim."""
-    claims = np.sum([each.ordinary.claims for each in parts], axis=0)
-    premium = np.sum([each.ordinary.premium for each in parts], axis=0)
+    claims = summed_rows([each.ordinary.claims for each in parts])
+    premium = summed_rows([each.ordinary.premium for each in parts])
     bare = sum(float(each.ordinary.claims.sum()) / (1 + each.load) for each in parts)
     return ClaimLayers(
         replace(whole, claims=claims, premium=premium).rebalanced(),
         math.nan,
         float(claims.sum()) / bare - 1 if bare > 0 else 0.0,
-        np.sum([each.number for each in parts], axis=0),
-        np.sum([each.expected_number for each in parts], axis=0),
-        np.sum([each.large_number for each in parts], axis=0),
+        ClaimCounts.joined([each.number for each in parts]),
+        ClaimCounts.joined([each.large_number for each in parts]),
+        tuple(each.expected[0] for each in parts),
     )
 
 
@@ -109,14 +132,14 @@ def split_gap(
 ) -> Layers | None:
     """From `premium` to `claims` in three steps. The book's own level counts with the number."""
     own = total(weights, ledger.premium), total(weights, layers.ordinary.premium)
-    expected = total(weights, layers.expected_number)
+    expected = layers.expected_number(weights)
     if ledger.are_cells or not min(*own, expected, premium) > 0:
         return None
-    by_number = total(weights, layers.number) / expected * own[1] / own[0]
+    by_number = layers.number.of(weights) / expected * own[1] / own[0]
     by_ordinary = total(weights, layers.ordinary.claims) / own[0]
     steps = np.array([1.0, by_number, by_ordinary, claims / premium])
     amounts, ratios = premium * np.diff(steps), quotient(steps[1:], steps[:-1], math.nan)
     number, size, large = amounts.tolist()
     number_ratio, size_ratio, large_ratio = ratios.tolist()
-    count = round(total(weights, layers.large_number))
+    count = round(layers.large_number.of(weights))
     return Layers(number, size, large, number_ratio, size_ratio, large_ratio, count)

@@ -64,8 +64,8 @@ def _thin(audited: list[Audited]) -> Iterator[str]:
     if chosen := [each for each in audited if not each.examination.has_slope]:
         yield f"The spread of premiums{_names(audited, chosen)}: too few claims, or a single rate."
     if chosen := [each for each in audited if each.examination.unjudged]:
-        count = len({label for each in chosen for label in each.examination.unjudged})
-        groups = wording.counted(count, "protected group")
+        labels = {label for each in chosen for label in each.examination.unjudged}
+        groups = wording.counted(len(labels), "protected group")
         yield f"{groups}{_names(audited, chosen)}: too few claims."
     if chosen := [each for each in audited if each.ledger.are_cells]:
         yield f"Ordinary claims{_names(audited, chosen)}: rows are sums that show no single claim."
@@ -79,7 +79,7 @@ def _thin(audited: list[Audited]) -> Iterator[str]:
 def _unseen_claims(audited: list[Audited]) -> Iterator[str]:
     def is_dominated(each: Audited) -> bool:
         ledger = each.ledger
-        sizes = np.sort(ledger.by_unit(ledger.claims, ledger.claims != 0))
+        sizes = np.sort(ledger.claims_by_unit(ledger.claims[ledger.claim_rows]))
         return not ledger.are_cells and profile_claims(sizes, len(ledger.claims)).dominated
 
     if chosen := list(filter(is_dominated, audited)):

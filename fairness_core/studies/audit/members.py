@@ -59,7 +59,7 @@ def _meeting(
         factor = factor_of(part, criterion.factor, audit.settings.groups, rare)
         if wanted <= set(factor.labels):
             return bands_of(book, rows, factor).marks(wanted)
-    return np.zeros(len(rows.policy), bool)
+    return np.zeros(len(rows.source_row), bool)
 
 
 def _weights(book: Book, audit: Audit, selection: Selection, whole: Members) -> Weights:

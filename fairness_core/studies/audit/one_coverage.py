@@ -15,8 +15,10 @@ from fairness_core.studies.audit.families import Examination, examine
 from fairness_core.studies.audit.hidden import Proposed
 from fairness_core.studies.audit.judging import Examiner, Judged
 from fairness_core.studies.audit.ledger import Ledger, total
+from fairness_core.studies.audit.long_arrays import scaled
 from fairness_core.studies.audit.protected_groups import ProtectedGroups
-from fairness_core.studies.audit.ranking import Context, Ranking, accounts_for_level, rank
+from fairness_core.studies.audit.ranking import Context, Ranking, rank
+from fairness_core.studies.audit.repricing import accounts_for_level
 from fairness_core.studies.audit.results import Assurance
 from fairness_core.studies.audit.rows import BookRows, CoverageRows
 from fairness_core.studies.audit.selection import Selection
@@ -31,13 +33,12 @@ class Plan:
 
     rows: BookRows
     settings: Settings
-    exact: bool
     splits: list[ProtectedGroups]
     budget: Budget
     lead_budget: Budget
 
     def examiner(self, ledger: Ledger) -> Examiner:
-        return Examiner(ledger, self.settings, self.exact)
+        return Examiner(ledger, self.settings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ class Audited:
         if self.level_suspect is None or ledger.is_relative:
             return moves
         spare = float(ledger.residuals.sum() - sum(each.sum() for each in moves.values()))
-        return moves | {self.level_suspect: ledger.premium * (spare / ledger.whole_premium)}
+        return moves | {self.level_suspect: scaled(ledger.premium, spare / ledger.whole_premium)}
 
 
 def _level(plan: Plan, coverage: CoverageRows) -> Judged:
@@ -88,7 +89,7 @@ def _is_one_groups_doing(
     groups = [each.inside for each in rules]
     for bands in (coverage.deciles, *plan.rows.factors):
         if (best := Scan(bands, ledger).best()) is not None:
-            groups.append(best.take(bands.codes))
+            groups.append(bands.members(best))
     return any(accounts_for_level(ledger, each) for each in groups)
 
 
@@ -104,7 +105,9 @@ def _explain_level(ledger: Ledger, level: Suspect, ranking: Ranking) -> None:
 def _deciles(plan: Plan, coverage: CoverageRows, ledger: Ledger) -> list[Judged]:
     """For a bound alone, which spends nothing of the budget."""
     examiner, tail = plan.examiner(ledger), tail_probability(plan.settings.confidence)
-    groups = ((x, ledger.covered & coverage.deciles.marks([x])) for x in coverage.deciles.labels)
+    bands = coverage.deciles
+    marks = (bands.members(each, ledger.covered) for each in np.eye(len(bands.labels), dtype=bool))
+    groups = zip(bands.labels, marks, strict=True)
     return [examiner.judge(inside, label, tail) for label, inside in groups if inside.any()]
 
 

@@ -35,9 +35,6 @@ class AuditOptions(Options):
     favourable: float = _as_in_protected("favourable")
     impact_threshold: float = _as_in_protected("impact_threshold")
     gap_threshold: float = _as_in_protected("gap_threshold")
-    exact: bool = option(
-        False, SWITCH, "Draw every row of every replicate. Far slower.", "Exact replicates only"
-    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

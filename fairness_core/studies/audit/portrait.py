@@ -126,7 +126,7 @@ def portrait_of(book: Book, audit: Audit, selection: Selection) -> Portrait:
     ledger, weights = members.ledger, members.weights
     is_whole, is_hidden = selection.kind == "book", selection.kind == "hidden"
     claims, premium = total(weights, ledger.claims), total(weights, ledger.premium)
-    examiner = Examiner(ledger, audit.settings, audit.options.exact)
+    examiner = Examiner(ledger, audit.settings)
     tail = tail_probability(audit.settings.confidence)
     judged = examiner.judge(None if is_whole else weights, selection.label, tail)
     # A hidden segment is drawn on the finer bands, so only they describe its own factors exactly.

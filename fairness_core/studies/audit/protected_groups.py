@@ -38,7 +38,7 @@ def _split(
     )
     places, groups = rows.places(found.numbers["band"]), {}
     for group, label in enumerate(members.labels):
-        groups[label] = np.zeros(len(rows.policy), float if chances else bool)
+        groups[label] = np.zeros(len(rows.source_row), float if chances else bool)
         groups[label][places] = members.weights(group)
     return ProtectedGroups(tuple(book.column(each).name for each in (*names, *chances)), groups)
 

@@ -6,73 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fairness_core.inference.numerics.compiled import Floats
-from fairness_core.studies.audit.ledger import Ledger, Weights, quotient, total
+from fairness_core.studies.audit.ledger import Ledger, quotient, total
+from fairness_core.studies.audit.long_arrays import by_rows, scaled
+from fairness_core.studies.audit.repricing import Repricing
 from fairness_core.studies.audit.suspects import Suspect
 
 # A gap is explained when what is left of it is within chance, and at most this share of it.
 _MOST_LEFT = 0.85
 # A searched rule fits its half of the noise too, so each condition must earn its place.
 _CONDITION_DISCOUNT = 0.7
-_MINORITY, _REST_SCORE, _APART_SCORE = 0.4, 2.5, 4.0
-_LOWEST_MULTIPLIER = 0.02
-
-
-class Repricing:
-    """Multipliers that give some groups an A/E of 1, and keep the book in balance."""
-
-    def __init__(self, ledger: Ledger, start: Floats | None = None) -> None:
-        self.ledger = ledger if ledger.is_relative else ledger.rebalanced()
-        self.multiplier = np.ones(len(ledger.claims)) if start is None else start.copy()
-        self._terms: list[tuple[Weights, bool]] = []
-        self._balance()
-        spread = float(self.ledger.variance.sum())
-        self._dispersion = float(np.square(self.ledger.residuals).sum()) / spread if spread else 0.0
-
-    def _balance(self) -> None:
-        ledger = self.ledger
-        if (whole := total(self.multiplier, ledger.premium)) > 0:
-            self.multiplier *= ledger.whole_premium / whole
-        self.premium = ledger.premium * self.multiplier
-        self.residuals = ledger.claims - self.premium
-
-    def _fit(self, weights: Weights, is_slope: bool) -> None:
-        gap = total(weights, self.residuals)
-        if is_slope:
-            self.multiplier *= np.exp(weights * (gap / (total(weights**2, self.premium) or 1.0)))
-        elif 0 < (own := total(weights, self.premium)) < self.ledger.whole_premium:
-            inside, outside = 1 + gap / own, 1 - gap / (self.ledger.whole_premium - own)
-            inside, outside = (max(each, _LOWEST_MULTIPLIER) for each in (inside, outside))
-            self.multiplier *= outside + (inside - outside) * weights
-        self._balance()
-
-    def correct(self, weights: Weights, *, is_slope: bool = False) -> Floats:
-        """Gives the change in each row's premium. Overlapping terms are fitted again in turn."""
-        before, earlier = self.premium, self._terms[-4:]
-        self._terms.append(term := (weights, is_slope))
-        for each in (term, *earlier, term) if earlier else (term,):
-            self._fit(*each)
-        return self.premium - before
-
-    def evidence(self, weights: Weights) -> float:
-        """The squared normal score of the gap that is left, on the book's usual spread."""
-        ledger, share = self.ledger, self.ledger.share(weights)
-        own = total(weights, ledger.variance)
-        squares = own if weights.dtype == bool else total(weights**2, ledger.variance)
-        spread = squares - 2 * share * own + share**2 * float(ledger.variance.sum())
-        variance = self._dispersion * spread
-        return total(weights, self.residuals) ** 2 / variance if variance > 0 else 0.0
-
-
-def accounts_for_level(ledger: Ledger, inside: np.ndarray) -> bool:
-    """Whether a minority differs from the rest, and the rest pays about what it costs."""
-    rest, whole = ledger.covered & ~inside, float(ledger.residuals.sum())
-    gaps = ledger.by_unit(ledger.residuals, rest)
-    return bool(
-        ledger.share(inside) <= _MINORITY
-        and total(inside, ledger.residuals) / whole > 1 - _MINORITY
-        and abs(gaps.sum()) <= _REST_SCORE * np.sqrt(np.square(gaps).sum())
-        and Repricing(ledger).evidence(inside) >= _APART_SCORE**2
-    )
 
 
 @dataclass
@@ -134,8 +76,10 @@ def _greedy(
     for cause, move in context.made.items():
         explainer.add(cause, move, suspects)
     if context.made:
-        corrected = ledger.premium + np.sum(list(context.made.values()), axis=0)
-        start = quotient(np.maximum(corrected, 0.0), ledger.premium, 1.0)
+        start = by_rows(
+            lambda premium, *moves: quotient(np.maximum(premium + sum(moves), 0.0), premium, 1.0),
+            *(ledger.premium, *context.made.values()),
+        )
     fits = [Repricing(each, start) for each in (ledger, steadier) if each]
     protected = [each for each in suspects if each.selection.kind == "protected"]
     pending = [each for each in suspects if each not in protected]
@@ -144,13 +88,19 @@ def _greedy(
 
     def correct(cause: Suspect) -> Floats:
         nonlocal spare
-        moves = [fit.correct(cause.contrast, is_slope=cause.leverage is not None) for fit in fits]
+        move = by_rows(np.negative, fits[0].premium)
+        for fit in fits:
+            fit.correct(cause.contrast, is_slope=cause.leverage is not None)
+        move += fits[0].premium
         own = total(cause.weights, ledger.residuals) * (cause.leverage is None)
         part = float(np.clip(own, min(spare, 0.0), max(spare, 0.0)))
-        spare, usual = spare - part, ledger.premium / ledger.whole_premium
-        explainer.add(cause, move := moves[0] + part * usual, [*pending, *protected])
+        spare, whole = spare - part, ledger.whole_premium
+        if part:
+            move += scaled(ledger.premium, part / whole)
+        explainer.add(cause, move, [*pending, *protected])
         if context.level:
-            explainer.add(context.level, spare * usual, [*pending, *protected])
+            usual = scaled(ledger.premium, spare / whole)
+            explainer.add(context.level, usual, [*pending, *protected])
         return move
 
     def strength(suspect: Suspect) -> tuple[bool, float]:
@@ -176,7 +126,9 @@ def _under_wider_groups(ledger: Ledger, suspects: Sequence[Suspect], ranking: Ra
         own = total(each.weights, ledger.premium)
         for wider in protected:
             is_wider = set(wider.selection.columns) < set(each.selection.columns)
-            is_within = total(np.minimum(each.weights, wider.weights), ledger.premium) > 0.99 * own
+            is_within = (
+                total(by_rows(np.minimum, each.weights, wider.weights), ledger.premium) > 0.99 * own
+            )
             if is_wider and is_within and 1 - wider.gap / each.gap <= min(each.margin, _MOST_LEFT):
                 ranking.parents[each] = wider
 

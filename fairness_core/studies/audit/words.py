@@ -114,7 +114,7 @@ def misallocated_sentence(audit: Audit) -> str:
 
 
 def crossing_sentence(crossing: Crossing, audit: Audit) -> str:
-    of = f" ({crossing.factors[0]})" * (crossing.factors in zip(audit.options.attribute))
+    of = f" ({crossing.factors[0]})" * (crossing.factors in [(x,) for x in audit.options.attribute])
     lead = f"Threshold crossed: group {crossing.label}{of}"
     if crossing.measure == "adverse_impact_ratio":
         is_clear = crossing.interval.high < crossing.threshold

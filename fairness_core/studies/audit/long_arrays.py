@@ -1,0 +1,74 @@
+"""Arithmetic on a value for each row of a book of any length.
+
+It goes a piece at a time, which stays in the processor's cache and needs no long temporaries.
+Arrays that the memory at hand cannot hold are kept in temporary files.
+"""
+
+import mmap
+import os
+import tempfile
+import weakref
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from fairness_core import memory
+
+PIECE = 32_768
+_SHORT_BYTES = 8 * 10**6
+_in_memory: dict[int, int] = {}  # each long array's size, by its identity
+
+
+def _on_disk(size: int) -> mmap.mmap:
+    """The file has no name, and goes with the array."""
+    with tempfile.TemporaryFile() as file:
+        if hasattr(os, "posix_fallocate"):  # a full disk is then an error here, not a crash later
+            os.posix_fallocate(file.fileno(), 0, size)
+        else:
+            file.truncate(size)
+        return mmap.mmap(file.fileno(), size)
+
+
+def empty(rows: int, dtype: DTypeLike = np.float64) -> np.ndarray:
+    size = rows * np.dtype(dtype).itemsize
+    if size < _SHORT_BYTES:
+        return np.empty(rows, dtype)
+    if size + sum(_in_memory.copy().values()) > memory.allowance():
+        return np.frombuffer(_on_disk(size), dtype)
+    array = np.empty(rows, dtype)
+    _in_memory[id(array)] = size
+    weakref.finalize(array, _in_memory.pop, id(array))
+    return array
+
+
+def pieces(rows: int) -> Iterator[slice]:
+    return (slice(start, start + PIECE) for start in range(0, rows, PIECE))
+
+
+def by_rows(work: Callable[..., Any], *arrays: np.ndarray) -> np.ndarray:
+    """The same as `work(*arrays)`, for work that treats each row by itself."""
+    if len(arrays[0]) <= PIECE:
+        return np.asarray(work(*arrays))
+    found = empty(len(arrays[0]), work(*(each[:1] for each in arrays)).dtype)
+    for rows in pieces(len(found)):
+        found[rows] = work(*(each[rows] for each in arrays))
+    return found
+
+
+def added(work: Callable[..., Any], *arrays: np.ndarray) -> Any:
+    """The same as `work(*arrays)`, for work that gives sums over the rows."""
+    return sum(work(*(each[rows] for each in arrays)) for rows in pieces(len(arrays[0])))
+
+
+def sums_by(codes: np.ndarray, amounts: np.ndarray, size: int) -> np.ndarray:
+    return np.asarray(added(lambda at, x: np.bincount(at, x, size), codes, amounts), np.float64)
+
+
+def scaled(amounts: np.ndarray, factor: float) -> np.ndarray:
+    return np.multiply(amounts, factor, out=empty(len(amounts)))
+
+
+def summed_rows(arrays: list[np.ndarray]) -> np.ndarray:
+    return by_rows(lambda *each: sum(each), *arrays)
