@@ -117,7 +117,7 @@ def test_a_gap_that_large_claims_make_up_for_is_a_lead_with_its_break_even():
     lead = result.leads[0]
     assert (lead.label, lead.direction, lead.verdict) == ("north", "overpays", "unconfirmed")
     low, high = lead.break_even.seen_interval
-    assert 1 < lead.break_even.needed and low < lead.break_even.needed < high
+    assert lead.break_even.needed > 1 and low < lead.break_even.needed < high
 
 
 def test_a_storm_is_one_draw_once_its_event_is_named():
@@ -221,7 +221,7 @@ def test_exact_replicates_give_the_same_findings(tmp_path):
         pd.DataFrame({"y": [3.0], "p": [5.0]}),
         BOOK.head(60),
         BOOK.head(3000).assign(y=lambda book: book["p"]),
-        BOOK.head(3000).assign(y=lambda book: -book["y"]),
+        BOOK.head(3000).assign(y=lambda book: book["y"] * np.where(book.index % 3, 1, -2.1)),
         BOOK.head(3000).assign(p=0.0),
         charged(BOOK, NORTH, 0.0).head(3000),
     ],

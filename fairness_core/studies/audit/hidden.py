@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from fairness_core.studies.audit.long_arrays import by_rows
 from fairness_core.studies.audit.rows import BookRows
 from fairness_core.studies.audit.selection import Criterion, Selection
 from fairness_core.studies.audit.suspects import Suspect
-from fairness_core.studies.segments.rule_search import Clauses, propose_rules
+from fairness_core.studies.segments.rule_search import MAX_CONDITIONS, Clauses, propose_rules
 
 _MOST_CLAIMS, _MOST_FREE_ROWS = 60_000, 300_000
 _SAMPLING = 2
@@ -60,7 +61,10 @@ def _training_rows(rows: BookRows, ledger: Ledger, seed: int) -> PolicyRows:
 
 
 def _search(sizes: list[int], ordered: list[bool], seed: int, rows: PolicyRows) -> list[Clauses]:
-    return propose_rules(rows, sizes, ordered, seed)
+    """The best rule may owe a condition to noise, so it is tried without each one too."""
+    rules = propose_rules(rows, sizes, ordered, seed)
+    is_long = rules and len({clause.factor for clause in rules[0]}) == MAX_CONDITIONS
+    return rules + (list(combinations(rules[0], MAX_CONDITIONS - 1)) if is_long else [])
 
 
 def _proposed(rows: BookRows, ledger: Ledger, rule: Clauses, seed: int) -> Proposed | None:
@@ -89,10 +93,11 @@ def proposed_rules(rows: BookRows, seed: int) -> dict[str, list[Proposed]]:
         search = partial(_search, sizes, [bool(each.ordered) for each in rows.searched], seed)
         samples = [_training_rows(rows, each, seed) for each in ledgers]
         rows.rules[seed] = parallel_map(search, samples, step="Searching for hidden segments")
-    return {
-        ledger.name: list(filter(None, (_proposed(rows, ledger, each, seed) for each in rules)))
-        for ledger, rules in zip(ledgers, rows.rules[seed], strict=True)
-    }
+    found = {}
+    for ledger, rules in zip(ledgers, rows.rules[seed], strict=True):
+        proposed = filter(None, (_proposed(rows, ledger, each, seed) for each in rules))
+        found[ledger.name] = list({each.selection.label: each for each in proposed}.values())
+    return found
 
 
 def hidden_suspects(

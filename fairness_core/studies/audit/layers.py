@@ -127,16 +127,25 @@ def summed_layers(whole: Ledger, parts: Sequence[ClaimLayers]) -> ClaimLayers:
     )
 
 
+def _part_of_number(counted: float, cost: float) -> float:
+    """A premium does not say how many claims it expects. So a gap in the book's level is split
+    between number and size as the group's own difference from the book is."""
+    if not (counted > 0 and cost > 0) or cost == 1:
+        return 1.0
+    return min(max(math.log(counted) / math.log(cost), 0.0), 1.0)
+
+
 def split_gap(
     layers: ClaimLayers, ledger: Ledger, weights: Weights, premium: float, claims: float
 ) -> Layers | None:
-    """From `premium` to `claims` in three steps. The book's own level counts with the number."""
+    """From `premium` to `claims` in three steps."""
     own = total(weights, ledger.premium), total(weights, layers.ordinary.premium)
     expected = layers.expected_number(weights)
     if ledger.are_cells or not min(*own, expected, premium) > 0:
         return None
-    by_number = layers.number.of(weights) / expected * own[1] / own[0]
+    counted, level = layers.number.of(weights) / expected, own[1] / own[0]
     by_ordinary = total(weights, layers.ordinary.claims) / own[0]
+    by_number = counted * level ** _part_of_number(counted, by_ordinary / level)
     steps = np.array([1.0, by_number, by_ordinary, claims / premium])
     amounts, ratios = premium * np.diff(steps), quotient(steps[1:], steps[:-1], math.nan)
     number, size, large = amounts.tolist()
