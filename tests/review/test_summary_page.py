@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from fairness_core.reading.files import read_book
+from fairness_core.settings import Settings
 from fairness_core.studies.audit.selection import Selection
-from fairness_core.ui.screens import summary
+from fairness_core.ui.screens import preview, summary
 from tests.support import fair_book, page_app, page_text
 
 
@@ -39,8 +40,10 @@ def test_a_finding_opens_and_other_pages_follow_it_but_the_report_does_not(book)
     assert {"Who is in it", "Why", "Largest claims"} <= {tab.label for tab in app.tabs}
     app.switch_page("pages/segments.py").run()
     assert (box(app, "Coverage").value, box(app, "Factor").value) == ("glass", "zone")
+    app.switch_page("pages/deciles.py").run()
+    assert "The Summary finds “glass: policies where zone is east overpay”" in page_text(app)
     box(app, "Coverage").select("y").run()
-    assert box(app.switch_page("pages/deciles.py").run(), "Coverage").value == "y"
+    assert box(app.switch_page("pages/segments.py").run(), "Coverage").value == "y"
     app.switch_page("pages/report.py").run()
     next(each for each in app.checkbox if each.label == "Segments").check().run()
     assert box(app, "Coverage").value == "total"
@@ -53,6 +56,30 @@ def test_a_decile_is_followed_to_its_distribution(book):
     app.switch_page("pages/distributions.py").run()
     assert box(app, "Coverage").value == "y"
     assert any("Residuals of decile 4" in each.value for each in app.header)
+
+
+def test_the_deciles_shown_while_waiting_are_the_audits(book):
+    audit = page_app("summary", book).session_state["results"]["audit"]
+    (drawn,) = preview.deciles(book, Settings()).data
+    final = [[f"{100 * x.actual_to_expected:.0f}" for x in each.groups] for each in audit.coverages]
+    assert [list(row) for row in drawn.text] == final
+
+
+def test_a_new_basis_needs_its_column_and_keeps_the_audits_choices(book):
+    app = page_app("summary", book)
+    next(each for each in app.multiselect if each.label == "Leave out").select("zone").run()
+
+    def use(maturity):  # the test runner has no dialogs that stay open
+        app.button(key="basis").click().run()
+        app.radio[1].set_value(maturity)
+        next(each for each in app.button if each.label == "Use this basis").click()
+        app.button(key="basis").click().run()
+
+    use("No: a column has the shares")
+    assert "Choose the column" in app.error[0].value and app.session_state["book"] is book
+    use("Yes")
+    assert app.session_state["book"].roles.expected_loss_ratio == 1
+    assert app.session_state["results"]["audit"].options.leave_out == ("zone",)
 
 
 def test_each_cell_of_the_map_leads_to_the_group_that_it_shows(book):
