@@ -43,10 +43,10 @@ def test_from_upload_to_a_findings_inside_to_one_report_whatever_was_visited(use
     expect(dialog).to_contain_text("Policies where zone is east overpay")
     policies = pd.read_csv(user.download("Its policies"))
     assert len(policies) == (book["zone"] == "east").sum() and set(policies["zone"]) == {"east"}
-    user.page.keyboard.press("Escape")
+    dialog.get_by_role("button", name="Close").click()
 
     user.go("Report")
-    user.page.get_by_text("Try other group counts").click()
+    user.page.get_by_text("Try other group").click()
     user.click("Prepare the files")
     before = first_page(user)
     assert "zone is east overpay" in before[0]["sentence"]

@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+_MARKED = "all => all.filter(x => getComputedStyle(x).boxShadow !== 'none').map(x => x.innerText)"
+
 
 def test_the_demo_shows_its_three_faults_and_keeps_the_settings(user, address, tmp_path):
     user.page.goto(f"{address}/summary")
@@ -14,13 +16,15 @@ def test_the_demo_shows_its_three_faults_and_keeps_the_settings(user, address, t
     user.settle()
     assert user.faults() == []
 
+    user.go("Deciles")
+    assert user.page.locator("[data-testid=stTopNav] :is(a, button)").evaluate_all(_MARKED) == [
+        "Look closer"
+    ]
     user.reach("Confidence")
     user.page.keyboard.type("90")
     user.page.get_by_role("option", name="90%").wait_for()
     user.page.keyboard.press("ArrowDown")
     user.page.keyboard.press("Enter")
-    user.settle()
-    user.go("Deciles")
     user.sees("Bootstrap-t 90% intervals")
     assert "Decile 10 overpays" in user.answer
     user.choose("Coverage", "Glass")
@@ -47,6 +51,6 @@ def test_the_demo_shows_its_three_faults_and_keeps_the_settings(user, address, t
     (tmp_path / "nothing.csv").write_text("")
     user.upload(tmp_path / "nothing.csv")
     user.sees("is empty")
-    user.go("Summary")
-    user.sees("at 90% confidence")
+    user.go("Deciles")
+    user.sees("Bootstrap-t 90% intervals")
     user.sees("Demo book")

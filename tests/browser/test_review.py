@@ -34,8 +34,12 @@ def test_five_health_coverages_are_guessed_and_reviewed_with_their_total(user):
     assert len(totals) == 6
     assert totals.loc["total", "Exposure"] == pytest.approx(485_358.58, abs=0.005)
     assert totals.loc["amt_dentistry", "Claims"] == pytest.approx(2_980_403.50, abs=0.005)
-    user.click("Review this book")
-    user.sees("Claims per 100 of premium, by price")
+    user.page.get_by_role("button", name="Review this book").click()
+    user.sees("Claims per 100 of premium")
+    user.go("Deciles")  # which leaves the audit, if it is still running
+    user.choose("Coverage", "total")
+    reviewed = downloaded(user).set_index("Group")
+    assert reviewed.loc["overall", "Claims"] == pytest.approx(totals.loc["total", "Claims"])
 
 
 def test_labels_stay_text(user, tmp_path):

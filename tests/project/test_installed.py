@@ -1,6 +1,7 @@
 """The wheel works away from the checkout, and the server is private by default."""
 
 import json
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -23,12 +24,24 @@ def listeners(address):
     }
 
 
+def lend_compiled_code(folder):
+    """Compiling takes most of a minute. numba reuses its cache for a source of the same date."""
+    for source in (ROOT / "fairness_core").rglob("*.py"):
+        copy = folder / source.relative_to(ROOT)
+        assert copy.read_bytes() == source.read_bytes()
+        shutil.copystat(source, copy)
+        for compiled in source.parent.glob(f"__pycache__/{source.stem}.*.nb[ic]"):
+            (copy.parent / "__pycache__").mkdir(exist_ok=True)
+            shutil.copy(compiled, copy.parent / "__pycache__")
+
+
 @pytest.fixture(scope="module")
 def unpacked(tmp_path_factory):
     folder = tmp_path_factory.mktemp("wheel")
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder, ROOT]
     subprocess.run(build, check=True, capture_output=True)
     zipfile.ZipFile(next(folder.glob("*.whl"))).extractall(folder)
+    lend_compiled_code(folder)
     return folder
 
 

@@ -20,6 +20,11 @@ def book():
     return read_book(frame, claim=["y", "glass"], prediction=["p", "glass_premium"])
 
 
+@pytest.fixture(scope="module")
+def large_fair_book():
+    return read_book(fair_book(20_000), claim="y", prediction="p")
+
+
 def box(app, label):
     return next(each for each in app.selectbox if each.label == label)
 
@@ -91,8 +96,10 @@ def test_each_cell_of_the_map_leads_to_the_group_that_it_shows(book):
 
 @pytest.mark.parametrize("page", ["summary", "deciles"])
 @pytest.mark.parametrize(("tolerance", "is_green"), [(10, False), (60, True)])
-def test_green_is_for_premiums_shown_to_be_within_the_tolerance(page, tolerance, is_green):
-    app = page_app("data_checks", read_book(fair_book(20_000), claim="y", prediction="p"))
+def test_green_is_for_premiums_shown_to_be_within_the_tolerance(
+    large_fair_book, page, tolerance, is_green
+):
+    app = page_app("data_checks", large_fair_book)
     assert "answer clear" not in page_text(app)
     app.session_state["tolerance"] = float(tolerance)
     shown = page_text(app.switch_page(f"pages/{page}.py").run())
