@@ -1,18 +1,20 @@
 """What the benchmarks share: public books, clocks and table printing."""
 
 import math
+import os
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 
-PUBLIC_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+_BESIDE = Path(__file__).resolve().parents[2] / "shared" / "data"
+PUBLIC_DATA = Path(os.environ.get("FAIRNESS_PUBLIC_BOOKS") or _BESIDE)
 
 
 def public_book(name: str) -> Path:
     path = PUBLIC_DATA / f"{name}.parquet"
     if not path.exists():
-        sys.exit(f"This benchmark needs the public book {path.name} in ../shared/data.")
+        sys.exit(f"This benchmark needs the public book {path.name}. See docs/public-books.md.")
     return path
 
 

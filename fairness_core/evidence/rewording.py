@@ -88,6 +88,16 @@ def _by_key(chapters: Iterable[Mapping[str, Any]]) -> dict[str, dict[str, list[A
     return joined
 
 
+def _edited_opening(where: str, old: str, new: list[str], is_fitted: bool) -> list[Difference]:
+    """A paragraph that has been reworded may still open as it did, and then with its figures."""
+    first, *openings = (text.split(". ")[0] for text in (old, *new))
+    alike = [each for each in openings if _skeleton(each) == _skeleton(first)]
+    if first == old or len(alike) != 1 or _is_rounded_otherwise(first, alike[0]):
+        return []
+    is_same = same_value(first, alike[0], is_fitted=is_fitted)
+    return [] if is_same else [difference(where, first, alike[0])]
+
+
 class Rewording:
     """Collects the `differences`, and the texts that only one of the two releases has."""
 
@@ -110,6 +120,7 @@ class Rewording:
                 continue
             if not alike or any(_is_rounded_otherwise(text, each) for each in alike):
                 self.unconfirmed.append(text)
+                self.differences += _edited_opening(where, text, new, is_fitted)
             else:
                 closest = next((each for each in alike if each not in old), alike[0])
                 self.differences.append(difference(where, text, closest))

@@ -35,6 +35,9 @@ def _premiums(provenance: Provenance, settings: Settings) -> tuple[str, str]:
         within = f" of each {roles.rebalance_by}" if roles.rebalance_by else ""
         how = f"scaled to the claims{within}{ratio}"
         return f"{charged}, {how}", "these scaled premiums"
+    if settings.cap is not None or settings.cap_by_coverage:
+        where = "" if settings.cap is not None else " in each capped coverage"
+        return f"premiums scaled to the capped claims{where}", "these scaled premiums"
     if roles.expected_loss_ratio not in (None, 1) or fee:
         ratio = _by_name(roles.expected_loss_ratio or 1, wording.level)
         how = f"at an expected loss ratio of {ratio}"

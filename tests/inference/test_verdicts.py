@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from fairness_core.earlier.versions import under
 from fairness_core.inference.families import judge
 from fairness_core.inference.large_claims import claim_count_p, reallocation_p, size_beyond_largest
 from fairness_core.inference.partitions import partition_of
@@ -175,3 +176,13 @@ def test_the_detectable_gap_is_found_about_four_times_in_five():
 
     gap = np.median([row(0.4).detectable_gap for _ in range(15)])
     assert 0.68 <= np.mean([row(0.4 * (1 + gap)).is_finding for _ in range(150)]) <= 0.92
+
+
+@pytest.mark.parametrize("shortfall", [0.1, 0.16])
+def test_reallocating_many_claims_agrees_with_drawing_them_all(shortfall):
+    claims = np.sort(np.random.default_rng(0).lognormal(0, 1.1, 8000))
+    observed = 0.1 * (1 - shortfall) * claims.sum()
+    with under(1):
+        exact = np.mean([reallocation_p(claims, 0.1, observed, seed) for seed in range(4)])
+    assert 1e-5 < exact < 0.1
+    assert reallocation_p(claims, 0.1, observed, 0) == pytest.approx(exact, rel=0.15)

@@ -160,10 +160,11 @@ def test_any_small_book_gives_strict_json_and_a_write_up_or_a_refusal(rows, opti
     try:
         result = run(pd.DataFrame(rows, columns=["y", "p"]), groups=3, **options)
     except InputError as error:
-        assert "cannot be rebalanced" in str(error)
+        assert "cannot be rebalanced" in str(error) or "minus sign" in str(error)
         return
     document = json.loads(json.dumps(result.to_dict(), allow_nan=False))
-    assert sum(group["n"] for group in document["coverages"][0]["groups"]) == len(rows)
+    used = sum(group["n"] for group in document["coverages"][0]["groups"])
+    assert used + sum(document["rows_excluded"].values()) == len(rows)
     assert all("nan" not in line.split() for part in sections(result) for line in part.sentences)
 
 

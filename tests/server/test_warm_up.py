@@ -6,7 +6,7 @@ from tests.support import ROOT
 SCRIPT = """
 import gc
 from numba.core.dispatcher import Dispatcher
-from fairness_core import compare, demo, review
+from fairness_core import audit, compare, demo, review
 from fairness_core.locations import DATA
 from fairness_core.ui.server import warm_up
 
@@ -17,6 +17,7 @@ warm_up.rehearse()
 print(loaded())
 book, claims, premiums = DATA / demo.BOOK_FILE, demo.COVERAGES, demo.FAULTY_PREMIUMS
 review(book, claim=claims, prediction=premiums, exposure="exposure")
+audit(book, claim=claims[1:3], prediction=premiums[1:3], exposure="exposure")
 models = [premiums[0], demo.SOUND_PREMIUMS[0]]
 compare(book, claim=claims[0], prediction=models, exposure="exposure", resamples=199)
 print(loaded())

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 
 from scipy.special import ndtri
 
@@ -34,6 +33,8 @@ from fairness_core.studies.audit.ranking import Ranking
 from fairness_core.studies.audit.results import Audit, CoverageAudit, Item, LeftOut, Status
 from fairness_core.studies.audit.rows import BookRows, CoverageRows, summed
 from fairness_core.studies.audit.selection import ItemKind
+from fairness_core.studies.audit.suspects import Suspect
+from fairness_core.studies.protected.band_gaps import find_band_gaps
 
 SEARCH_BANDS = 40
 
@@ -109,25 +110,30 @@ def _lists(plan: Plan, audited: list[Audited]) -> tuple[tuple[Item, ...], tuple[
     )
 
 
-def _transfers(plan: Plan, audited: Audited) -> Floats | None:
+def _standing(audited: Audited) -> list[Suspect]:
+    """The findings that no other explains."""
     alone = [
         each
         for each in audited.examination.suspects
         if each.selection.kind == "protected" and each not in audited.ranking.parents
     ]
-    if not (findings := [*audited.ranking.moves, *alone]):
-        return None
-    return transfers(audited.ledger, findings, plan.rows.held_out(plan.settings.seed))
+    return [*audited.ranking.moves, *alone]
 
 
 def _misallocated(plan: Plan, audited: list[Audited]) -> tuple[list[float], Interval]:
-    """By coverage, and the limits of the last. The total's own findings count only where no
-    coverage has any, or their money would count twice."""
-    parts = audited[: len(plan.rows.parts)]
-    found = thread_map(partial(_transfers, plan), parts, step="Totalling the money")
+    """By coverage, and the limits of the last. The total's own findings are measured within each
+    coverage, so that no money counts twice."""
+    shared = _standing(audited[-1]) if len(audited) > 1 else []
+
+    def moved_in(part: Audited) -> Floats | None:
+        if not (findings := [*_standing(part), *shared]):
+            return None
+        return transfers(part.ledger, findings, plan.rows.held_out(plan.settings.seed))
+
+    found = thread_map(moved_in, audited[: len(plan.rows.parts)], step="Totalling the money")
     if len(audited) > 1:
         moved = [each for each in found if each is not None]
-        found.append(summed_rows(moved) if moved else _transfers(plan, audited[-1]))
+        found.append(summed_rows(moved) if moved else None)
     amounts, error = [0.0 if each is None else float(each.sum()) for each in found], 0.0
     if (last := found[-1]) is not None:
         whole = audited[-1].ledger
@@ -176,20 +182,22 @@ def audit_book(book: Book, settings: Settings, options: AuditOptions) -> Audit:
     amounts, misallocated = _misallocated(plan, audited)
     coverages = tuple(_coverage(plan, *each) for each in zip(audited, amounts, strict=True))
     period = options.period or book.roles.rebalance_by or likely_period(book)
+    period = period and book.column(period).name
     return Audit(
         *(provenance, settings, options),
         status=_status(findings, leads, audited, settings.tolerance),
-        findings=findings,
+        findings=tuple(replace(x, is_period=x.factors == (period,)) for x in findings),
         leads=leads,
         misallocated=amounts[-1],
         misallocated_interval=misallocated,
         assurance=tuple(each.assurance for each in audited),
         thresholds_crossed=crossed,
+        band_gaps=find_band_gaps(book, settings, options.attribute, options.probability),
         basis=(basis_sentence(provenance, settings), *limits.level_sentences(audited)),
         not_tested=limits.not_tested(plan, options, audited, left_out),
         factors=tuple(each.factor.name for each in rows.factors if each.factor),
         left_out=tuple(left_out),
-        period=period and book.column(period).name,
+        period=period,
         coverages=coverages,
         budget=plan.budget.allowances(),
         replicates="exact" if settings.exact else "far_tail",

@@ -77,7 +77,10 @@ def figures(item: Item, audit: Audit) -> str:
     said = f"That is about {wording.money(amount)} on {policies}{sure}."
     if math.isnan(item.actual_to_expected):
         return f"{said} They have claims, but no premium."
-    level = ", at the book's own level" * (abs(item.level - 1) > 0.005)
+    level = ", at the book's own level" * (
+        abs(item.level - 1) > 0.005 and not audit.settings.rebalance
+    )
+    level += ", on the half that the search never saw" * (item.kind == "hidden")
     is_small = max(map(abs, item.gap_interval)) <= audit.settings.tolerance * item.premium
     small = ", which is within your tolerance" * is_small
     return f"{said} Claims are {ratio} per 100 of premium{level}{small}."
@@ -167,8 +170,15 @@ def advice(item: Item) -> str:
         return "Do not rate on the attribute: look for the factors that carry the gap."
     if item.kind == "slope":
         verb = "narrow" if item.slope < 0 else "widen"
+        change = f"{'lowers' if item.gap < 0 else 'raises'} these premiums by about"
         return (
-            f"To {verb} the spread, raise each rate to the power {1 + item.slope:.2f}, and rescale."
+            f"To {verb} the spread, raise each rate to the power {1 + item.slope:.2f}, and "
+            f"rescale. That {change} {wording.percent(abs(item.actual_to_expected - 1))}."
+        )
+    if item.is_period:
+        return (
+            "A past period cannot be repriced. Look for a trend, late claims or one event, and "
+            "state it in the basis."
         )
     if math.isnan(item.correction):
         return "Find out why these policies have no premium."

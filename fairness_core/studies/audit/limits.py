@@ -19,6 +19,7 @@ def _names(audited: list[Audited], chosen: list[Audited], lead: str = " in ") ->
 
 def level_sentences(audited: list[Audited]) -> tuple[str, ...]:
     moved = [x for x in audited if x.ledger.is_relative and not x.coverage.adjusted.is_relative]
+    moved = [x for x in moved if abs(x.coverage.given.loss_ratio - 1) >= 0.005]
     if not moved:
         return ()
     levels = wording.listed([wording.count(100 * x.coverage.given.loss_ratio) for x in moved])
@@ -84,8 +85,8 @@ def _unseen_claims(audited: list[Audited]) -> Iterator[str]:
 
     if chosen := list(filter(is_dominated, audited)):
         yield (
-            f"Whether a group has rare, very large claims of its own{_names(audited, chosen)}. A "
-            "few claims dominate the cost, so ask that before lowering any premium."
+            f"Rare, very large claims that only one group has{_names(audited, chosen)}: none may "
+            "have occurred yet. A few claims dominate the cost, so ask before lowering a premium."
         )
 
 

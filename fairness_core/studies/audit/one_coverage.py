@@ -153,7 +153,7 @@ def audit_coverage(
     if level.is_finding and ledger.whole_premium > 0:
         level_suspect = Suspect.of(Selection.of_book(coverage.name), ledger.covered, level)
     if not ledger.is_relative and _is_off(level, coverage, plan.rows):
-        is_local = level.is_finding and _is_one_groups_doing(plan, coverage, ledger, rules)
+        is_local = _is_one_groups_doing(plan, coverage, ledger, rules)
         is_explained = known and any(each.selection.kind == "book" for each in known)
         ledger = ledger if is_local or is_explained else ledger.rebalanced()
     rows, layers = plan.rows, coverage.layers

@@ -11,6 +11,7 @@ from fairness_core.studies.audit.findings import scope_of
 from fairness_core.studies.audit.results import Audit, CoverageAudit, Item
 from fairness_core.studies.audit.selection import Criterion, Selection
 from fairness_core.studies.privacy import Screen, coarse
+from fairness_core.studies.protected.band_gaps import PUBLISHED_GAP, screened_gaps
 from fairness_core.studies.publishing import PARTITION, PROSE, listed
 
 
@@ -90,6 +91,7 @@ def screened(audit: Audit, screen: Screen) -> Audit:
         leads=_items(audit.leads, screen),
         misallocated=rounded(audit.misallocated, 2),
         misallocated_interval=coarse(audit.misallocated_interval, 2),
+        band_gaps=screened_gaps(audit.band_gaps, screen),
         thresholds_crossed=tuple(
             replace(each, label=public(each.label), reference=public(each.reference))
             for each in audit.thresholds_crossed
@@ -115,6 +117,7 @@ PUBLISHED = listed(
     thresholds_crossed=listed(
         "coverage factors label reference measure value interval threshold n reference_n"
     ),
+    band_gaps=PUBLISHED_GAP,
     basis=PROSE,
     not_tested=PROSE,
     left_out=listed("name", reason=PROSE),

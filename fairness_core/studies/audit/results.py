@@ -13,6 +13,7 @@ from fairness_core.inference.verdicts import Verdict
 from fairness_core.strict_json import CHART_ONLY
 from fairness_core.studies.audit.options import AuditOptions
 from fairness_core.studies.audit.selection import ItemKind, Selection
+from fairness_core.studies.protected.band_gaps import BandGap
 from fairness_core.studies.result import Result
 
 Status = Literal["mispriced", "no_finding", "within_tolerance"]
@@ -82,6 +83,7 @@ class Item:
     explained_by: str | None = None  # a key; a protected group is listed even when explained
     # The fewest rows that its figures single out: alone, or set against another published group.
     singles_out: int = field(default=0, metadata=CHART_ONLY)
+    is_period: bool = field(default=False, metadata=CHART_ONLY)
 
     @property
     def is_lead(self) -> bool:
@@ -169,6 +171,7 @@ class Audit(Result):
     misallocated_interval: Interval
     assurance: tuple[Assurance, ...]
     thresholds_crossed: tuple[Crossing, ...]
+    band_gaps: tuple[BandGap, ...]  # of protected groups, tested outside the budget
     basis: tuple[str, ...]  # sentences
     not_tested: tuple[str, ...]  # sentences
     factors: tuple[str, ...]

@@ -9,6 +9,7 @@ from fairness_core.exhibits.group_words import verdict_exhibit
 from fairness_core.exhibits.sections import Chart, Remedy, Section, chart
 from fairness_core.studies.audit import charts, item_words, tables, words
 from fairness_core.studies.audit.results import Audit, Item
+from fairness_core.studies.protected import band_gaps
 
 MOST_FINDINGS, MOST_LEADS = 8, 3  # told in words; the tables have them all
 _LOADED = "Rebalancing takes the level as a loss ratio, and leaves the gaps between groups."
@@ -45,6 +46,7 @@ def summary(audit: Audit) -> Section:
         remarks=[
             *_told(audit.findings, MOST_FINDINGS, "Finding", audit),
             *(words.crossing_sentence(each, audit) for each in audit.thresholds_crossed),
+            band_gaps.aside(audit.band_gaps),
             words.data_sentence(audit),
             *audit.basis,
             *([_LOADED] if words.loading_sentence(audit) else []),

@@ -108,8 +108,9 @@ def misallocated_sentence(audit: Audit) -> str:
         return "The money misallocated is too uncertain to total on held-out policies."
     apart = " A gap in the level comes on top." * any(x.kind == "book" for x in audit.findings)
     return (
-        f"Free of noise and overlap, about {item_words.rough(audit.misallocated)} is paid by some "
-        f"policyholders for others ({item_words.rough(low)} to {item_words.rough(high)}).{apart}"
+        f"In all, about {item_words.rough(audit.misallocated)} is paid by some policyholders for "
+        f"others ({item_words.rough(low)} to {item_words.rough(high)}), counting neither chance "
+        f"nor any gap twice.{apart}"
     )
 
 
@@ -143,7 +144,8 @@ def loading_sentence(audit: Audit) -> str:
 
 
 def _open_questions(audit: Audit) -> str:
-    counts = ((len(audit.leads), "lead"), (len(audit.thresholds_crossed), "crossed threshold"))
+    counts = [(len(audit.leads), "lead"), (len(audit.thresholds_crossed), "crossed threshold")]
+    counts.append((len(audit.band_gaps), "price-band gap"))
     named = [wording.counted(count, noun) for count, noun in counts if count]
     return f"See {wording.listed(named)}." if named else ""
 
@@ -162,14 +164,13 @@ def answer(audit: Audit) -> Answer:
         return Answer("caution", f"There are too few claims to judge any {_noun(audit)}.")
     detail = " ".join(filter(None, [assurance_sentence(audit), _open_questions(audit)]))
     lead = "No group is shown to overpay or underpay"
-    tone: Tone = "caution" if audit.thresholds_crossed else "neutral"
+    is_open = audit.thresholds_crossed or audit.band_gaps
+    tone: Tone = "caution" if is_open else "neutral"
     if audit.status == "within_tolerance":
         within = (
             f"every {_noun(audit)} is shown to be within {wording.level(audit.settings.tolerance)}"
         )
-        return Answer(
-            tone if audit.thresholds_crossed else "clear", f"{lead}, and {within}.", detail
-        )
+        return Answer(tone if is_open else "clear", f"{lead}, and {within}.", detail)
     return Answer(tone, f"{lead}, but that is not proof of fairness.", detail)
 
 

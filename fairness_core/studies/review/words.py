@@ -1,5 +1,6 @@
 """The decile review in words and tables."""
 
+import math
 from dataclasses import replace
 
 from fairness_core import wording
@@ -167,13 +168,15 @@ def coverage_answer(review: Review, coverage: JudgedPartition) -> Answer:
 def narrower_limits_sentence(review: Review) -> str:
     if len(review.coverages) == 1 or review.options.family == "all":
         return ""
-    return "The Summary's limits are wider than these, since it allows for every coverage at once."
+    return "The Summary's limits are wider than these, since it allows for all the audit's tests."
 
 
 def _unnamed_answer(review: Review, coverage: JudgedPartition) -> Answer:
     unit = group_words.exposure_unit(review.provenance)
     found = sorted((r for r in coverage.groups if r.is_finding), key=lambda r: -abs(r.gap))
-    found = [coverage.overall] * coverage.overall.is_finding + found
+    # A group that holds most of the whole book's gap is its cause, so it comes first.
+    is_cause = bool(found) and found[0].gap / (coverage.overall.gap or math.inf) > 0.5
+    found[is_cause:is_cause] = [coverage.overall] * coverage.overall.is_finding
     sentences = [
         group_words.finding_sentence(
             subject(review, row, is_overall=row is coverage.overall), row, unit

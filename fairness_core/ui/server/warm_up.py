@@ -6,7 +6,7 @@ from importlib import import_module
 
 _ROWS = 3000
 # A page that imports `page` meanwhile waits for it, so no library is seen half imported.
-_MODULES = ("ui.page", "ui.screens.review", "ui.upload.flow", "ui.sections")
+_MODULES = ("ui.page", "ui.screens.summary", "ui.screens.review", "ui.upload.flow", "ui.sections")
 
 _started = threading.Lock()
 _imported = threading.Event()
@@ -42,24 +42,24 @@ def _warm_up() -> None:
 
 
 def rehearse() -> None:
-    """Review a little of the demo and draw it. numba keeps what it compiles on disk."""
+    """Audit a little of the demo and draw it. numba keeps what it compiles on disk."""
     import pyarrow.parquet as pq
 
     from fairness_core import demo
     from fairness_core.exhibits.charts.verdict_map import coverage_map
     from fairness_core.locations import DATA
+    from fairness_core.studies.audit.study import audit
+
+    rows = next(pq.ParquetFile(DATA / demo.BOOK_FILE).iter_batches(_ROWS)).to_pandas()
+    claim, premium = demo.COVERAGES[2], demo.FAULTY_PREMIUMS[2]
+    rows[premium] *= 1 + 2 * (rows["area"] == "city")  # a fault that so few rows can show
+    roles = {"claim": claim, "prediction": premium, "exposure": "exposure", "threads": 1}
+    coverage_map(audit(rows, by=["driver_age", "area"], **roles).coverages, x_title="").to_json()
+
     from fairness_core.studies.review.study import review
     from fairness_core.studies.review.words import findings_exhibit
 
-    rows = next(pq.ParquetFile(DATA / demo.BOOK_FILE).iter_batches(_ROWS)).to_pandas()
-    result = review(
-        rows,
-        claim=demo.COVERAGES[:2],
-        prediction=demo.FAULTY_PREMIUMS[:2],
-        exposure="exposure",
-        threads=1,
-    )
-    coverage_map(result.headline.coverages, x_title="").to_json()
+    result = review(rows, **roles)
     findings_exhibit(result).frame.style.to_html()
 
     from fairness_core.studies.compare.study import compare
