@@ -83,7 +83,9 @@ def _time_start(browser: Browser, times: Times, kind: str, cache: Path, wait: fl
     with serving(env=env) as address, _first_page(browser, address) as page:
         shown = time.perf_counter() - start
         time.sleep(wait)
-        clicked = _click_to_change(page.get_by_role("button", name="Open the demo"), ".answer")
+        clicked = _click_to_change(
+            page.get_by_role("button", name="Open the demo"), ".answer.finding"
+        )
         if wait:
             times[f"{kind}: click to verdict, after {wait:g} s on the start page"].append(clicked)
         else:

@@ -1,8 +1,9 @@
-"""Runs a review in a process of its own, to cap its memory and see its peak. Linux only."""
+"""Runs a study in a process of its own, to cap its memory and see its peak. Linux only."""
 
 import json
 import os
 import resource
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,44 +15,49 @@ from typing import Any, NamedTuple
 
 class Usage(NamedTuple):
     seconds: float  # without imports
-    peak_bytes: int
+    peak_bytes: int  # of its own memory, so without the files that the system caches for it
     spilled_bytes: int
 
 
-def _spilled_bytes(folder: Path) -> int:
-    with suppress(FileNotFoundError):
-        return sum(file.stat().st_size for file in folder.glob("*/spill/*"))
-    return 0
+def _on_disk(folder: str) -> int:
+    """Some temporary files have no name, so only the disk can say how much they take."""
+    return shutil.disk_usage(folder).used
 
 
-def review_in_fresh_process(path: Path, keywords: dict[str, Any], cap: int | None = None) -> Usage:
+def in_fresh_process(
+    study: str, path: Path, keywords: dict[str, Any], cap: int | None = None
+) -> Usage:
     """The kernel refuses the process any memory beyond `cap` bytes, touched or not."""
 
     def limit() -> None:
         if cap:
             resource.setrlimit(resource.RLIMIT_DATA, (cap, cap))
 
-    command = [sys.executable, "-m", "benchmarks.memory", str(path), json.dumps(keywords)]
+    command = [sys.executable, "-m", "benchmarks.memory", study, str(path), json.dumps(keywords)]
     with tempfile.TemporaryDirectory() as folder:
-        environment, spilled = os.environ | {"TMPDIR": folder}, 0
+        environment, before, peak, spilled = os.environ | {"TMPDIR": folder}, _on_disk(folder), 0, 0
         child = subprocess.Popen(command, stdout=subprocess.PIPE, env=environment, preexec_fn=limit)
         while child.poll() is None:
-            spilled = max(spilled, _spilled_bytes(Path(folder)))
-            time.sleep(0.2)
+            peak, spilled = (
+                max(peak, _own_bytes(child.pid)),
+                max(spilled, _on_disk(folder) - before),
+            )
+            time.sleep(0.02)
     if child.returncode:
-        sys.exit(f"The review of {path.name} failed; its error is above.")
-    return Usage(*json.loads(child.communicate()[0]), spilled)
+        sys.exit(f"The {study} of {path.name} failed; its error is above.")
+    return Usage(float(child.communicate()[0]), peak, spilled)
 
 
-def _peak_bytes() -> int:
-    # getrusage would report the parent's peak, which a child inherits.
-    lines = Path("/proc/self/status").read_text().splitlines()
-    return 1024 * next(int(line.split()[1]) for line in lines if line.startswith("VmHWM"))
+def _own_bytes(process: int) -> int:
+    with suppress(OSError):
+        lines = Path(f"/proc/{process}/status").read_text().splitlines()
+        return 1024 * sum(int(line.split()[1]) for line in lines if line.startswith("RssAnon"))
+    return 0
 
 
 if __name__ == "__main__":
-    from fairness_core import review
+    import fairness_core
 
-    start = time.perf_counter()
-    review(sys.argv[1], **json.loads(sys.argv[2]))
-    print(json.dumps([time.perf_counter() - start, _peak_bytes()]))
+    run, start = getattr(fairness_core, sys.argv[1]), time.perf_counter()
+    run(sys.argv[2], **json.loads(sys.argv[3]))
+    print(time.perf_counter() - start)

@@ -1,7 +1,7 @@
-"""Time and memory of a one-coverage review under a 4 GB cap, as the book grows to 100 million rows.
+"""Time and memory for one coverage under a 4 GB cap, at the default settings, as the book grows.
 
 A large Parquet file is read in place. A folder of Parquet files is loaded, so DuckDB must spill.
-Each row is the median of three runs.
+The audit's book has eight factors, and faults to find.
 """
 
 import argparse
@@ -11,30 +11,41 @@ from pathlib import Path
 
 from benchmarks import paper_book
 from benchmarks.common import print_header, print_row
-from benchmarks.memory import review_in_fresh_process
+from benchmarks.memory import in_fresh_process
 
 CAP = 4 * 10**9
-STUDY = paper_book.columns(1)
+ROLES = paper_book.columns(1)
+BOOKS = {"review": (100_000_000, paper_book.FAIR), "audit": (50_000_000, paper_book.WITH_FACTORS)}
+
+
+def measure(study: str, folder: Path, largest: int | None, runs: int) -> None:
+    path, (usual, shape) = folder / "book.parquet", BOOKS[study]
+    in_fresh_process(study, paper_book.write_book(path, 200_000, 1, shape), ROLES)  # compiles
+    sources = {"One file": path} | ({"A folder": folder} if study == "review" else {})
+    before: dict[str, float] = {}
+    for rows in ((largest or usual) // 10, largest or usual):
+        paper_book.write_book(path, rows, 1, shape)
+        os.sync()  # or writing it out would slow the first run
+        for name, source in sources.items():
+            every = sorted(in_fresh_process(study, source, ROLES, CAP) for _ in range(runs))
+            used, times = every[runs // 2], ", ".join(f"{each.seconds:.1f}" for each in every)
+            growth = f"{used.seconds / before[name]:.1f}" if name in before else ""
+            sizes = (f"{size / 1e9:.2f} GB" for size in (used.peak_bytes, used.spilled_bytes))
+            print_row(study, name, f"{rows:,}", times, growth, *sizes)
+            before[name] = used.seconds
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=100_000_000, help="the largest book")
-    largest = parser.parse_args().rows
-    print_header("Source", "Rows", "Seconds", "Times a tenth of the rows", "Peak memory", "Spilled")
-    before: dict[str, float] = {}
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "book.parquet"
-        review_in_fresh_process(paper_book.write_book(path, 50_000), STUDY)  # compiles
-        for rows in (largest // 100, largest // 10, largest):
-            paper_book.write_book(path, rows, coverages=1)
-            os.sync()  # or writing it out would slow the first review
-            for name, source in (("One file", path), ("A folder", path.parent)):
-                used = sorted(review_in_fresh_process(source, STUDY, CAP) for _ in range(3))[1]
-                growth = f"{used.seconds / before[name]:.1f}" if name in before else ""
-                sizes = (f"{size / 1e9:.2f} GB" for size in (used.peak_bytes, used.spilled_bytes))
-                print_row(name, f"{rows:,}", f"{used.seconds:.1f}", growth, *sizes)
-                before[name] = used.seconds
+    parser.add_argument("studies", nargs="*", default=list(BOOKS), help=", ".join(BOOKS))
+    parser.add_argument("--rows", type=int, help="the largest book")
+    parser.add_argument("--runs", type=int, default=3)
+    arguments = parser.parse_args()
+    titles = ("Seconds", "Times a tenth of the rows", "Peak memory", "On disk")
+    print_header("Study", "Source", "Rows", *titles)
+    for study in arguments.studies:
+        with tempfile.TemporaryDirectory() as folder:
+            measure(study, Path(folder), arguments.rows, arguments.runs)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The paper's full study against its peers: 1,854,670 rows, six coverages, ten groups, B = 999.
 
-SciPy makes the same 11 billion draws. arch and fairlearn are timed on a part and scaled up.
+SciPy makes the same 11 billion draws. Beside the fair book are some that have something wrong,
+which need more replicates. With --peers, arch and fairlearn are timed on a part and scaled up.
 """
 
 import argparse
@@ -20,8 +21,8 @@ from scipy import stats
 
 from benchmarks import paper_book
 from benchmarks.common import print_header, print_row, seconds
-from benchmarks.memory import review_in_fresh_process
-from fairness_core import review
+from benchmarks.memory import in_fresh_process
+from fairness_core import audit, review
 from fairness_core.inference.bootstrap.resampling import resample
 from fairness_core.inference.bootstrap.samples import Sample
 
@@ -71,42 +72,70 @@ def in_turns(
     for turn in range(_TURNS):
         peer += sum(seconds(partial(scipy_bootstrap, each, batch)) for each in groups[turn::_TURNS])
         for name, work in ours.items():
-            times[name] += [seconds(work) for _ in range(3)]
+            times[name].append(seconds(work))
     return peer, {name: statistics.median(taken) for name, taken in times.items()}
+
+
+def reviews(folder: Path) -> dict[str, Callable[[], object]]:
+    def book(shape: paper_book.Shape) -> Path:
+        return paper_book.write_book(folder / f"{hash(shape)}.parquet", shape=shape)
+
+    wide = book(paper_book.TOO_WIDE)
+    cases = {
+        "a fair book": (folder / "fair.parquet", {}),
+        "premiums 25% too high": (book(paper_book.TOO_HIGH), {}),
+        "findings, rebalanced": (wide, {"rebalance": True}),
+        "findings, capped": (wide, {"cap": 50_000}),
+        "findings, and a text id": (book(paper_book.WITH_ID), {"id": "policy"}),
+    }
+    work = {
+        f"Review: {k}": partial(review, path, **STUDY | more) for k, (path, more) in cases.items()
+    }
+    assert [each().has_finding for each in work.values()] == [False, True, True, True, True]
+    return work
+
+
+def slower_peers(values: np.ndarray) -> dict[str, float]:
+    arch = seconds(lambda: IIDBootstrap(values, seed=0).conf_int(np.mean, RESAMPLES))
+    few, more = (seconds(partial(fairlearn_bootstrap, values, count)) for count in (2, 12))
+    return {
+        "arch, scaled from one group": 60 * arch,
+        "fairlearn, scaled from ten resamples": 60 * RESAMPLES * (more - few) / 10,
+    }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="time SciPy on 6 of the 60 groups")
-    share = 10 if parser.parse_args().quick else 1
-    with tempfile.TemporaryDirectory() as folder:
-        path = paper_book.write_book(Path(folder) / "book.parquet")
-        groups = decile_residuals(path)
-        review(path, **STUDY)  # compiles
-        peak = review_in_fresh_process(path, STUDY).peak_bytes
+    parser.add_argument("--peers", action="store_true", help="time the other peers too")
+    arguments = parser.parse_args()
+    share, roles = 10 if arguments.quick else 1, paper_book.columns(5)
+    with tempfile.TemporaryDirectory() as name:
+        path = paper_book.write_book((folder := Path(name)) / "fair.parquet")
+        groups, seeds = decile_residuals(path), itertools.count()
         samples = [Sample(group.copy(), key=place % 10) for place, group in enumerate(groups)]
-        seeds = itertools.count()
-        work = {
-            "The bare matrix product": matrix_product(groups),
-            "Our kernel": lambda: resample(samples, RESAMPLES, next(seeds)),
-            "Our whole review, from Parquet": lambda: review(path, **STUDY),
-        }
+        work = {"The bare matrix product": matrix_product(groups)} if arguments.peers else {}
+        work["Our kernel"] = lambda: resample(samples, RESAMPLES, next(seeds))
+        work |= reviews(folder)
         batch = min((1, 5, 20, 100), key=lambda b: seconds(lambda: scipy_bootstrap(groups[0], b)))
         peer, ours = in_turns(work, groups[::share], batch)
+        reviewed = in_fresh_process("review", path, STUDY)
+        audit(
+            paper_book.write_book(path, 200_000, shape=paper_book.WITH_FACTORS), **roles
+        )  # compiles
+        paper_book.write_book(path, shape=paper_book.WITH_FACTORS)
+        audited = in_fresh_process("audit", path, roles)
     peer *= share
-    arch = 60 * seconds(lambda: IIDBootstrap(groups[0], seed=0).conf_int(np.mean, RESAMPLES))
-    per_call = [seconds(lambda n=n: fairlearn_bootstrap(groups[0], n)) for n in (2, 12)]
-    fairlearn = 60 * RESAMPLES * (per_call[1] - per_call[0]) / 10
-
     print_header("Work", "Seconds", "Speed against SciPy")
-    for name, taken in {
+    for title, taken in {
         f"`scipy.stats.bootstrap`, its best batch size ({batch})": peer,
-        "arch, scaled from one group": arch,
-        "fairlearn, scaled from ten resamples": fairlearn,
+        **(slower_peers(groups[0]) if arguments.peers else {}),
         **ours,
+        "Audit: findings, and eight factors": audited.seconds,
     }.items():
-        print_row(name, f"{taken:,.2f}", f"{peer / taken:.3g}×")
-    print(f"\nPeak memory of the whole review: {peak / 1e9:.2f} GB")
+        print_row(title, f"{taken:,.2f}", f"{peer / taken:.3g}×")
+    peaks = (f"{each.peak_bytes / 1e9:.2f} GB" for each in (reviewed, audited))
+    print("\nPeak memory of the review and of the audit:", ", ".join(peaks))
 
 
 if __name__ == "__main__":

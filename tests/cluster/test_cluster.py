@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
-from fairness_core import InputError, cluster, fit, review, trust
+from fairness_core import InputError, audit, cluster, fit, review, trust
 from fairness_core.execution import parallel_map, running
 from fairness_core.inference.bootstrap import resampling
 from tests.browser.driver import free_port
@@ -45,9 +45,13 @@ def test_the_command_gives_the_local_result_without_resampling_locally(
 
 @pytest.mark.parametrize(
     ("study", "options"),
-    [(trust, {"books": 10, "groups": 3}), (fit, {"factor": "zone", "model": "glm"})],
+    [
+        (audit, {"by": ["zone", "e"]}),
+        (trust, {"books": 10, "groups": 3}),
+        (fit, {"factor": "zone", "model": "glm"}),
+    ],
 )
-def test_simulations_and_fits_match_a_local_run(scheduler, study, options, monkeypatch):
+def test_searches_simulations_and_fits_match_a_local_run(scheduler, study, options, monkeypatch):
     sent, cluster_map = [], cluster.cluster_map
     monkeypatch.setattr(cluster, "cluster_map", lambda *a: sent.append(a) or cluster_map(*a))
     keywords = {"claim": "y", "prediction": "p", "exposure": "e", **options}
