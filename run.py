@@ -29,7 +29,9 @@ def install(target: str) -> None:
     print("Installing into .venv. The first time takes a few minutes.", flush=True)
     if not PYTHON.exists():
         venv.create(ENVIRONMENT, with_pip=True)
-    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "--editable", target], cwd=ROOT):
+    # Compiling every module ahead takes longer than the install, and few are ever used.
+    command = [PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "--editable", target]
+    if subprocess.call(command, cwd=ROOT):
         sys.exit("The install failed; pip's message is above. Mend that, and run this again.")
     stamp.touch()
 

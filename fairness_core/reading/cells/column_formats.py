@@ -38,7 +38,10 @@ def code_sql(cell: str) -> str:
     """An id: trimmed, but never merged with another."""
     trimmed = f"trim({cell})"
     blanks = ", ".join(map(text, ("", *numerals.MISSING_MARKS)))
-    return f"CASE WHEN {trimmed} NOT IN ({blanks}) THEN {trimmed} END"
+    # Not IN: DuckDB makes that a join, and runs it even in queries that never read the id.
+    longest = max(map(len, numerals.MISSING_MARKS))
+    is_id = f"strlen({trimmed}) > {longest} OR NOT list_contains([{blanks}], {trimmed})"
+    return f"CASE WHEN {is_id} THEN {trimmed} END"
 
 
 def folded(words: str) -> str:
