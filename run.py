@@ -29,8 +29,9 @@ def install(target: str) -> None:
     print("Installing into .venv. The first time takes a few minutes.", flush=True)
     if not PYTHON.exists():
         venv.create(ENVIRONMENT, with_pip=True)
+    command = [PYTHON, "-m", "pip", "install", "--quiet", "--editable", target]
     # Compiling every module ahead takes longer than the install, and few are ever used.
-    command = [PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "--editable", target]
+    command += [] if sys.dont_write_bytecode else ["--no-compile"]
     if subprocess.call(command, cwd=ROOT):
         sys.exit("The install failed; pip's message is above. Mend that, and run this again.")
     stamp.touch()

@@ -9,6 +9,7 @@ import os
 import tempfile
 import weakref
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -49,10 +50,12 @@ def pieces(rows: int) -> Iterator[slice]:
 
 def by_rows(work: Callable[..., Any], *arrays: np.ndarray) -> np.ndarray:
     """The same as `work(*arrays)`, for work that treats each row by itself."""
+    first = np.asarray(work(*(each[:PIECE] for each in arrays)))
     if len(arrays[0]) <= PIECE:
-        return np.asarray(work(*arrays))
-    found = empty(len(arrays[0]), work(*(each[:1] for each in arrays)).dtype)
-    for rows in pieces(len(found)):
+        return first
+    found = empty(len(arrays[0]), first.dtype)
+    found[:PIECE] = first
+    for rows in islice(pieces(len(found)), 1, None):
         found[rows] = work(*(each[rows] for each in arrays))
     return found
 
