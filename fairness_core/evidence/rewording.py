@@ -6,7 +6,7 @@ not reworded, where only its numbers or its verdict differ.
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -26,6 +26,7 @@ from fairness_core.studies.publishing import Listed
 
 _VERDICTS = re.compile(r"\b(over|under)pays?\b", re.IGNORECASE)
 _CAPPED = re.compile(r"On claims capped at [^:]*: ")
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z0-9])")
 _FIXED_TEXT = ("methods", "limits", "index", "glossary")
 
 
@@ -46,6 +47,26 @@ def _is_rounded_otherwise(old: str, new: str) -> bool:
 
     same_words = NUMBER.sub("#", old) == NUMBER.sub("#", new)
     return same_words and all(map(agree, NUMBER.findall(old), NUMBER.findall(new)))
+
+
+def _sentences(texts: Iterable[str]) -> dict[str, set[str]]:
+    found = defaultdict(set)
+    for sentence in (each for text in texts for each in _SENTENCE_END.split(text)):
+        found[_skeleton(sentence)].add(sentence)
+    return found
+
+
+def _renumbered(
+    where: str, text: str, old: list[str], new: list[str], *, is_fitted: bool
+) -> Iterator[Difference]:
+    """A reworded paragraph may keep a sentence. If each report has just one of that form, the two
+    are about the same thing, and must agree."""
+    saved, fresh = _sentences(old), _sentences(new)
+    for form in _sentences([text]):
+        if len(saved[form]) == len(fresh[form]) == 1:
+            (was,), (now,) = saved[form], fresh[form]
+            if not (same_value(was, now, is_fitted=is_fitted) or _is_rounded_otherwise(was, now)):
+                yield difference(where, was, now)
 
 
 def _texts(value: Any) -> list[str]:
@@ -88,16 +109,6 @@ def _by_key(chapters: Iterable[Mapping[str, Any]]) -> dict[str, dict[str, list[A
     return joined
 
 
-def _edited_opening(where: str, old: str, new: list[str], is_fitted: bool) -> list[Difference]:
-    """A paragraph that has been reworded may still open as it did, and then with its figures."""
-    first, *openings = (text.split(". ")[0] for text in (old, *new))
-    alike = [each for each in openings if _skeleton(each) == _skeleton(first)]
-    if first == old or len(alike) != 1 or _is_rounded_otherwise(first, alike[0]):
-        return []
-    is_same = same_value(first, alike[0], is_fitted=is_fitted)
-    return [] if is_same else [difference(where, first, alike[0])]
-
-
 class Rewording:
     """Collects the `differences`, and the texts that only one of the two releases has."""
 
@@ -120,7 +131,7 @@ class Rewording:
                 continue
             if not alike or any(_is_rounded_otherwise(text, each) for each in alike):
                 self.unconfirmed.append(text)
-                self.differences += _edited_opening(where, text, new, is_fitted)
+                self.differences += _renumbered(where, text, old, new, is_fitted=is_fitted)
             else:
                 closest = next((each for each in alike if each not in old), alike[0])
                 self.differences.append(difference(where, text, closest))

@@ -240,6 +240,14 @@ class Book:
         return self.table.column(name)
 
     @property
+    def claim_columns(self) -> tuple[Column, ...]:
+        """Those of its own table. With a row for each coverage, `roles.claim` holds labels."""
+        roles = self.roles
+        return (
+            () if self.join else tuple(map(self.column, names(roles.claim_amount) or roles.claim))
+        )
+
+    @property
     def factors(self) -> tuple[Column, ...]:
         """The columns that have no role, and neither name nor locate a person."""
         return tuple(

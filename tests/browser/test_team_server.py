@@ -1,8 +1,10 @@
 """Several users on one server: their results, their turns, their files and their faults."""
 
+import re
 import signal
 import time
 from contextlib import ExitStack
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -17,7 +19,7 @@ QUEUED = "in the queue"
 
 def write_book(path, rows=4000, seed=0, change=lambda book: book):
     book = change(fair_book(rows, seed)).rename(columns={"y": "claims", "p": "premium"})
-    book[["claims", "premium"]].to_parquet(path)
+    book.filter(["claims", "premium", "club"]).to_parquet(path)
     return book
 
 
@@ -39,12 +41,12 @@ def address(browser, scratch, books):
 
 
 @pytest.fixture
-def arrive(browser, address):
+def arrive(browser, address, profile):
     with ExitStack() as stack:
 
         def new_user(at=address):
-            user = Dashboard(browser, at)
-            stack.callback(user.context.close)
+            user = Dashboard(browser, at, profile=profile)
+            stack.callback(user.page.close)
             return user
 
         yield new_user
@@ -53,13 +55,13 @@ def arrive(browser, address):
 def review(user, path):
     user.upload(path)
     user.click("Review this book")
-    user.page.locator(".answer").wait_for()
+    user.sees("Where to go next")
 
 
 def start_a_long_job(user):
     user.page.get_by_text("More settings").click()
     box = user.page.get_by_role("spinbutton", name="Resamples")
-    box.fill("99999")
+    box.fill("599999")
     box.press("Enter")
 
 
@@ -77,15 +79,19 @@ def users_files(scratch):
     return list(scratch.glob("fairness-server-*/*"))
 
 
+def with_a_costly_club(number, book):
+    is_member = book["zone"] == "east"
+    club = is_member.map({True: f"club {number}", False: "none"})
+    return book.assign(club=club, y=book["y"] * (1 + 3 * is_member), p=book["p"] * 2)
+
+
 def test_eight_users_at_once_each_get_their_own_result(arrive, tmp_path):
     """The files share a name and a size, so a cache keyed on either would mix them up."""
-    users, totals = [arrive() for _ in range(8)], []
+    users = [arrive() for _ in range(8)]
     for number in range(8):
         (tmp_path / str(number)).mkdir()
-        factor = 1.6 if number % 2 else 0.6
         path = tmp_path / str(number) / "book.parquet"
-        book = write_book(path, 20_000, number, lambda b, f=factor: b.assign(p=b["p"] * f))
-        totals.append((book["claims"].sum(), book["premium"].sum()))
+        write_book(path, 2000, change=partial(with_a_costly_club, number))
     for number, user in enumerate(users):
         file = tmp_path / str(number) / "book.parquet"
         user.page.locator("input[type=file]").first.set_input_files(file)
@@ -94,23 +100,23 @@ def test_eight_users_at_once_each_get_their_own_result(arrive, tmp_path):
         button.wait_for()
     for button in buttons:
         button.dispatch_event("click")
-    for number, (user, (claims, premium)) in enumerate(zip(users, totals, strict=True)):
-        user.sees("The premiums are not fair")
-        user.go("Deciles")
-        overall = pd.read_csv(user.download()).iloc[-1]
-        assert (overall["Claims"], overall["Premium"]) == pytest.approx((claims, premium))
-        assert overall["Verdict"].lower() == ("overpays" if number % 2 else "underpays")
+    for number, user in enumerate(users):
+        user.sees(f"club is club {number} underpay")
+        shown = user.page.get_by_test_id("stMain").inner_text()
+        assert set(re.findall(r"club \d", shown)) == {f"club {number}"}
     newcomer = arrive()
     newcomer.go("Summary")
     newcomer.sees("There is no book to review yet")
 
 
 def test_heavy_jobs_queue_and_stop_when_their_users_leave(arrive, address, tmp_path):
-    write_book(tmp_path / "large.parquet", 900_000)
+    write_book(tmp_path / "large.parquet", 150_000)
+    write_book(tmp_path / "small.parquet")
     first, second, third, reader = users = [arrive() for _ in range(4)]
     for user in users[:3]:
         review(user, tmp_path / "large.parquet")
-    reader.click("Open the demo")
+        user.go("Deciles")
+    review(reader, tmp_path / "small.parquet")
 
     start_a_long_job(first)
     first.page.get_by_role("progressbar").wait_for()
@@ -126,11 +132,11 @@ def test_heavy_jobs_queue_and_stop_when_their_users_leave(arrive, address, tmp_p
 
     server = server_process(address)
     spent = cpu_seconds(server)
-    first.context.close()
+    first.page.close()
     third.sees(f"number 1 {QUEUED}")
     expect(second.page.get_by_test_id("stMain")).not_to_contain_text(QUEUED)
-    third.context.close()
-    second.context.close()
+    third.page.close()
+    second.page.close()
     wait_until(lambda: is_idle(server))
     assert cpu_seconds(server) - spent < 12  # each job left some 90 billion draws undone
 
@@ -159,51 +165,46 @@ def test_a_users_files_go_when_the_session_ends(arrive, scratch, tmp_path):
     leaver, stayer = arrive(), arrive()
     review(leaver, tmp_path / "book.parquet")
     left_behind = users_files(scratch)
-    stayer.click("Open the demo")
-    leaver.context.close()
+    review(stayer, tmp_path / "book.parquet")
+    leaver.page.close()
     assert left_behind
     wait_until(lambda: not any(path.exists() for path in left_behind))
     stayer.choose("Confidence", "90%")
-    stayer.sees("The premiums are not fair")
+    stayer.sees("90% confidence")
     assert users_files(scratch)
-    stayer.context.close()
+    stayer.page.close()
     wait_until(lambda: not users_files(scratch))
 
 
-@pytest.mark.parametrize("stop", ["SIGTERM", "SIGHUP"])
-def test_files_go_when_a_signal_stops_the_server(arrive, tmp_path, tmp_path_factory, request, stop):
+@pytest.mark.parametrize(
+    ("file_limit", "memory", "words", "stop"),
+    [
+        (2**21, "2GB", "The disk is full", "SIGTERM"),
+        (2**40, "12MB", "more memory than the limit of 12MB", "SIGHUP"),
+    ],
+    ids=["disk", "memory"],
+)
+def test_the_server_outlives_a_shortage_and_leaves_no_files_when_it_is_stopped(
+    arrive, tmp_path, request, file_limit, memory, words, stop
+):
     # A runner under nohup would pass on its deafness to SIGHUP.
     inherited = signal.signal(signal.SIGHUP, signal.SIG_DFL)
     request.addfinalizer(lambda: signal.signal(signal.SIGHUP, inherited))
-    file = tmp_path_factory.mktemp("upload") / "book.parquet"
-    write_book(file)
-    with serving(env={"TMPDIR": str(tmp_path)}) as address:
-        user = arrive(address)
-        user.upload(file)
-        user.sees("Reconcile the totals")
-        assert users_files(tmp_path)
-        server = server_process(address)
-        server.send_signal(getattr(signal, stop))
-        wait_until(lambda: server.status() == "zombie")
-        assert list(tmp_path.iterdir()) == []
-
-
-@pytest.mark.parametrize(
-    ("file_limit", "memory", "words"),
-    [(2**21, "2GB", "The disk is full"), (2**40, "12MB", "more memory than the limit of 12MB")],
-    ids=["disk", "memory"],
-)
-def test_a_shortage_gives_a_message_and_the_server_lives_on(
-    arrive, tmp_path, file_limit, memory, words
-):
     wide = pd.DataFrame({f"x{column}": range(2500) for column in range(300)})
     wide.assign(claims=1.0, premium=1.0).to_csv(tmp_path / "wide.csv", index=False)
     write_book(tmp_path / "small.parquet")
+    (scratch := tmp_path / "scratch").mkdir()
     command = [*with_file_limit(file_limit), "app", "--no-browser"]
-    with serving(command=command, env={"FAIRNESS_MEMORY_LIMIT": memory}) as address:
+    env = {"FAIRNESS_MEMORY_LIMIT": memory, "TMPDIR": str(scratch)}
+    with serving(command=command, env=env) as address:
         user = arrive(address)
         user.upload(tmp_path / "wide.csv")
         user.sees(words)
         other = arrive(address)
         review(other, tmp_path / "small.parquet")
         other.sees("4,000 rows")
+        assert users_files(scratch)
+        server = server_process(address)
+        server.send_signal(getattr(signal, stop))
+        wait_until(lambda: server.status() == "zombie")
+        assert list(scratch.iterdir()) == []

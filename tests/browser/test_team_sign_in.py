@@ -1,14 +1,12 @@
 """Sign-in, from end to end, against an OpenID Connect provider on loopback."""
 
-import re
-
 import pytest
 from oidc_provider_mock import User, run_server_in_thread
 from playwright.sync_api import expect
 
-from tests.browser.driver import Dashboard, serving, wait_until
+from tests.browser.driver import Dashboard, new_profile, serving, wait_until
 from tests.server.sign_in_file import write_sign_in
-from tests.support import ROOT
+from tests.workspace.reviews import mispriced_frame
 
 VERIFIED = {"email_verified": True}
 PEOPLE = {"ana": VERIFIED, "outsider": VERIFIED, "unverified": {"email_verified": False}}
@@ -42,18 +40,27 @@ def address(browser, sign_in_file):
         yield found
 
 
-def arrive(browser, address):
-    user = Dashboard(browser, address, path="deciles")
-    # The provider's pages ask a public site for a style sheet.
-    user.context.route(re.compile(r"^https://"), lambda route: route.abort())
-    return user
+@pytest.fixture(scope="module")
+def window(browser):
+    """Shared, so that the browser fetches and compiles Streamlit's scripts once."""
+    with new_profile(browser) as context:
+        yield context
 
 
 @pytest.fixture
-def visitor(browser, address):
-    user = arrive(browser, address)
+def visitor(browser, address, window):
+    user = Dashboard(browser, address, path="deciles", profile=window)
     yield user
-    user.context.close()
+    user.page.close()
+    window.clear_cookies()
+
+
+def review_a_book(user, folder):
+    frame = mispriced_frame().rename(columns={"y": "claims", "p": "premium", "e": "exposure"})
+    frame.to_csv(folder / "motor.csv", index=False)
+    user.upload(folder / "motor.csv")
+    user.click("Review this book")
+    user.sees("The premiums are not fair")
 
 
 def sign_in(user, name):
@@ -63,19 +70,19 @@ def sign_in(user, name):
     user.settle()
 
 
-def test_every_deep_link_leads_to_the_door(visitor, address):
-    for page in sorted((ROOT / "pages").glob("*.py")):
-        visitor.page.goto(f"{address}/{page.stem.removeprefix('start')}")
+def test_deep_links_lead_to_the_door(visitor, address):
+    """`tests/server/test_door.py` tries every page."""
+    for page in ("", "summary", "verify"):
+        visitor.page.goto(f"{address}/{page}")
         expect(visitor.page.locator("h1")).to_have_text(DOOR)
 
 
 def test_a_listed_user_saves_a_review_that_another_can_neither_list_nor_open(
-    visitor, browser, address
+    visitor, browser, address, tmp_path
 ):
     sign_in(visitor, "ana")
     visitor.sees("Signed in as ana")
-    visitor.click("Open the demo")
-    visitor.sees("The premiums are not fair")
+    review_a_book(visitor, tmp_path)
     visitor.click("Save")
     visitor.page.get_by_role("textbox", name="Name of the review").fill("Motor 2024")
     visitor.click("Save review")
@@ -83,7 +90,7 @@ def test_a_listed_user_saves_a_review_that_another_can_neither_list_nor_open(
     way_back = visitor.page.url
     assert "visit=" in way_back
 
-    other = arrive(browser, address)
+    other = Dashboard(browser, address)
     sign_in(other, "ben")
     other.sees("Open the demo")
     assert "Motor 2024" not in other.page.get_by_test_id("stMain").inner_text()
@@ -120,10 +127,11 @@ def test_others_are_turned_away_on_deep_links_too(visitor, address, name, reason
     assert visitor.page.get_by_role("button", name="Open the demo").count() == 0
 
 
-def test_a_user_taken_off_the_list_is_out_without_a_restart(visitor, provider, sign_in_file):
+def test_a_user_taken_off_the_list_is_out_without_a_restart(
+    visitor, provider, sign_in_file, tmp_path
+):
     sign_in(visitor, "ben")
-    visitor.click("Open the demo")
-    visitor.sees("The premiums are not fair")
+    review_a_book(visitor, tmp_path)
     write_sign_in(sign_in_file, [each for each in LISTED if each != "ben@example.com"], provider)
 
     def is_out():

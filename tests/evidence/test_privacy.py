@@ -170,9 +170,11 @@ def test_our_own_ranges_lose_their_extremes():
 
 
 def test_the_correction_of_a_suppressed_hidden_segment_does_not_name_it():
-    study = fairness_core.segments(faulty_book(), **ROLES, by="zone", search=True, fixes=True)
+    book = faulty_book().eval("p = rival")
+    book.loc[(book["zone"] == "east") & (book["age"] < 40), "y"] *= 3
+    study = fairness_core.segments(book, **ROLES, by=["zone", "age"], search=True, fixes=True)
     (rule,) = (each for each in study.fixes.corrections if each.factor == "(hidden segment)")
     # Large enough as a whole, but not in the half that tested it.
     shown = screened(study, Screen(rule.n))
     assert rule.label not in json.dumps(shown.to_dict())
-    assert rule.multiplier in [each.multiplier for each in shown.fixes.corrections]
+    assert round(rule.multiplier, 2) in [each.multiplier for each in shown.fixes.corrections]

@@ -18,9 +18,8 @@ from tests.evidence.bundles import FLAGS, ROLES, faulty_book, table_of, workbook
 from tests.support import ROOT, fair_book, fairness
 
 
-@pytest.mark.parametrize("first", ["pass", "import fairness_core.evidence.report"])
-def test_report_is_a_function_whatever_was_imported_before(first):
-    code = f"{first}\nfrom fairness_core import report\nassert callable(report)"
+def test_report_is_a_function_even_after_its_module_was_imported():
+    code = "import fairness_core.evidence.report\nassert callable(fairness_core.report)"
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 

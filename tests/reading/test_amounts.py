@@ -138,6 +138,23 @@ def test_a_row_for_each_policy_and_coverage(has_claims_file):
             assert (ours.n, ours.claims) == (theirs.n, pytest.approx(theirs.claims))
 
 
+@pytest.mark.parametrize(
+    ("name", "more"),
+    [
+        ("audit", {}),
+        ("segments", {"by": "zone"}),
+        ("monitor", {"period": "year", "by": "zone"}),
+        ("protected", {"attribute": "zone", "expected_cost": "cost"}),
+    ],
+)
+def test_other_studies_take_a_row_for_each_coverage_too(name, more):
+    long = long_and_wide()[0].assign(year=lambda x: 2023 + x.id % 2, cost=lambda x: 0.9 * x.p)
+    roles = {"coverage_column": "cover", "claim_amount": "y", "id": "id", "resamples": 199}
+    roles |= {"claim": ["Fire", "Theft"], "prediction": "p"}
+    found = study_named(name).from_keywords(long, roles | more)
+    assert found.provenance.rows_used == 500 and found.charts()
+
+
 def test_several_coverages_are_fitted_without_predictions():
     frame = fair_book(600).assign(other=fair_book(600, 1).y)
     keywords = {"claim": ["y", "other"], "factor": "zone", "model": "constant"}

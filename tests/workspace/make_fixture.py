@@ -20,7 +20,7 @@ def main(folder):
         app.selectbox(key="confidence").select(0.9).run()
         answer(app, "to_be_fixed", "New rates in May.")
         app.session_state["segments_tab"] = "Monitor"
-        app.switch_page("pages/segments.py").run()
+        app.switch_page("pages/segments.py").run().selectbox(key="confidence").select(0.9).run()
         press(app, "Save review")
 
 

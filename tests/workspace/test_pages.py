@@ -4,7 +4,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from streamlit import config
+import streamlit as st
 
 import fairness_core
 from fairness_core.evidence.bundle import open_bundle
@@ -95,7 +95,8 @@ def test_the_next_file_needs_no_mapping_and_opens_the_monitor(root, tmp_path):
 def test_beyond_loopback_without_sign_in_saving_is_off(root, tmp_path, monkeypatch):
     shutil.copytree(FIXTURES[0], root)
     monkeypatch.setenv("FAIRNESS_NO_SIGN_IN", "1")
-    monkeypatch.setattr(config.get_config_options()["server.address"], "value", "0.0.0.0", False)
+    real = st.get_option  # nothing listens: the pages only see this address
+    monkeypatch.setattr(st, "get_option", lambda k: "0.0.0.0" if k == "server.address" else real(k))
     for page in ("start", "data_checks"):
         app = page_app(page, mispriced_book(tmp_path))
         assert "Saving is off" in page_text(app)

@@ -28,8 +28,7 @@ _ROWS_A_GROUP = 20
 
 def _periods(book: Book, options: MonitorOptions) -> Factor:
     column = book.column(str(options.period))
-    amounts = (*(() if book.join else book.roles.claim), *book.roles.prediction)
-    if column in map(book.column, amounts):
+    if column in (*book.claim_columns, *map(book.column, book.roles.prediction)):
         raise InputError(
             f"{column.name!r} holds claims or premiums, not periods. Choose a year, a quarter or "
             f"a date as the {named('period')}."

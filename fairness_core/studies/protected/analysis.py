@@ -45,9 +45,8 @@ def judged_bands(
 
 
 def _has_claims(book: Book, options: ProtectedOptions) -> bool:
-    if options.expected_cost is None or book.claims_table:
-        return True
-    return [*map(book.column, book.roles.claim)] != [book.column(options.expected_cost)]
+    cost = options.expected_cost
+    return cost is None or book.claim_columns != (book.column(cost),)
 
 
 def _tails(settings: Settings, groups: int) -> tuple[Fraction, Fraction]:
