@@ -23,14 +23,15 @@ def test_the_true_model_is_recommended(book):
     assert words.headline(result).sentence == "Prefer good: it is the more precise model."
     assert pair.dependence["rough"].rejected and not pair.dependence["good"].rejected
     assert [test.rejected for test in result.auto_calibration.values()] == [True, False]
-    assert result.recommendation.minimax == "good"
+    assert result.recommendation.minimax == "good" and result.at_one_level is None
 
 
 def test_close_models_cannot_be_told_apart(book):
     noise = np.random.default_rng(1).lognormal(0, 0.01, len(book))
     result = compared(book.assign(near=book.good * noise), ("rough", "good", "near"))
     assert set(result.recommendation.contenders) == {"good", "near"}
-    assert "cannot be told apart" in words.headline(result).sentence
+    said = words.headline(result).sentence
+    assert "is more precise than the current model, rough, but cannot be told apart" in said
     assert [pair.score.p_adjusted for pair in result.pairs] == pytest.approx(
         [min(1, 3 * pair.score.p) for pair in result.pairs]
     )
@@ -123,6 +124,7 @@ def test_dislocation_by_hand():
 def test_the_command_equals_the_library_and_its_settings_reproduce_it(book, tmp_path):
     book.to_parquet(path := tmp_path / "book.parquet")
     flags = "--claim y --prediction rough --prediction good --exposure e --by zone --power 1.2"
+    flags += " --resamples 199"
     found = fairness("compare", path, *flags.split(), "--json").json
     assert found == compare(path, **found["settings"]).to_dict()
     assert list(found["models"][0]["deviance"]) == ["1.0", "1.2", "1.5", "2.0"]
@@ -179,4 +181,3 @@ def test_a_loading_does_not_decide_the_advice(book):
     result = compared(book.assign(good=book.good / 2.5), ("good", "rough"))
     assert result.recommendation.order[0] == "rough" and result.at_one_level.order[0] == "good"
     assert sections(result)[0].answer.sentence.startswith("Keep good")
-    assert compared(book).at_one_level is None

@@ -27,13 +27,6 @@ def test_compare_offers_fitted_challengers_and_draws_every_tab(book):
         assert not app.run().exception and words in page_text(app)
 
 
-def test_the_headline_says_when_rivals_that_tie_both_beat_the_current_model():
-    frame = rival_book().eval("fit_a = good").eval("fit_b = good * (1 + 0.001 * e)")
-    frame = frame[["y", "e", "fit_a", "fit_b"]].assign(poor=5 * frame["rough"])
-    app = page_app("compare", read_book(frame, claim="y", prediction="poor", exposure="e"))
-    assert "is more precise than the current model, poor, but" in page_text(app)
-
-
 def test_the_pool_follows_its_terms(book):
     app = page_app("pool", book)
     assert "Ceding the 10% of premium that fit_glm" in page_text(app)

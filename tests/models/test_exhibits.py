@@ -12,11 +12,14 @@ from fairness_core import InputError, fit
 from fairness_core.models.challengers.glm import glm
 from fairness_core.models.factors import described, levels_of
 from fairness_core.models.interface import Tuning
+from fairness_core.studies.fit.privacy import screened
+from fairness_core.studies.privacy import Screen
 from tests.evidence.bundles import members
 from tests.models.books import ROLES, experience, known_book
 from tests.support import fairness
 
 PARTS = ["labour", "parts"]
+CLASSES = {"model": "payment-class", "component": PARTS, "validation": "holdout"}
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +65,7 @@ def test_a_gap_leaves_out_the_latest_years_and_a_row_counts_once_in_training(fra
     assert found.to_numpy() == pytest.approx(np.array([peer, peer]))
 
 
+@pytest.mark.usefixtures("one_thread")
 def test_weight_decay_agrees_with_scikit_learn_whatever_the_base_level(frame):
     from sklearn.linear_model import PoissonRegressor
 
@@ -78,6 +82,7 @@ def test_weight_decay_agrees_with_scikit_learn_whatever_the_base_level(frame):
         assert np.exp(table.coefficient @ np.array(columns, float)) == pytest.approx(rates)
 
 
+@pytest.mark.usefixtures("one_thread")
 def test_a_vanishing_decay_gives_the_plain_glm_and_its_errors(frame):
     plain, decayed = (
         glm(experience(frame), Tuning(weight_decay=x)).details() for x in (None, 1e-8)
@@ -85,6 +90,7 @@ def test_a_vanishing_decay_gives_the_plain_glm_and_its_errors(frame):
     pd.testing.assert_frame_equal(plain["coefficients"], decayed["coefficients"], rtol=1e-3)
 
 
+@pytest.mark.usefixtures("one_thread")
 def test_cross_validation_decays_noise_more_than_a_real_factor(frame):
     noisy = frame.assign(zone=np.random.default_rng(5).integers(0, 30, len(frame)).astype(str))
     real, noise = (
@@ -171,18 +177,19 @@ def test_the_command_prints_the_factors_and_the_classes_as_pandas_counts_them(fr
         assert words in printed
 
 
-def filed(book, **more):
-    asked = {"model": "payment-class", "component": PARTS, "validation": "holdout"}
-    quick = {"prediction": "p", "resamples": 99, "confidence": 0.8, "groups": 2}
-    return fairness_core.report(book, **ROLES | asked | quick | more, robustness=False)
-
-
 def test_a_bundle_shows_no_small_level_or_class_and_verifies(frame, tmp_path):
     book = frame.copy()
     book.loc[book.query("y > 0").index[:3], "zone"] = "Hermitage"
     town = book.query("zone == 'town' and labour > 0.75 * y").index
     book.loc[town[2:], PARTS] = np.outer(book.y[town[2:]], [0.5, 0.5])
-    made = filed(book, output=tmp_path / "filed.zip")
+    quick = {
+        "prediction": "p",
+        "resamples": 99,
+        "confidence": 0.8,
+        "groups": 2,
+        "robustness": False,
+    }
+    made = fairness_core.report(book, **ROLES, **CLASSES, **quick, output=tmp_path / "filed.zip")
     assert not any(b"Hermitage" in each for each in members(tmp_path / "filed.zip").values())
     shown = made.to_dict()["studies"]["fit"]
     spreads = pd.DataFrame(shown["factors"]["distributions"])
@@ -191,15 +198,20 @@ def test_a_bundle_shows_no_small_level_or_class_and_verifies(frame, tmp_path):
     assert not counts.rows.between(1, 9).any() and (counts.level == "town").sum() < 2
     assert (counts.level == "city").any()
     assert fairness_core.verify(tmp_path / "filed.zip", book).differences == ()
-    assert "Hermitage" in json.dumps(filed(book, min_size=1).to_dict()["studies"]["fit"])
+    exact = fit(book, **ROLES, **CLASSES).to_dict()
+    assert "Hermitage" in json.dumps(exact["factors"]) and "Hermitage" in json.dumps(
+        exact["models"]
+    )
 
 
 def test_a_claim_that_dominates_only_the_held_out_rows_is_not_in_their_squared_error(frame):
-    held = fit(frame, **ROLES, model="constant", validation="holdout").premiums().fit_constant
+    keywords = ROLES | {"model": "constant", "validation": "holdout"}
+    plain = fit(frame, **keywords)
+    held = plain.premiums().fit_constant
     book = frame.assign(e=1.0, y=frame.y.mask(frame.index == held.first_valid_index(), 15_000))
     assert 0.5 * (book.y**2).sum() > 15_000**2
-    for rows, is_hidden in ((frame, False), (book, True)):
-        shown = filed(rows, model="constant").to_dict()["studies"]["fit"]
+    for result, is_hidden in ((plain, False), (fit(book, **keywords), True)):
+        shown = screened(result, Screen(10)).to_dict()
         squares = [each["mse"] for each in shown["models"][0]["errors"].values()]
         squares += [each["reference"]["mse"] for each in shown["stages"].values()]
         assert [each is None for each in squares] == [is_hidden] * 6

@@ -19,7 +19,7 @@ from fairness_core.settings import Settings
 from fairness_core.studies.fit.analysis import fit_book
 from fairness_core.studies.fit.books import book_with_premiums
 from fairness_core.studies.fit.options import FitOptions
-from fairness_core.studies.fit.sections import sections
+from fairness_core.studies.fit.sections import model_section, sections
 from fairness_core.studies.fit.study import fit
 from tests.models.books import FACTORS, ROLES, experience, known_book
 from tests.support import fairness
@@ -56,7 +56,12 @@ def test_the_svm_underprices_and_says_why(fitted):
     assert svm.score.actual_to_expected > 1.5 and "median" in svm.notes[0]
 
 
-def test_changing_held_out_claims_changes_none_of_their_premiums(frame, fitted):
+def test_changing_held_out_claims_changes_none_of_their_premiums(frame, fitted, monkeypatch):
+    def run(task, run=tasks.run):
+        """The fits to every row price none, and take most of the time."""
+        return run(task) if task.price is not None or task.model == "glm" else tasks.Outcome()
+
+    monkeypatch.setattr(tasks, "run", run)
     held = fitted.premiums().fit_glm.notna()
     changed = frame.copy()
     changed.loc[held, ["y", "n", "labour", "parts"]] = [5000.0, 2, 100.0, 4900.0]
@@ -134,7 +139,9 @@ def test_coefficients_from_components_have_no_standard_errors(frame):
     result = fit(frame, **ROLES, model=["pls", "glm"], folds=2, rank=1, power=1.5)
     pls, glm = (each.details["coefficients"].standard_error for each in result.models)
     assert pls.isna().all() and (glm > 0).all()
-    assert any(chart.layout.xaxis.title.text == "Relativity" for chart in result.charts().values())
+    charts = {each.title: each for each in model_section(result, result.models[0]).charts}
+    assert charts["Coefficients"].draw().layout.xaxis.title.text == "Relativity"
+    assert charts["Coefficients of the components"].draw().data[0].error_y.array is None
 
 
 def test_a_cap_tames_a_large_claim_and_keeps_the_total(frame):
@@ -174,6 +181,13 @@ def test_each_year_is_priced_from_those_before(frame):
     rates = (result.premiums().fit_constant / frame.e).groupby(frame.year).mean()
     sums = frame.groupby("year")[["y", "e"]].sum().cumsum()
     assert rates.tolist() == pytest.approx([np.nan, *(sums.y / sums.e)[:2]], nan_ok=True)
+
+
+def test_a_trend_that_the_models_miss_is_named(frame):
+    rising = frame.assign(y=frame.y * 1.5 ** (frame.year - 2020))
+    result = fit(rising, **ROLES, model="constant", validation="sequential", year="year")
+    said = " ".join(sections(result)[0].sentences)
+    assert "On years it had not seen" in said and "No model projects a trend" in said
 
 
 def test_a_failure_or_a_stall_is_reported_and_stops_no_other(frame, monkeypatch):
@@ -218,15 +232,21 @@ def test_a_task_and_its_outcome_can_travel_to_a_cluster(frame):
 def test_the_command_writes_premiums_beside_the_input(frame, tmp_path, suffix):
     source, target = tmp_path / "book.parquet", tmp_path / f"out.{suffix}"
     frame.assign(e=frame.e.mask(frame.index == 4, 0)).to_parquet(source)
-    outcome = fairness("fit", source, *FLAGS, "--model", "glm", "--output", target, "--json")
-    result = fit(source, claim="y", exposure="e", factor=["zone", "age"], model="glm")
+    outcome = fairness(
+        "fit", source, *FLAGS, "--model=glm", "--folds=2", "--output", target, "--json"
+    )
+    result = fit(source, claim="y", exposure="e", factor=["zone", "age"], model="glm", folds=2)
     assert outcome.json == result.to_dict()
     written = getattr(pd, f"read_{suffix}")(target)
     assert list(written) == [*frame, "fit_glm"] and list(written.age) == list(frame.age)
     assert list(np.flatnonzero(written.fit_glm.isna())) == [4]
     assert written.fit_glm.corr(frame.p) > 0.95
+
+
+def test_the_command_prints_a_profile_and_the_details(frame, tmp_path):
+    frame.to_parquet(source := tmp_path / "book.parquet")
     profile = ("--profile", "age=30", "zone=city", "--details")
-    printed = fairness("fit", source, *FLAGS, "--model", "glm", *profile).out
+    printed = fairness("fit", source, *FLAGS, "--model", "glm", "--folds", 2, *profile).out
     assert "age = 30, zone = city" in printed and "Standard error" in printed
 
 

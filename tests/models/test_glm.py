@@ -9,6 +9,8 @@ from fairness_core.models.interface import Experience, Tuning
 from fairness_core.reading.files import read_book
 from tests.support import fair_book
 
+pytestmark = pytest.mark.usefixtures("one_thread")
+
 
 def rows_of(frame, factors, **keywords):
     book = read_book(frame, claim="y", prediction=None, exposure="e", **keywords)

@@ -17,6 +17,8 @@ from fairness_core.models.interface import Tuning
 from fairness_core.models.regression import regress, trial_fit, with_ones
 from tests.models.books import experience, known_book
 
+pytestmark = pytest.mark.usefixtures("one_thread")
+
 
 @pytest.mark.parametrize(("outputs", "power"), [(1, 1.5), (3, 1.0), (1, 2.0)])
 def test_the_gradient_passes_a_numerical_check(outputs, power):
