@@ -3,6 +3,7 @@
 belgium     every model that applies, scored out of fold and reviewed by decile
 counts      two GAMs and four tree depths on claim counts (Denuit, Trufin and Verdebout)
 sequential  each year of the RAND study priced from the years before
+decay       the GLM on the French coverages' book, without weight decay and with it
 errors      how often a challenger is called better than premiums that are exactly right
 """
 
@@ -125,6 +126,24 @@ def sequential() -> bool:
     return all(each.status == "fitted" for each in result.models)
 
 
+def decay() -> bool:
+    factors = ["DrivAge", "BonusMalus", "VehAge", "VehClass", "VehGas", "Area", "Region"]
+    book = pd.read_parquet(public_book("france_coverages_premiums"))
+    claims = pd.read_parquet(public_book("france_coverages_claims"))
+    claims["Year"] = pd.to_datetime(claims["OccurDate"]).dt.year
+    paid = claims.groupby(["IDpol", "Year"], as_index=False)["Payment"].sum()
+    book = book.drop_duplicates(["IDpol", "Year"]).merge(paid, how="left").fillna({"Payment": 0})
+    found = {}
+    for setting in (None, "auto"):
+        result = fit(
+            book, claim="Payment", id="IDpol", factor=factors, model="glm", weight_decay=setting
+        )
+        errors = result.errors().pivot(index="model", columns="stage", values="deviance")
+        print(f"Weight decay {setting}", result.models[0].figures, errors.round(3), sep="\n")
+        found[setting] = errors["test"]["glm"]
+    return found["auto"] < found[None]
+
+
 def errors(books: int = 200, rows: int = 10_000) -> bool:
     """Belgian claim sizes, at frequencies that the book's own premiums match exactly."""
     source, rng = pd.read_parquet(public_book(BELGIUM)), np.random.default_rng(0)
@@ -142,7 +161,7 @@ def errors(books: int = 200, rows: int = 10_000) -> bool:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (belgium, counts, sequential, errors)}
+    parts = {part.__name__: part for part in (belgium, counts, sequential, decay, errors)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )

@@ -126,7 +126,7 @@ def _by_level(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def classes_chart(counts: pd.DataFrame) -> go.Figure:
-    figure = theme.new_figure("", "Share of the claims", height=_HEIGHT + 30)
+    figure = theme.new_figure("", "Share among these classes", height=_HEIGHT + 30)
     shares = counts.div(counts.sum(axis=1), axis=0)
     for name in counts:
         figure.add_bar(

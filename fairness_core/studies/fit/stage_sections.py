@@ -62,7 +62,9 @@ def _tables(fit: Fit) -> list[Exhibit]:
         if any(math.isfinite(each.mse) for each in found)
     ]
     rows = wording.listed([f"{each.rows:,} {stage}" for stage, each in fit.stages.items()])
-    note = f"On {rows} rows. A row that several fits learn from gets the mean of their errors."
+    note = f"On {rows} rows."
+    if fit.options.validation != "holdout":
+        note += " A row that several fits learn from gets the mean of their errors."
     large = (
         f"Of claims per {exposure_unit(fit.provenance)}. A few large claims make most of it, so "
         "compare within a column."
