@@ -53,7 +53,7 @@ class Judge:
         self.reference_premium = rate * self.rows.exposure
         self.reference_score = scores.score(self.rows, rate, self.floor, power)
         self.reference = scores.deviances(self.rows, rate, self.floor, power)
-        self.trainings = np.sum([split.train for split in splits], axis=0, dtype=np.uint8)
+        self.trainings = np.asarray(np.sum([s.train for s in splits], axis=0, dtype=np.uint8))
         choosing = splits[0].validation
         self.masks = ({} if choosing is None else {VALIDATION: choosing}) | {TEST: self.scored}
         seen = [

@@ -14,7 +14,7 @@ from fairness_core.studies.fit.results import Challenger, Fit
 from fairness_core.studies.fit.words import reference_words
 
 _WORST_SHOWN = -0.1
-_MARKERS = {
+_MARKERS: dict[str, dict[str, object]] = {
     "training": {"color": theme.NEUTRAL, "symbol": "circle-open", "line_width": 2},
     "validation": {"color": theme.SERIES[1], "symbol": "diamond"},
     "test": {"color": theme.ACCENT, "symbol": "circle"},
