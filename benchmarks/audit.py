@@ -109,7 +109,7 @@ def share(marks: list[bool]) -> str:
 def fair(books: int) -> None:
     print_header("Claim sizes, rows", "Coverages", "Books", "With a finding", "With a lead")
     for scenario in FAIR:
-        found = [each for each, _ in run(scenario, books // (1 if scenario.coverages == 1 else 4))]
+        found = [each for each, _ in run(scenario, books // (1 if scenario.coverages == 1 else 2))]
         flagged, led = [x.has_finding for x in found], [bool(x.leads) for x in found]
         print_row(scenario, scenario.coverages, len(found), share(flagged), share(led))
 
@@ -124,7 +124,7 @@ def bound_holds(found: list[tuple[Audit, float]]) -> list[str]:
 def bounds(books: int) -> None:
     print_header("Claim sizes, rows", "Books", "Bound holds", "On ordinary claims")
     for scenario in BOUNDED:
-        print_row(scenario, books // 4, *bound_holds(run(scenario, books // 4)))
+        print_row(scenario, books // 2, *bound_holds(run(scenario, books // 2)))
 
 
 def names_decile(item: Item) -> bool:
@@ -139,7 +139,7 @@ def names_segment(item: Item) -> bool:
 def power(books: int) -> None:
     print_header("Gap", "Books", "A finding", "A finding or a lead")
     for scenario in UNFAIR:
-        found = run(scenario, books // 3)
+        found = run(scenario, books // 4)
         gaps = {"A decile at 0.85": names_decile, "A fifth of the book at 1.15": names_segment}
         for name, names in gaps.items():
             named = [[x for x in each.items() if names(x)] for each, _ in found]
@@ -152,7 +152,7 @@ def main() -> None:
     parts = {"fair": fair, "bounds": bounds, "power": power}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
-    parser.add_argument("--books", type=int, default=80)
+    parser.add_argument("--books", type=int, default=200)
     parser.add_argument("--threads", type=int)
     arguments = parser.parse_args()
     with running(threads=arguments.threads):

@@ -87,9 +87,11 @@ def stoppable(work: Callable[[], Outcome], stop: Callable[[], None], *, step: st
     return future.result()
 
 
-def _run_alone(function: Callable[[Task], Outcome], methods: int, task: Task) -> Outcome:
-    """A task keeps its caller's version of the methods, and its subtasks stay on its thread."""
-    token = _current.set(_Execution(threads=1))
+def _run_alone(
+    function: Callable[[Task], Outcome], methods: int, task: Task, threads: int = 1
+) -> Outcome:
+    """A task keeps its caller's version of the methods, and gives its subtasks these `threads`."""
+    token = _current.set(_Execution(threads))
     try:
         with under(methods):
             return function(task)
@@ -106,8 +108,10 @@ def thread_map(
     workqueue layer, so kernels are serial and the threads are ours.
     """
     pool = ThreadPoolExecutor(thread_count())
+    share = max(1, thread_count() // max(1, len(tasks)))  # few tasks leave threads for subtasks
     # Few tasks wait at a time, so that work pauses while a progress callback holds it in a queue.
-    futures = (pool.submit(_run_alone, function, version_in_force(), task) for task in tasks)
+    run = partial(_run_alone, function, version_in_force(), threads=share)
+    futures = (pool.submit(run, task) for task in tasks)
     try:
         waiting = deque(islice(futures, _TASKS_AHEAD * thread_count()))
         outcomes = []

@@ -1,9 +1,10 @@
 """Which columns the audit tests as rating factors, and in plain words why not the others."""
 
 import re
+from collections.abc import Iterator
 
 from fairness_core.errors import InputError
-from fairness_core.execution import report_progress
+from fairness_core.execution import thread_map
 from fairness_core.grouping import usable_factors
 from fairness_core.grouping.factors import Factor, factor_of
 from fairness_core.grouping.groupings import MAX_NUMERIC_LEVELS, count_levels, finite_number
@@ -14,6 +15,7 @@ from fairness_core.studies.audit.options import AuditOptions
 from fairness_core.studies.audit.results import LeftOut
 
 MOST_FACTORS = 60
+_AT_ONCE, _TOO_MANY = 20, f"the audit chooses at most {MOST_FACTORS} factors"
 _OUTCOME = re.compile(r"claim|\bclms?\b|\bloss(es)?\b|\b(severity|reserves?|settled|recover)")
 _HISTORY = re.compile(r"prior|past|prev|free|bonus|discount|history|\b(last|old|no|since|ncd)\b")
 _PREMIUM = re.compile(r"\b(prem(iums?)?|pred(icted|ictions?)?)\b")
@@ -111,17 +113,25 @@ def choose_factors(
     factors: list[Factor] = []
     left_out = []
     columns = [each for each in dict.fromkeys((*wanted, *book.factors)) if each not in protected]
-    for done, column in enumerate(columns):
-        report_progress("Choosing the factors", done / len(columns))
-        found: Factor | str
+
+    def screened(column: Column) -> Factor | str:
         if column in declined:
-            found = "you left it out"
-        elif options.by and column not in wanted:
-            found = "it is not among the factors that you named"
-        elif len(factors) >= MOST_FACTORS and column not in wanted:
-            found = f"the audit chooses at most {MOST_FACTORS} factors"
-        else:
-            found = _screened(book, column, bands, is_named=column in wanted)
+            return "you left it out"
+        if options.by and column not in wanted:
+            return "it is not among the factors that you named"
+        if len(factors) >= MOST_FACTORS and column not in wanted:
+            return _TOO_MANY
+        return _screened(book, column, bands, is_named=column in wanted)
+
+    def outcomes() -> Iterator[Factor | str]:
+        """A few at a time, so that a very wide file is not read to its end for nothing."""
+        for start in range(0, len(columns), _AT_ONCE):
+            some = columns[start : start + _AT_ONCE]
+            yield from thread_map(screened, some, step="Choosing the factors")
+
+    for column, outcome in zip(columns, outcomes(), strict=True):
+        is_extra = len(factors) >= MOST_FACTORS and column not in wanted
+        found = _TOO_MANY if is_extra and isinstance(outcome, Factor) else outcome
         if isinstance(found, Factor):
             factors.append(found)
         else:

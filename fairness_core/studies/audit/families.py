@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
-from fairness_core.execution import report_progress
+from fairness_core.execution import thread_map
 from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.studies.audit.bands import Bands, Scan, separation
 from fairness_core.studies.audit.budget import Budget
@@ -75,8 +76,8 @@ def _deciles(examiner: Examiner, coverage: CoverageRows, budget: Budget, into: E
     into.suspects += _ranges(examiner, scan, ranged)
 
 
-def _factor(examiner: Examiner, bands: Bands, budget: Budget, into: Examination) -> None:
-    scan = Scan(bands, examiner.ledger)
+def _factor(examiner: Examiner, budget: Budget, bands: Bands) -> Examination:
+    scan, into = Scan(bands, examiner.ledger), Examination()
     single, ranged = _tails(scan, "segment", budget)
     groups = scan.suspects(scan.singles, single)
     order = np.argsort(-separation(groups, scan.paid, scan.expected), kind="stable")
@@ -85,6 +86,7 @@ def _factor(examiner: Examiner, bands: Bands, budget: Budget, into: Examination)
     if len(groups) > MOST_SEGMENTS and bands.factor:
         into.crowded.append(bands.factor.name)
     into.suspects += _ranges(examiner, scan, ranged)
+    return into
 
 
 def _slope(examiner: Examiner, rate: Floats, budget: Budget, into: Examination) -> None:
@@ -120,9 +122,10 @@ def examine(
     found = Examination()
     _deciles(examiner, coverage, budget, found)
     _slope(examiner, coverage.rate, budget, found)
-    for done, bands in enumerate(rows.factors):
-        report_progress("Testing the factors", done / len(rows.factors))
-        _factor(examiner, bands, budget, found)
+    test = partial(_factor, examiner, budget)
+    for each in thread_map(test, rows.factors, step="Testing the factors"):
+        found.suspects += each.suspects
+        found.crowded += each.crowded
     found.suspects += hidden_suspects(examiner, rules, rows.held_out(examiner.rule.seed), budget)
     for split in splits:
         _protected(examiner, split, budget, found)

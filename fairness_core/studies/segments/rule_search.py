@@ -12,7 +12,7 @@ import numpy as np
 
 from fairness_core.earlier.lightgbm_trees import search_paths
 from fairness_core.earlier.versions import Change
-from fairness_core.execution import report_progress
+from fairness_core.execution import thread_map
 from fairness_core.inference.numerics.compiled import Floats, Integers, compiled
 from fairness_core.inference.policy_rows import PolicyRows
 from fairness_core.inference.trees import Grower, Path
@@ -247,10 +247,12 @@ def propose_rules(
     positive = rows.claims[rows.claims > 0]
     if len(positive) < 2 * ENOUGH_CLAIMS or not sizes:
         return []
-    found: list[tuple[float, Clauses]] = []
-    for done, cap in enumerate(np.unique(np.quantile(positive, _CAP_QUANTILES))):
-        report_progress("Searching", done / len(_CAP_QUANTILES))
-        found += _best_rules(_Search(rows, sizes, ordered, cap), seed)
+    caps = np.unique(np.quantile(positive, _CAP_QUANTILES)).tolist()
+
+    def search(cap: float) -> list[tuple[float, Clauses]]:
+        return list(_best_rules(_Search(rows, sizes, ordered, cap), seed))
+
+    found = [each for rules in thread_map(search, caps, step="Searching") for each in rules]
     kept: list[tuple[Clauses, np.ndarray]] = []
     for _, best in sorted(found, key=lambda each: -each[0]):
         splits = _faulty_side(best, rows)
