@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fairness_core import __version__
+from fairness_core import __version__, wording
 from fairness_core.earlier.versions import METHODS_VERSION
 from fairness_core.errors import InputError
 from fairness_core.evidence.bundle import MALFORMED
@@ -44,7 +44,7 @@ class SavedResult:
     settings: dict[str, Any]  # and options, as they were asked for
     figures: dict[str, Any]
     written: dict[str, Any]
-    findings: list[dict[str, Any]]  # the audit's, each with its keys, verdict, title and sentences
+    findings: list[dict[str, Any]]  # the audit's, each with its keys, verdict and words
     release: str
     methods_version: int
 
@@ -98,6 +98,7 @@ def _findings(audit: Audit, work: Work) -> list[dict[str, Any]]:
             "keys": answers.keys_of(item, audit, work.responses, work.min_size),
             "verdict": item.verdict,
             "title": item_words.title(item, audit),
+            "amount": wording.money(abs(item.gap)),
             "sentences": [item_words.figures(item, audit), item_words.advice(item)],
         }
         for item in audit.findings

@@ -21,11 +21,12 @@ _AGAIN = "compute the summary again"
 def _card(place: int, finding: Mapping[str, Any]) -> None:
     keys, verdict = finding["keys"], finding["verdict"]
     body = "".join(f"<p>{escape(each)}</p>" for each in finding["sentences"])
+    amount = f'<span class="amount">{escape(finding.get("amount", ""))}</span>'
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.html(
             f'<div class="item"><span class="mark" style="color: {theme.VERDICT_COLOURS[verdict]}" '
-            f'aria-hidden="true">{_MARKS[verdict]}</span><div><p class="who">{place}. '
-            f"{escape(finding['title'])}</p>{body}{answering.line(keys)}</div></div>"
+            f'aria-hidden="true">{_MARKS[verdict]}</span><div><p class="who"><span>{place}. '
+            f"{escape(finding['title'])}</span> {amount}</p>{body}{answering.line(keys)}</div></div>"
         )
         answering.offer(keys)
 
