@@ -14,10 +14,10 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         among=controls.factor_names(book),
         placeholder="All rating factors",
     )
+    if coverage == book.coverages[-1].name:
+        show.note("The total can hide a fault in one coverage, so try each.")
 settings = controls.settings()
 
-if coverage == book.coverages[-1].name:
-    show.note("The total can hide a fault in one coverage, so try each.")
 base = run(book, settings, SegmentsOptions(tuple(by), coverage=coverage))
 if chosen := focus.group(base.coverage, "segment", "hidden"):
     focus.follow("segments_tab", "Factors" if chosen.kind == "segment" else "Hidden segments")

@@ -195,18 +195,22 @@ def _ask_rows(book: Book) -> dict[str, Any]:
 
 @st.dialog("What are the claims measured against?", width="medium")
 def _ask(book: Book) -> None:
+    problem = None
     try:
         # A dialog reruns on its own, outside what the page has set up.
         with wording.in_currency(state.currency()):
             premiums, maturity, rows = _ask_premiums(book), _ask_maturity(book), _ask_rows(book)
-        if not st.button("Use this basis", type="primary"):
+        # An error goes beside the button, since the space under it may be off the screen.
+        problem = st.container(horizontal=True, vertical_alignment="center")
+        if not problem.button("Use this basis", type="primary"):
             return
         if maturity is None:
             raise InputError("Choose the column of periods or shares, or answer “Yes”.")
         chosen = premiums | maturity | rows
         rebased = Book(book.table, replace(book.roles, **chosen), book.claims_table)
     except InputError as error:
-        show.error(error.message)
+        with problem or st.container():
+            show.error(error.message)
         return
     state.keep_work(state.work_with_choices())  # so that the audit's choices and a cap stay
     state.load_book(rebased, synthetic=state.is_synthetic())

@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 
+from fairness_core import wording
 from fairness_core.reading.files import read_book
 from fairness_core.settings import Settings
+from fairness_core.studies.audit.options import AuditOptions
 from fairness_core.studies.audit.selection import Selection
+from fairness_core.studies.audit.study import STUDY
 from fairness_core.ui.screens import preview, summary
 from tests.support import fair_book, page_app, page_text
 
@@ -36,6 +39,9 @@ def test_it_says_who_how_much_and_what_to_do_in_the_users_currency(book):
     assert "glass: policies where zone is east overpay by about €" in shown
     assert "Lower these premiums by" in shown and "Basis: risk premiums" in shown
     assert "Protected groups: no attribute was named." in shown
+    with wording.in_currency("€"):  # the page ran no second audit, and must not need one
+        afresh = STUDY.run(book, Settings(currency="€"), AuditOptions())
+    assert app.session_state["results"]["audit"].to_dict() == afresh.to_dict()
 
 
 def test_a_finding_opens_and_other_pages_follow_it_but_the_report_does_not(book):

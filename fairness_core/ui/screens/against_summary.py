@@ -72,3 +72,21 @@ def segments(result: Segments) -> None:
             + (f", and sets aside gaps that follow from {stronger}." if stronger else ".")
         )
     show.note(*said)
+
+
+def search(result: Segments) -> None:
+    seen = _seen(result.settings, result.coverage)
+    if seen and (result.discovered or _listed(seen[0], result.coverage, "hidden")):
+        show.note(
+            "The Summary makes a search of its own, and tests on another half of the policies. So "
+            "its rules and amounts can differ from these."
+        )
+
+
+def fixes(result: Segments) -> None:
+    seen = _seen(result.settings, result.coverage)
+    if seen and any(each.coverage == result.coverage for each in seen[0].findings):
+        show.note(
+            "The Summary's corrections each mend one finding. These are tried on the whole "
+            "coverage, by a cautious test in which a real but small gain may not show."
+        )

@@ -107,7 +107,9 @@ def _factors(book: Book, result: Segments) -> None:
 def _hidden(book: Book, base: Segments) -> None:
     result = _run_with(book, base, search=True)
     assert result.search
-    _draw(result, section := search_section(result, result.search), st.container())
+    answer_slot = st.container()
+    against_summary.search(result)
+    _draw(result, section := search_section(result, result.search), answer_slot)
     _method(section)
 
 
@@ -137,6 +139,7 @@ def _fixes(book: Book, base: Segments) -> None:
     show.note("The corrections cover hidden segments too." if search else "")
     result = _run_with(book, base, search=search, fixes=True)
     assert result.fixes
+    against_summary.fixes(result)
     _draw(result, section := fixes_section(result, result.fixes), answer_slot)
     show.download(
         "Download every row's corrected premiums",

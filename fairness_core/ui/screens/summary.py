@@ -1,6 +1,7 @@
 """The parts of the Summary page: the audit's answer, its findings and its deciles."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from html import escape
 
@@ -65,9 +66,15 @@ def current_audit(
         with chart_slot:
             preview.draw(figure)
 
-    def compute() -> Audit:
+    plain = replace(settings, currency=None)
+
+    def run() -> Audit:
         show_deciles()
-        return STUDY.run(book, settings, options)
+        return STUDY.run(book, plain, options)
+
+    def compute() -> Audit:  # a currency changes no figure, so it must not cost an audit
+        found = book.cached(("audit in any currency", plain, options), run)
+        return replace(found, settings=replace(found.settings, currency=settings.currency))
 
     with progress_slot:
         audit = page.run_study(STUDY.name, book, (settings, options), compute)
