@@ -29,6 +29,11 @@ def _predicted(
     return fitted.premiums()[f"fit_{model}"]
 
 
+def _banded(book: pd.DataFrame, *numbers: str) -> pd.DataFrame:
+    """So that a GLM can follow a curve. Trees would take many minutes on the larger books."""
+    return book.assign(**{x: pd.qcut(book[x], 12, duplicates="drop").astype(str) for x in numbers})
+
+
 def _belgium(book: pd.DataFrame, folder: Path) -> pd.DataFrame:
     book = book.drop(columns=["claim", "average"], errors="ignore")
     banded = book.assign(age_band=pd.cut(book["ageph"], [0, 25, 35, 45, 55, 65, 200]).astype(str))
@@ -45,15 +50,17 @@ def _belgium(book: pd.DataFrame, folder: Path) -> pd.DataFrame:
 def _france(book: pd.DataFrame, folder: Path) -> pd.DataFrame:
     claims = pd.read_csv(folder / "freMTPL2sev.csv")
     paid = claims.loc[claims["IDpol"].isin(book["IDpol"]), "ClaimAmount"].sum()
-    counts = _predicted(book, "ClaimNb", "Exposure", (*_FRENCH, "Density", "Region"), "gbm")
+    factors = _banded(book, "VehAge", "DrivAge", "BonusMalus", "Density")
+    counts = _predicted(factors, "ClaimNb", "Exposure", (*_FRENCH, "Density", "Region"), "glm")
     return book.assign(PredictedRate=counts / book["Exposure"] * paid / book["ClaimNb"].sum())
 
 
 def _health(book: pd.DataFrame, folder: Path) -> pd.DataFrame:
     kept = book[[book.columns[0], *_HEALTH, "policy_years"]].copy()
+    banded = _banded(book, "age_at_inception")
     for name in _HEALTH_COVERAGES:
         kept[f"amt_{name}"] = book[f"amt_{name}"]
-        kept[f"pred_{name}"] = _predicted(book, f"amt_{name}", "policy_years", _HEALTH, "gbm")
+        kept[f"pred_{name}"] = _predicted(banded, f"amt_{name}", "policy_years", _HEALTH, "glm")
     return kept
 
 
