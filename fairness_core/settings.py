@@ -222,6 +222,12 @@ class FileOptions(Options):
     decimal: str | None = option(
         None, _sign(DECIMAL_MARKS), "Whether 1.234 is about 1.", "Decimal mark"
     )
+    keep_sums: bool = option(
+        False,
+        SWITCH,
+        "Read rows that add up other rows as data, not as totals.",
+        "Keep sums as rows",
+    )
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from fairness_core.exhibits.group_words import VERDICT_METHOD
 from fairness_core.studies.protected import further_sections
 from fairness_core.studies.protected.sections import FACTOR_SECTIONS, SEARCH, group_sections
 from fairness_core.studies.protected.study import STUDY
-from fairness_core.ui import controls, page, sections, show
+from fairness_core.ui import controls, page, sections, show, state
 from fairness_core.ui.screens import protected as screen
 
 book = page.begin_with_book("Protected groups")
@@ -15,7 +15,13 @@ answer_slot = st.container()
 options = screen.ask_options(book, settings)
 with answer_slot:
     # The models take seconds to fit, so they wait for a tab that needs them.
-    result = page.result_of(STUDY, book, settings, replace(options, factor=(), alternatives=False))
+    bare, is_saved = (
+        replace(options, factor=(), alternatives=False),
+        state.is_saved(settings, options),
+    )
+    result = page.result_of(STUDY, book, settings, bare, for_report=not is_saved)
+    if is_saved:  # or this glance would take the place of the whole saved study
+        state.note_run(settings, options)
     sections.opening(STUDY.sections(result)[0])
 
 writers = group_sections(result) | FACTOR_SECTIONS | {SEARCH: further_sections.search}

@@ -28,6 +28,7 @@ from fairness_core.reading.database import Database, exact_sum
 from fairness_core.reading.events import with_claim_marks
 from fairness_core.reading.filters import filter_sql
 from fairness_core.reading.fingerprints import CLAIMS_FILE, InputFile
+from fairness_core.reading.ids import policy_ids
 from fairness_core.reading.joining import join_claims
 from fairness_core.reading.ledgers import netted
 from fairness_core.reading.number_arrays import ONE, Columns, Held, exact_total, largest_size
@@ -197,7 +198,8 @@ class Book:
     def _unit_sql(self) -> str:
         """A row's shared event, or else its policy, or else itself."""
         roles = self.roles
-        own = f"[{', '.join(self.column(n).code for n in roles.id) or 'source_row::VARCHAR'}]"
+        codes = (self.column(name).code for name in policy_ids(roles.id))
+        own = f"[{', '.join(codes) or 'source_row::VARCHAR'}]"
         if roles.event is None:
             return own
         is_joined = self.claims_table and self.claims_table.find(roles.event)

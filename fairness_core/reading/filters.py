@@ -4,7 +4,7 @@ import re
 from datetime import date
 
 from fairness_core import wording
-from fairness_core.errors import InputError
+from fairness_core.errors import InputError, named
 from fairness_core.reading.cells import numerals
 from fairness_core.reading.cells.column_formats import folded
 from fairness_core.reading.cells.dates import date_sql
@@ -63,7 +63,11 @@ def _equals(table: Table, column: Column, value: str, order: str | None) -> str:
     if value in _BLANK or value.upper() in numerals.MISSING_MARKS:
         return f"{column.label} IS NULL"
     listed = wording.listed([repr(label[:40]) for label in known], 12) or "only blanks"
-    raise InputError(f"No row has {value!r} in column {column.name!r}. It has {listed}.")
+    totals = f" If those rows were taken for totals, turn on {named('keep_sums')}."
+    raise InputError(
+        f"No row has {value!r} in column {column.name!r}. It has {listed}."
+        + totals * bool(table.set_aside.get("totals_row"))
+    )
 
 
 def filter_sql(table: Table, rule: str, date_order: str | None) -> str:

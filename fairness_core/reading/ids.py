@@ -7,10 +7,16 @@ from fairness_core.reading.database import Database, text
 from fairness_core.reading.table import Column, Table
 
 KEY_PARTS = "chr(31)"
+# In the id of a review that has taken later files. It joins their claims, and names no policy.
+FILE_COLUMN = "File number (added)"
 # Excel and SAS round a long number to fit its cell. R writes 1e+05 only where that is exact.
 _SHORTENED = r"[1-9]([.,]\d{1,6}E\+?|E\+)(0?[89]|[12]\d)"
 _EXACT_UP_TO = {"FLOAT": 2**24, "DOUBLE": 2**53}
 _ENOUGH_IDS = 20
+
+
+def policy_ids(names: Sequence[str]) -> list[str]:
+    return [name for name in names if name != FILE_COLUMN]
 
 
 def _value_sql(written: str, groups: str) -> str:

@@ -2,6 +2,7 @@
 with none. Those are netted into the policy's other rows, so that no money is lost."""
 
 from fairness_core.earlier.versions import Change
+from fairness_core.reading.cells.dates import holds_years
 from fairness_core.reading.claim_rows import coverage_key
 from fairness_core.reading.exclusions import finite
 from fairness_core.reading.row_amounts import RowAmounts
@@ -26,6 +27,8 @@ def netted(
     if not roles.id or roles.exposure is None or not Change.LEDGERS.applies:
         return None
     parts = [table.column(name).code for name in roles.id]
+    if roles.policy_period and holds_years(table, table.column(roles.policy_period)):
+        parts.append(table.column(roles.policy_period).code)  # a refund belongs to its own year
     key = f"[{', '.join([*parts, *([coverage_key(amounts.covers)] if amounts.covers else [])])}]"
     # A correction may leave its other amounts blank.
     faults = [

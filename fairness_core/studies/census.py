@@ -8,6 +8,7 @@ import numpy as np
 from fairness_core.reading.book import Book
 from fairness_core.reading.database import number
 from fairness_core.reading.exclusions import finite
+from fairness_core.reading.ids import policy_ids
 from fairness_core.reading.joining import OUTCOMES
 from fairness_core.studies import dominance
 from fairness_core.studies.dominance import Claimed
@@ -44,7 +45,7 @@ def _policy(book: Book) -> str:
     """A row without an id is a policy of its own."""
     if not book.roles.id:
         return "source_row"
-    codes = [book.column(name).code for name in book.roles.id]
+    codes = [book.column(name).code for name in policy_ids(book.roles.id)]
     blank = " OR ".join(f"{code} IS NULL" for code in codes)
     return f"([{', '.join(codes)}], CASE WHEN {blank} THEN source_row END)"
 

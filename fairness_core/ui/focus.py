@@ -23,10 +23,6 @@ def select(chosen: Selection) -> None:
     _set(chosen.coverage, chosen)
 
 
-def drop_group() -> None:
-    _set(st.session_state.get(state.book_key(_COVERAGE)), None)
-
-
 def selected() -> Selection | None:
     return cast(Selection | None, st.session_state.get(state.book_key(_GROUP)))
 

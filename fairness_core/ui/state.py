@@ -29,6 +29,15 @@ def is_synthetic() -> bool:
     return bool(st.session_state.get("book_is_synthetic"))
 
 
+def _forget_other_mappings(book: Book) -> None:
+    """A table's saved results hold only under the mapping that gave them."""
+    mapping = book.roles, book.claims_table and book.claims_table.database.folder
+    mappings = st.session_state.setdefault("mappings", {})
+    if mappings.setdefault(book.database.folder, mapping) != mapping:
+        mappings[book.database.folder] = mapping
+        keep_work(replace(work(), results={}))
+
+
 def load_book(book: Book, *, synthetic: bool = False) -> None:
     """Replace the user's book, and forget the results and choices that belonged to the last.
 
@@ -43,6 +52,7 @@ def load_book(book: Book, *, synthetic: bool = False) -> None:
     st.session_state.update({"results": {}, "runs": {}, "sidebar settings": None})
     if carried:
         keep_work(carried)
+    _forget_other_mappings(book)
     st.session_state["opening choices"] = work().choices
     # Or a reopened review's ZIP codes would be a factor until Protected groups was visited.
     if personal := [*filter(None, map(work().choices.get("protected", {}).get, PERSONAL_OPTIONS))]:
@@ -137,5 +147,16 @@ def remembered(study: str, book: Book, key: Hashable, compute: Callable[[], Resu
     latest_results()[study] = result
     match key:
         case (Settings(), Options() as options) if type(options) in _CHOICE_NAMES:
-            st.session_state.setdefault("runs", {})[_CHOICE_NAMES[type(options)]] = key
+            note_run(key[0], options)
     return result
+
+
+def note_run(settings: Settings, options: Options) -> None:
+    st.session_state.setdefault("runs", {})[_CHOICE_NAMES[type(options)]] = settings, options
+
+
+def is_saved(settings: Settings, options: Options) -> bool:
+    """Whether the review holds that study's result under just these choices."""
+    saved = work().results.get(_CHOICE_NAMES[type(options)])
+    before = saved and (Settings.among(saved.settings), type(options).among(saved.settings))
+    return before == (settings, options)

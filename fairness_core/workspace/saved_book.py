@@ -1,6 +1,7 @@
 """A book as it is saved: its files as they came, and how to read them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,8 @@ class SavedBook:
         names, path = [_ROW, *(each.name for each in added)], self._added.path()
         pd.DataFrame(dict(zip(names, arrays, strict=True))).to_parquet(path, index=False)
         self.files.append((path, file := fingerprint(path, "The challengers' premiums")))
-        return {"name": file.name, "sha256": file.sha256}
+        columns = [each.name for each in table.columns]  # without any of names or ZIP codes
+        return {"name": file.name, "sha256": file.sha256, "columns": columns}
 
 
 def _checked_copy(folder: WorkspaceFolder, saved: Mapping[str, Any]) -> PrivateFile:
@@ -69,4 +71,6 @@ def read_saved_book(folder: WorkspaceFolder, saved: Mapping[str, Any]) -> Book:
     if saved["added_premiums"]:
         copy = _checked_copy(folder, saved["added_premiums"])
         table = with_columns(table, pd.read_parquet(copy.path()).set_index(_ROW), saved["name"])
+        if kept := saved["added_premiums"].get("columns"):
+            table = replace(table, columns=tuple(x for x in table.columns if x.name in kept))
     return Book(table, Roles.among(saved["roles"]), claims)

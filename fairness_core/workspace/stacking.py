@@ -15,11 +15,13 @@ from fairness_core.workspace.copies import PrivateFile
 
 @dataclass(frozen=True, eq=False)
 class Slab:
-    """The rows of a table that meet `kept`. `filled` gives a column that it lacks one value."""
+    """The rows of a table that meet `kept`. `filled` gives a column that it lacks one value,
+    and `rewritten` has SQL to take the place of a column's text."""
 
     table: Table
     kept: str = "true"
     filled: Mapping[str, str] = field(default_factory=dict)
+    rewritten: Mapping[Column, str] = field(default_factory=dict)
 
 
 def _shared_type(columns: Sequence[Column]) -> str:
@@ -53,6 +55,8 @@ def _cells(slabs: Sequence[Slab], name: str, *, is_code: bool) -> list[str]:
     for slab, column in zip(slabs, columns, strict=True):
         if column is None:
             cells.append(text(slab.filled[name]) if name in slab.filled else "NULL")
+        elif column in slab.rewritten:
+            cells.append(slab.rewritten[column])
         else:
             is_text = kind == "VARCHAR"
             cells.append(_as_text(slab.table, column, is_code=is_code) if is_text else column.sql)

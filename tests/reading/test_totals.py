@@ -5,8 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fairness_core import review
 from fairness_core.earlier.versions import under
 from tests.reading.books import codes, read, saved, values
+from tests.support import fair_book
 
 
 def cells(years=2, zones=2, each=5, seed=None):
@@ -96,3 +98,13 @@ def test_round_amounts_that_often_coincide_are_all_kept(seed):
     frame = pd.DataFrame({"id": [f"P{n // (1 + seed % 2)}" for n in range(rows)], "e": exposure})
     frame = frame.assign(y=rng.choice([0, 0, 0, 500], rows), p=400 * exposure, year=2024)
     assert read(frame).rows_excluded == {}
+
+
+def test_rows_that_a_filter_names_are_data_even_if_they_add_up_others():
+    book = fair_book(300)[["y", "p"]].round(2).rename_axis("policy")
+    ceded = (book * 0.3).round(2)
+    parts = {"Gross": book, "Ceded": ceded, "Net": book - ceded}
+    frame = pd.concat(parts, names=["basis"]).reset_index().sort_values("policy", kind="stable")
+    found = review(frame, claim="y", prediction="p", filter=["basis=Gross"], resamples=99)
+    assert found.coverages[0].overall.claims == pytest.approx(book["y"].sum())
+    assert found.to_dict()["settings"]["keep_sums"] and found.to_dict()["rows_used"] == 300

@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+import xlsxwriter
 
 from fairness_core.errors import InputError
 from fairness_core.reading.files import read_book
@@ -89,3 +90,54 @@ def test_a_wrong_file_is_explained(write, content, words):
     later = NextFile(book, open_table(write("2.csv", content)), None, "quarter")
     with pytest.raises(InputError, match=words):
         later.check(())
+
+
+def joined(write, policies, claims, **roles):
+    """The review of the first pair of files, and the second pair on their way in."""
+    first, second = (
+        (write(f"p{at}.csv", policies[at]), write(f"c{at}.csv", claims[at])) for at in (0, 1)
+    )
+    book = read_book(first[0], **ROLES, id="id", claims_file=first[1], **roles)
+    later = NextFile(book, *map(open_table, second), "year")
+    later.check(())
+    return later
+
+
+YEARS = [f"id,year,premium\n001,{year},10\n002,{year},20\n" for year in (2024, 2025)]
+DATED = {"claim_date": "day", "policy_period": "year"}
+OLD = "id,day,claims\n001,13/03/2024,100\n002,01/05/2024,7\n"
+
+
+@pytest.mark.parametrize(
+    ("claims", "wanted"),
+    [
+        ("001,13/03/2024,150\n002,01/05/2024,7\n001,01/04/2025,30\n", [150, 7, 30, 0]),
+        ("002,01/02/2024,5\n001,01/04/2025,30\n", [100, 12, 30, 0]),
+        ("001,03/13/2024,150\n002,05/01/2024,7\n", [150, 7, 0, 0]),
+    ],
+    ids=["cumulative", "a late claim, in the first file's order", "the month first"],
+)
+def test_a_claim_counts_once_however_the_extract_was_cut(write, claims, wanted):
+    later = joined(write, YEARS, [OLD, f"id,day,claims\n{claims}"], **DATED)
+    assert [row[0] for row in rows_of(later.combined())] == wanted
+    assert any("again" in each for each in later.remarks()) == (wanted[0] == 150)
+
+
+def test_undated_claims_stay_with_their_file_and_a_policy_stays_one(write):
+    claims = [f"id,claims,File number\n001,{paid},x\n" for paid in (100, 30)]
+    book = joined(write, [YEARS[0], YEARS[1].replace("001", "1")], claims).combined()
+    assert [row[0] for row in rows_of(book)] == [100, 0, 30, 0]
+    assert book.database.row(f"SELECT count(DISTINCT policy) FROM {book.relation}") == (3,)
+    with pytest.raises(InputError, match="has no dates"):
+        joined(write, YEARS, claims[:1] * 2)
+
+
+def test_a_merged_amount_in_the_later_file_is_refused(write, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "2.xlsx") as workbook:
+        sheet = workbook.add_worksheet()
+        for at, row in enumerate([("quarter", "premium", "claims"), *[("2024 Q3", 9)] * 3]):
+            sheet.write_row(at, 0, row)
+        sheet.merge_range(1, 2, 3, 2, 5000)
+    book = read_book(write("1.csv", FIRST), **ROLES)
+    with pytest.raises(InputError, match="merged"):
+        NextFile(book, open_table(tmp_path / "2.xlsx"), None, "quarter").check(())

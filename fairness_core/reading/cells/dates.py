@@ -65,3 +65,9 @@ def date_sql(table: Table, column: Column, order: str | None, *, needs_day: bool
             f"{named('date_order', 'mdy')}."
         )
     return mdy if order == "mdy" else dmy
+
+
+def order_of(table: Table, column: Column, order: str | None) -> str:
+    """The order in which `date_sql` reads the column."""
+    is_mdy = date_sql(table, column, order, needs_day=False) == _parsed(column, "mdy")
+    return "mdy" if is_mdy else "dmy"

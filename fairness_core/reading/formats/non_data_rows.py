@@ -243,6 +243,8 @@ def totals_and_notes(
     top, taken = foot.first[0], {line for lines in found.values() for line in lines}
     if is_page and top.line not in taken and gives_units([top.cells[at] for at in foot.numeric]):
         found["units_row"] = [top.line]
+    if table.options.keep_sums:
+        return found, []
     ends = [
         [row.cells for row in rows if row.line not in found["note"]]
         for rows in (foot.first[::-1], foot.last)

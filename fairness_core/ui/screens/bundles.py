@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import streamlit as st
 
 from fairness_core import demo
+from fairness_core.errors import InputError
 from fairness_core.evidence.build import repeat_report
 from fairness_core.evidence.bundle import Bundle, open_bundle
 from fairness_core.evidence.document import part
@@ -74,7 +75,11 @@ def _verify_and_read(bundle: Bundle, data: Path, claims_file: Path | None = None
     result = verify_bundle(bundle, data, claims_file)
     st.session_state.pop(_REVIEW, None)
     if not any(each.kind in ("input", "study") for each in result.differences):
-        book, work = review_of(bundle, data, claims_file)
+        try:
+            book, work = review_of(bundle, data, claims_file)
+        except InputError as error:  # today's reader may refuse what an earlier one took
+            note = f"It cannot open as a live review. {error.message}"
+            return replace(result, notes=(*result.notes, note))
         st.session_state[_REVIEW] = book, replace(work, synthetic=data == DATA / demo.BOOK_FILE)
     return result
 

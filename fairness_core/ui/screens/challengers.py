@@ -1,5 +1,6 @@
 """The parts of the Challengers page, and the way from it to every other."""
 
+from dataclasses import replace
 from functools import cache
 
 import streamlit as st
@@ -66,6 +67,9 @@ def run(book: Book, settings: Settings, options: FitOptions) -> Fit:
 def _go(book: Book, fit: Fit, reviewed: str | None, destination: str) -> None:
     with page.working():
         derived = book_with_premiums(book, fit, reviewed)
+        if book.private:  # names and ZIP codes must not become its factors
+            kept = tuple(each for each in derived.table.columns if each not in book.private)
+            derived = Book(replace(derived.table, columns=kept), derived.roles, book.claims_table)
     st.session_state[_ORIGIN] = (book, derived)
     _load(derived)
     if fit.coverage in derived.roles.claim:

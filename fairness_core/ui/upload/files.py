@@ -76,6 +76,7 @@ def ask_file_options(upload: Upload) -> tuple[FileOptions, Any]:
         chosen = {name: ask(FileOptions, name) for name in ("header_row", "delimiter", "decimal")}
         encoding = ask(FileOptions, "encoding", among=_ENCODINGS)
         order = ask(Roles, "date_order", format_func=show.CHOICE_WORDS.get)
+    chosen["keep_sums"] = controls.control(FileOptions, "keep_sums", f"sums {upload.file_id}")
     return FileOptions(**chosen, encoding=encoding), order
 
 
