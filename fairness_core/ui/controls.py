@@ -118,6 +118,7 @@ def settings() -> Settings:
             ask("tolerance")
             ask("resamples", step=1000)
             ask("seed")
+            ask("exact")
     asked = Settings(**chosen)
     wording.change_currency(asked.currency)
     return state.with_settings(asked)

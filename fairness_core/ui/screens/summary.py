@@ -23,6 +23,7 @@ from fairness_core.studies.audit.options import AuditOptions
 from fairness_core.studies.audit.results import Audit, Item
 from fairness_core.studies.audit.selection import Selection
 from fairness_core.studies.audit.study import STUDY
+from fairness_core.studies.protected import band_gaps
 from fairness_core.ui import clicks, page, sections, show
 from fairness_core.ui.saved import answering
 from fairness_core.ui.screens import inside, preview
@@ -146,6 +147,7 @@ def findings(audit: Audit) -> None:
         _cards(audit.findings, "finding", audit)
     for crossing in audit.thresholds_crossed:
         show.warning(words.crossing_sentence(crossing, audit))
+    show.warning(band_gaps.aside(audit.band_gaps))
     if not audit.has_finding:
         show.sentences([words.data_sentence(audit)])
 
