@@ -1,8 +1,9 @@
 """The whole audit on books with a known truth: its false findings, its assurance and its power.
 
-A book has ten factors, three of which its premium rests on. Each row claims with a known chance,
-and sizes come from the public Belgian or French claims, or are commercial: in proportion to a sum
-insured. So the premium is exactly the expected cost, but for any planted gap.
+A book has ten factors, three of which its premium rests on, and a protected 1%. Each row
+claims with a known chance, and sizes come from the public Belgian or French claims, or are
+commercial: in proportion to a sum insured. So the premium is exactly the expected cost, but for any
+planted gap.
 """
 
 import argparse
@@ -18,7 +19,7 @@ from benchmarks.common import print_header, print_row, public_book, share_with_e
 from fairness_core.execution import parallel_map, running
 from fairness_core.studies.audit.results import Audit, Item
 
-SETTINGS = {"confidence": 0.9, "resamples": 999}
+SETTINGS = {"confidence": 0.9, "resamples": 999, "attribute": "disabled"}
 DECILE, SEGMENT = "5", "r0"
 
 
@@ -56,11 +57,12 @@ def factors(rows: int, rng: np.random.Generator) -> pd.DataFrame:
         "bonus": np.minimum(rng.geometric(0.2, rows), 20),
         "tenure": rng.integers(0, 12, rows),
     }
-    levels = {"region": 5, "brand": 12, "fuel": 2, "use": 3, "channel": 4}
+    levels = {"region": 5, "brand": 12, "use": 3, "channel": 4}
     labels = {
         k: np.char.add(k[0], rng.integers(n, size=rows).astype(str)) for k, n in levels.items()
     }
-    return pd.DataFrame(numbers | labels)
+    lopsided = {"fuel": rng.random(rows) < 0.26, "disabled": rng.random(rows) < 0.01}
+    return pd.DataFrame(numbers | labels | lopsided)
 
 
 def draw_book(scenario: Scenario, rng: np.random.Generator) -> pd.DataFrame:

@@ -20,6 +20,7 @@ REASON_WORDS = {
     "one_more_large_claim": "Holds even after more of the largest claim",
     "reallocation": "Too low for a fair share of the book's claims",
     "large_claim_luck": "May only have been spared a large claim",
+    "rest_luck": "The rest may only have been spared a large claim",
     "claim_count": "Unusual number of claims for its premium",
     "interval_spans_zero": "The gap is within chance",
     "loss_ratio": "The level is a loss ratio, and is not judged",

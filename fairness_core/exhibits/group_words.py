@@ -26,7 +26,7 @@ VERDICT_METHOD = (
     "fairness: the detectable gap is the smallest that the group's data could have shown with "
     "80% power. A group with under 10 claims, seen and expected, is not judged.",
 )
-_SPARED = "An interval below 1 is no evidence where the group merely had no large claim."
+_SPARED = "An interval clear of 1 is no evidence where one side merely had no large claim."
 _UNCONFIRMED = (
     "Unconfirmed is short of a finding: the number of claims is unusual, or the gap could be luck "
     "with large claims."
@@ -169,7 +169,7 @@ def verdict_exhibit(
     ]
     if any(row.verdict == "unconfirmed" for row in rows):
         note = f"{note} {_UNCONFIRMED}".strip()
-    if any((row.verdict, row.reason) == ("no_evidence", "large_claim_luck") for row in rows):
+    if any(row.verdict == "no_evidence" and row.reason.endswith("_luck") for row in rows):
         note = f"{note} {_SPARED}".strip()
     return exhibit(title, kinds, cells, note)
 

@@ -103,6 +103,24 @@ class ClaimScales:
     def total(self, group: int) -> float:
         return math.fsum(self.scaled[self.owners == group].tolist())
 
+    def of_the_others(self, group: int) -> "ClaimScales":
+        """For two groups: all but this one, and then this one."""
+        own, squares = self.shares[group], self.shares * self.typical**2
+        typical = math.sqrt(max(squares.sum() - squares[group], 0) / (1 - own)) if own < 1 else 1.0
+        shares, sizes = np.array([1 - own, own]), np.array([typical, self.typical[group]])
+        described = (self.slopes, self.are_cells, self.scaled, np.zeros(0), shares, sizes)
+        return FirstGroupScales(*described, math.fsum(self.scaled.tolist()) - self.total(group))
+
+
+@dataclass(frozen=True, eq=False)
+class FirstGroupScales(ClaimScales):
+    """A group against the rest. Its total is given, since it may own claims in part."""
+
+    observed: float
+
+    def total(self, group: int) -> float:
+        return self.observed
+
 
 class ScaleCollector:
     """Takes units in any order. `bound` is at least the sum of their premiums."""

@@ -137,6 +137,15 @@ class Partition:
             self._reallocations[group, seed] = chance
         return self._reallocations[group, seed]
 
+    def mirror(self, group: Group) -> tuple["Partition", Group]:
+        """The group against all the others as one, and those others. They have only totals."""
+        others = [each for each in self.groups if each is not group]
+        names = ("n", "exposure", "claims", "premium", "claim_count")
+        totals = {name: sum(getattr(each, name) for each in others) for name in names}
+        rest = replace(group, label="the rest", **totals)
+        scales = self.scales and self.scales.of_the_others(self._places[group])
+        return replace(self, groups=(rest, group), scales=scales, _reallocations={}), rest
+
     def estimates(self, counts: dict[Group, int], draws: Draws) -> dict[Group, Estimate]:
         """Each listed group's residual total, with as many replicates as it is listed with."""
         base, seed = draws.base, draws.seed

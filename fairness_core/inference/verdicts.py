@@ -19,6 +19,7 @@ Reason = Literal[
     "one_more_large_claim",
     "reallocation",
     "large_claim_luck",
+    "rest_luck",
     "claim_count",
     "interval_spans_zero",
     "lone_group",
@@ -29,6 +30,7 @@ Reason = Literal[
 FINDINGS = ("overpays", "underpays")
 ENOUGH_CLAIMS = 10
 _MANY_CLAIMS = 100
+_LARGE_SHARE = 0.3  # of the premium
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,28 @@ def missed_claims(partition: Partition, group: Group, tail: Fraction) -> float:
     return (multiple if multiple > 1 else 1.0) * partition.largest_claim(group)
 
 
+def _is_sparse(group: Group, tail: Fraction) -> bool:
+    """Resamples without any claim then set its upper limit, which says nothing of claim sizes."""
+    return math.exp(-group.claim_count) > tail / 5
+
+
+def _chance_rest_was_spared(
+    partition: Partition, group: Group, low: float, tail: Fraction, rule: Rule
+) -> float:
+    """Under rebalancing, a large group underpays just as far as the rest overpays. So the rest
+    must pass the checks for that. It is 0 where they are not needed, or the first one passes."""
+    is_large = group is not partition.overall and partition.share(group) > _LARGE_SHARE
+    if not (partition.rebalanced and is_large and Change.MIRRORED_CHECKS.applies):
+        return 0.0
+    both, rest = partition.mirror(group)
+    if has_too_few_claims(both, rest):
+        return 1.0
+    missed = missed_claims(both, rest, tail) * partition.share(group)
+    if partition.are_cells or (low > missed and not _is_sparse(rest, tail)):
+        return 0.0
+    return both.reallocation_p(rest, rule.seed)
+
+
 def decide(
     partition: Partition,
     group: Group,
@@ -109,11 +133,14 @@ def decide(
             group
         )
     if significant and estimate.total > 0 and sides.above < sides.below:
+        chance = _chance_rest_was_spared(partition, group, low, tail, rule)
+        if chance > tail:
+            is_signal = chance <= tail_probability(rule.confidence)
+            return Decision("unconfirmed" if is_signal else "no_evidence", "rest_luck", tolerable)
         return Decision("underpays", "interval_above_zero", tolerable)
 
     below = significant and estimate.total < 0 and sides.below < sides.above
-    # Resamples without any claim then set the upper limit, which says nothing about claim sizes.
-    sparse = math.exp(-group.claim_count) > tail / 5 or not math.isfinite(high)
+    sparse = _is_sparse(group, tail) or not math.isfinite(high)
     if below and not sparse and high + missed_claims(partition, group, tail) < 0:
         return Decision("overpays", "one_more_large_claim", tolerable)
     chance = math.nan

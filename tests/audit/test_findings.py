@@ -231,3 +231,35 @@ def test_an_odd_book_gets_an_answer(book):
     result = audit(book)
     assert "nan" not in repr(result) and result.to_dict() and result.charts()
     assert result.has_finding == bool(result.findings) and result._repr_html_()
+
+
+def test_a_flag_on_some_claims_is_no_factor():
+    book = BOOK.head(4000)
+    result = audit(book.assign(injury=(book["y"] > 0) & (book.index % 4 == 0)))
+    assert not result.findings and [each.name for each in result.left_out] == ["injury"]
+
+
+def test_claims_without_their_cover_stay_in_the_totals_groups():
+    book = BOOK.assign(y2=BOOK["y"][::-1].to_numpy(), p2=BOOK["p"][::-1].to_numpy() * ~NORTH)
+    result = audit(book.head(8000), claim=["y", "y2"], prediction=["p", "p2"], no_search=True)
+    whole = result.coverages[-1]
+    assert sum(each.claims for each in whole.groups) == pytest.approx(whole.overall.claims)
+    assert ("segment", ("zone",), "north", "underpays") in brief(result.findings)
+
+
+def test_a_coverage_without_any_premium_is_one_finding():
+    book = BOOK.head(4000).assign(y2=lambda x: x["y"][::-1].to_numpy(), p2=0.0)
+    result = audit(book, claim=["y", "y2"], prediction=["p", "p2"], no_search=True)
+    assert [each.coverage for each in result.findings].count("y2") == 1
+
+
+def test_a_capped_audit_says_so_in_its_answer_and_its_findings():
+    said = " ".join(repr(audit(charged(BOOK, NORTH, 2).head(4000), cap=1000)).split())
+    assert "On claims capped at 1,000: the premiums" in said
+
+
+def test_a_lead_without_premium_is_told_in_words():
+    book = BOOK.head(4000).copy()
+    book.loc[:129, ["p", "y", "zone"]] = 0.0, 0.0, "free"
+    book.loc[:24, "y"] = [*np.linspace(1500, 2500, 24), 400_000]
+    assert "nan" not in audit(book)._repr_html_().split("<script")[0].split()

@@ -87,3 +87,13 @@ def test_a_report_holds_the_whole_audit_whatever_the_segments_study_is_asked(tmp
     entry = next(each for each in made.entries if each.study.name == "audit")
     assert entry.figures["findings"][0]["label"] == "north" and entry.robustness.survives(0)
     assert fairness_core.verify(tmp_path / "all.zip", path).differences == ()
+
+
+def test_a_finding_does_not_give_away_its_one_claim():
+    book = sound_book(4000)
+    book.loc[:399, ["y", "zone"]] = 0.0, "isles"
+    book.loc[0, "y"] = 1234.57
+    result = audit(book, no_search=True)
+    (true,), (shown,) = result.findings, privacy.screened(result, Screen(10)).findings
+    assert (true.claims, shown.claims) == (pytest.approx(1234.57), 1200)
+    assert shown.gap == shown.claims - shown.premium and shown.layers is None

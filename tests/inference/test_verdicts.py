@@ -186,3 +186,18 @@ def test_reallocating_many_claims_agrees_with_drawing_them_all(shortfall):
         exact = np.mean([reallocation_p(claims, 0.1, observed, seed) for seed in range(4)])
     assert 1e-5 < exact < 0.1
     assert reallocation_p(claims, 0.1, observed, 0) == pytest.approx(exact, rel=0.15)
+
+
+@pytest.mark.parametrize(("share", "spread"), [(0.01, 1.0), (0.1, 2.0)])
+def test_a_majority_does_not_underpay_because_the_rest_was_lucky(share, spread):
+    def flagged(seed, overcharge=1.0):
+        rng = np.random.default_rng(seed)
+        is_few, sizes = rng.random(2000) < share, rng.lognormal(0, spread, 2000)
+        claims = (rng.random(2000) < 0.15) * sizes
+        split = partition_of("", is_few, claims, np.where(is_few, overcharge, 1), rebalance=True)
+        return judge([split], Rule(confidence=0.9, resamples=399))[0].groups[0].is_finding
+
+    with under(1):
+        before = sum(map(flagged, range(100)))
+    assert sum(map(flagged, range(100))) <= 6 < 10 < before
+    assert flagged(0, overcharge=30)

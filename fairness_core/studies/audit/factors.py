@@ -19,6 +19,7 @@ _AT_ONCE, _TOO_MANY = 20, f"the audit chooses at most {MOST_FACTORS} factors"
 _OUTCOME = re.compile(r"claim|\bclms?\b|\bloss(es)?\b|\b(severity|reserves?|settled|recover)")
 _HISTORY = re.compile(r"prior|past|prev|free|bonus|discount|history|\b(last|old|no|since|ncd)\b")
 _PREMIUM = re.compile(r"\b(prem(iums?)?|pred(icted|ictions?)?)\b")
+_BEYOND_CHANCE = 20  # minus the logarithm of the chance
 _ROUNDED_LEVELS = 500  # whole numbers with fewer values are ages and powers, not money
 
 
@@ -28,11 +29,14 @@ def _spaced(column: Column) -> str:
 
 def _tells_who_claimed(book: Book, column: Column) -> bool:
     """Whether, as with a claim's status or count, some levels have a coverage's claim in almost no
-    row, and nearly all its claims are in levels where most rows have one."""
+    row, and nearly all its claims are in levels where most rows have one. Or whether, as with a
+    claim's kind, every row of some level has a claim, far beyond chance."""
     counts = [f"count_if({x.claims} <> 0) AS paid_{at}" for at, x in enumerate(book.coverages)]
     tests = " OR ".join(
         f"(sum(paid_{at}) >= {ENOUGH_CLAIMS} AND sum(n) FILTER (paid_{at} < n / 500) > sum(n) / 10 "
-        f"AND sum(paid_{at}) FILTER (paid_{at} > n * 0.6) >= 0.9 * sum(paid_{at}))"
+        f"AND sum(paid_{at}) FILTER (paid_{at} > n * 0.6) >= 0.9 * sum(paid_{at})) OR "
+        f"(sum(paid_{at}) < 0.4 * sum(n) AND max(n) FILTER (paid_{at} >= 0.98 * n) * "
+        f"ln(sum(n) / greatest(sum(paid_{at}), 1)) > {_BEYOND_CHANCE})"
         for at in range(len(counts))
     )
     query = (

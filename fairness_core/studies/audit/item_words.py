@@ -67,6 +67,8 @@ def figures(item: Item, audit: Audit) -> str:
     """How many, how much and how sure."""
     policies, amount = wording.counted(item.policies, "policy", "policies"), abs(item.gap)
     ratio = wording.count(100 * item.actual_to_expected)
+    if item.is_lead and math.isnan(item.actual_to_expected):
+        return f"These {policies} have claims of about {rough(amount)}, but no premium."
     if item.is_lead:
         return (
             f"For these {policies}, ordinary claims point to claims of {ratio} per 100 of premium: "
@@ -83,7 +85,9 @@ def figures(item: Item, audit: Audit) -> str:
     level += ", on the half that the search never saw" * (item.kind == "hidden")
     is_small = max(map(abs, item.gap_interval)) <= audit.settings.tolerance * item.premium
     small = ", which is within your tolerance" * is_small
-    return f"{said} Claims are {ratio} per 100 of premium{level}{small}."
+    is_capped = audit.settings.cap_for(item.coverage) is not None and item.kind != "book"
+    claims = "Capped claims" if is_capped else "Claims"
+    return f"{said} {claims} are {ratio} per 100 of premium{level}{small}."
 
 
 def sentence(item: Item, audit: Audit) -> str:
@@ -182,6 +186,8 @@ def advice(item: Item) -> str:
         )
     if math.isnan(item.correction):
         return "Find out why these policies have no premium."
+    if item.actual_to_expected < 0:
+        return "Recoveries exceed the claims here. Check their signs before any repricing."
     change = wording.percent(abs(item.correction - 1))
     step = f"{'raise' if item.correction > 1 else 'lower'} these premiums by about {change}."
     if item.kind != "book":

@@ -16,8 +16,10 @@ from fairness_core.studies.audit.repricing import multiply, tilt
 from fairness_core.studies.audit.results import BreakEven, Direction, Item
 from fairness_core.studies.audit.rows import CoverageRows
 from fairness_core.studies.audit.suspects import Suspect
+from fairness_core.studies.dominance import Claimed
 
 _SWEEPS, _LEAST_STEP = 25, 0.01
+_MANY_ROWS = 20_000  # no handful of policies has so many
 
 
 def credible_multiplier(gap: float, error: float) -> float:
@@ -46,6 +48,14 @@ def joint_corrections(ledger: Ledger, findings: Sequence[Suspect]) -> dict[Suspe
     return found
 
 
+def _claimed(ledger: Ledger, shares: np.ndarray) -> Claimed:
+    """`shares` are of the claims on the `claim_rows`."""
+    sizes = ledger.claims_by_unit(shares * ledger.claims[ledger.claim_rows])
+    largest = float(np.abs(sizes).max(initial=0.0))
+    noise = math.sqrt(max(float(np.square(sizes).sum()) - largest**2, 0.0))
+    return Claimed(float(sizes.sum()), int(np.count_nonzero(sizes)), largest, noise)
+
+
 def item_of(suspect: Suspect, coverage: CoverageRows, ledger: Ledger) -> Item:
     selection, weights = suspect.selection, suspect.weights
     if selection.kind == "slope" and not ledger.is_relative:
@@ -65,7 +75,9 @@ def item_of(suspect: Suspect, coverage: CoverageRows, ledger: Ledger) -> Item:
         gap_interval=Interval(suspect.limits.low * base, suspect.limits.high * base),
         p_adjusted=suspect.p_adjusted,
         n=round(ledger.rows_in(weights)),
-        policies=ledger.policies(weights),
+        policies=round(ledger.rows_in(weights))
+        if ledger.shares_events
+        else ledger.policies(weights),
         claim_count=round(float(weights[ledger.claim_rows].sum())),
         exposure=total(weights, ledger.exposure),
         claims=premium + gap,
@@ -75,6 +87,10 @@ def item_of(suspect: Suspect, coverage: CoverageRows, ledger: Ledger) -> Item:
         selection=selection,
         layers=layers,
         slope=suspect.slope,
+        claimed=(
+            _claimed(ledger, weights[ledger.claim_rows]),
+            _claimed(ledger, 1.0 - weights[ledger.claim_rows]),
+        ),
     )
 
 
@@ -85,7 +101,7 @@ def _direction(suspect: Suspect) -> Direction:
 def _break_even(suspect: Suspect, coverage: CoverageRows, examiner: Examiner) -> BreakEven | None:
     ledger, layers, weights = coverage.adjusted, coverage.layers, suspect.weights
     usual = total(weights, layers.ordinary.claims) * layers.large_share
-    if not usual > 0 or not suspect.gap > -1:
+    if not (usual > 0 and suspect.gap > -1 and total(weights, ledger.expected_number) > 0):
         return None
     needed = (1 / (1 + suspect.gap) - (1 - layers.large_share)) / layers.large_share
     rows, large = np.unique(layers.large_number.rows), empty(len(weights))
@@ -149,26 +165,30 @@ def listed(items: Mapping[Suspect, Item], ranking: Ranking) -> tuple[Item, ...]:
     return by_money([replace(x, explains=by_money(below.get(s, []))) for s, x in tops.items()])
 
 
+def _units_in(packed: np.ndarray, ledger: Ledger) -> int:
+    count = int(np.bitwise_count(packed).sum())
+    if ledger.unit is None or not 0 < count <= _MANY_ROWS:
+        return count
+    return len(np.unique(ledger.unit[np.flatnonzero(np.unpackbits(packed))]))
+
+
 def with_isolation(
     items: Mapping[Suspect, Item], rows: Mapping[str, CoverageRows]
 ) -> dict[Suspect, Item]:
-    """Notes the fewest rows whose claims each item gives away: its own, the rest of the book's,
-    or those that tell it from a decile or from an earlier item."""
+    """Notes the fewest policies whose claims each item gives away: its own, the rest of the
+    book's, or those that tell it from a decile or from an earlier item."""
     found, seen = {}, dict[str, list[np.ndarray]]()
     for name, coverage in rows.items():
         codes = coverage.deciles.codes
         marks = (coverage.given.covered & (codes == at) for at in range(codes.max() + 1))
         seen[name] = [np.packbits(each) for each in marks]
     for suspect, item in items.items():
-        covered, sizes = rows[item.coverage].given.covered, [item.policies]
-        if suspect.weights.dtype == bool:
-            own, whole = np.packbits(suspect.weights), np.packbits(covered)
+        ledger, weights = rows[item.coverage].given, suspect.weights
+        sizes = [ledger.policies(weights)]
+        if weights.dtype == bool or np.isin(weights, (0, 1)).all():
+            own, whole = np.packbits(weights > 0), np.packbits(ledger.covered)
             others = [whole, *seen[item.coverage]]
-            sizes += [
-                int(np.bitwise_count(own ^ each ^ mirror).sum())
-                for each in others
-                for mirror in (0, whole)
-            ]
+            sizes += [_units_in(own ^ x ^ mirror, ledger) for x in others for mirror in (0, whole)]
             seen[item.coverage].append(own)
         found[suspect] = replace(item, singles_out=min(filter(None, sizes), default=0))
     return found

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from fairness_core.inference.bootstrap.split_samples import Pieces
-from fairness_core.inference.claim_scales import ClaimScales
+from fairness_core.inference.claim_scales import ClaimScales, FirstGroupScales
 from fairness_core.inference.estimates import Estimate, Interval, tail_probability
 from fairness_core.inference.far_estimates import strict_estimate
 from fairness_core.inference.group_results import GroupResult, describe_group
@@ -18,16 +18,6 @@ from fairness_core.inference.partitions import OVERALL, Group, Partition
 from fairness_core.inference.verdicts import FINDINGS, Decision, decide, missed_claims
 from fairness_core.settings import Rule
 from fairness_core.studies.audit.ledger import Ledger, Weights, total
-
-
-@dataclass(frozen=True, eq=False)
-class _OneGroupScales(ClaimScales):
-    """A group against the rest. Its total is given, since it may own claims in part."""
-
-    observed: float
-
-    def total(self, group: int) -> float:
-        return self.observed
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +124,7 @@ class Examiner:
         typical = np.sqrt(np.divide(weighted, expected, out=np.ones(2), where=expected > 0).clip(0))
         shares = expected / expected.sum() if expected.sum() > 0 else np.full(2, math.nan)
         described = ((0.0, 0.0), self.ledger.are_cells, sizes, np.zeros(0), shares, typical)
-        return _OneGroupScales(*described, total(claimed, self._scaled))
+        return FirstGroupScales(*described, total(claimed, self._scaled))
 
     def estimate(self, values: Pieces, label: str, tail: Fraction) -> Estimate:
         return strict_estimate(values, tail, self.rule, key=self._key(label))[1]

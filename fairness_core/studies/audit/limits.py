@@ -44,6 +44,8 @@ def _columns(left_out: list[LeftOut]) -> Iterator[str]:
 def _families(plan: Plan, options: AuditOptions) -> Iterator[str]:
     if plan.settings.rebalance:
         yield "The overall level: the premiums were rebalanced, so it is only a loss ratio."
+    if plan.settings.cap is not None or plan.settings.cap_by_coverage:
+        yield "Claims above the cap. A group with larger claims can be fair, yet seem to overpay."
     if not plan.rows.factors:
         yield "Rating factors: no column could serve as one. Faults along them can hide in deciles."
     elif not plan.rows.searched:
@@ -68,6 +70,8 @@ def _thin(audited: list[Audited]) -> Iterator[str]:
         labels = {label for each in chosen for label in each.examination.unjudged}
         groups = wording.counted(len(labels), "protected group")
         yield f"{groups}{_names(audited, chosen)}: too few claims."
+    if chosen := [each for each in audited if not each.ledger.loss_ratio >= 0]:
+        yield f"Rating factors{_names(audited, chosen)}: premiums or claims total nothing or less."
     if chosen := [each for each in audited if each.ledger.are_cells]:
         yield f"Ordinary claims{_names(audited, chosen)}: rows are sums that show no single claim."
     if names := list(dict.fromkeys(x for each in audited for x in each.examination.crowded)):

@@ -1,6 +1,6 @@
 """Audits one coverage: its level, then every group on all claims, then on the ordinary ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -157,6 +157,9 @@ def audit_coverage(
         is_explained = known and any(each.selection.kind == "book" for each in known)
         ledger = ledger if is_local or is_explained else ledger.rebalanced()
     rows, layers = plan.rows, coverage.layers
+    if not (ledger.whole_premium > 0 and ledger.loss_ratio >= 0):
+        # With no level to judge against, every factor would only repeat the one fault.
+        rows, rules = replace(rows, factors=()), []
     found = examine(plan.examiner(ledger), rows, coverage, rules, plan.splits, plan.budget)
     steadier = layers.ordinary if layers.has_large_claims else None
     context = Context(known or {}, level=None if ledger.is_relative else level_suspect)

@@ -7,10 +7,12 @@ from dataclasses import replace
 from fairness_core import wording
 from fairness_core.grouping.range_labels import public, rounded
 from fairness_core.inference.estimates import UNDEFINED
+from fairness_core.studies import dominance
 from fairness_core.studies.audit.findings import scope_of
 from fairness_core.studies.audit.results import Audit, CoverageAudit, Item
 from fairness_core.studies.audit.selection import Criterion, Selection
-from fairness_core.studies.privacy import Screen, coarse
+from fairness_core.studies.coarse_groups import rounded_up
+from fairness_core.studies.privacy import Screen, coarse, ratio
 from fairness_core.studies.protected.band_gaps import PUBLISHED_GAP, screened_gaps
 from fairness_core.studies.publishing import PARTITION, PROSE, listed
 
@@ -31,6 +33,33 @@ def _selection(selection: Selection, screen: Screen) -> Selection:
     return replace(selection, label=label, criteria=criteria)
 
 
+def _without_lone_claims(item: Item, screen: Screen) -> Item:
+    """Where its total or the rest's is little but one or two claims, or a table has moved that
+    total, its gap is rounded, and every other figure follows from that."""
+    scope = scope_of(item.coverage, item.kind, item.factors)
+    is_moved = any((scope, each) in screen.moved for each in item.selection.deciles)
+    lone = [each.largest / 4 for each in item.claimed if dominance.exposed([each])]
+    if not (lone or is_moved):
+        if not any(each.largest > each.noise for each in item.claimed):
+            return item
+        limits, correction = coarse(item.gap_interval, 2), round(item.correction, 2)
+        return replace(
+            item, gap_interval=limits, correction=correction, p_adjusted=rounded_up(item.p_adjusted)
+        )
+    step = dominance.step_within(min(max(lone, default=math.inf), abs(item.gap) / 4))
+    claims = step * round(item.claims / step)
+    return replace(
+        item,
+        claims=claims,
+        gap=claims - item.premium,
+        actual_to_expected=ratio(claims, item.premium),
+        gap_interval=coarse(item.gap_interval, 2),
+        p_adjusted=rounded_up(item.p_adjusted),
+        correction=round(item.correction, 1),
+        layers=None,
+    )
+
+
 def _item(item: Item, screen: Screen) -> Item:
     """The layers of a few large claims would give those claims away."""
     selection, layers, break_even = _selection(item.selection, screen), item.layers, item.break_even
@@ -45,6 +74,7 @@ def _item(item: Item, screen: Screen) -> Item:
         key=selection.key,
         label=selection.label,
         selection=selection,
+        claimed=(),
         layers=layers and coarse(layers),
         break_even=break_even and coarse(break_even, 2),
     )
@@ -59,7 +89,7 @@ def _shown(items: Sequence[Item], screen: Screen, keys: dict[str, str]) -> Itera
             screen.small.add((scope, item.label))
             yield from _shown(item.explains, screen, keys)
             continue
-        shown = _item(item, screen)
+        shown = _item(_without_lone_claims(item, screen), screen)
         keys[item.key] = shown.key
         yield replace(shown, explains=tuple(_shown(item.explains, screen, keys)))
 

@@ -16,7 +16,7 @@ from fairness_core.studies.audit.ledger import (
 from fairness_core.studies.audit.long_arrays import by_rows, pieces
 
 _MINORITY, _REST_SCORE, _APART_SCORE = 0.4, 2.5, 4.0
-_LOWEST_MULTIPLIER = 0.02
+_LOWEST_MULTIPLIER, _STEEPEST = 0.02, 10.0
 
 
 def multiply(premium: Floats, weights: Weights, inside: float, outside: float) -> None:
@@ -61,7 +61,8 @@ class Repricing:
         own, whole = total(weights, self.premium), self.ledger.whole_premium
         gap = self.ledger.paid(weights) - own
         if is_slope:
-            slope = gap / (total_of_squares(weights, self.premium) or 1.0)
+            information = total_of_squares(weights, self.premium) or math.inf
+            slope = min(max(gap / information, -_STEEPEST), _STEEPEST)
             balance = tilt(self.premium, weights, slope, whole)
             self._steps.append((weights, lambda part: balance * np.exp(slope * part)))
         elif 0 < own < whole:

@@ -13,6 +13,7 @@ from fairness_core.inference.verdicts import Verdict
 from fairness_core.strict_json import CHART_ONLY
 from fairness_core.studies.audit.options import AuditOptions
 from fairness_core.studies.audit.selection import ItemKind, Selection
+from fairness_core.studies.dominance import Claimed
 from fairness_core.studies.protected.band_gaps import BandGap
 from fairness_core.studies.result import Result
 
@@ -81,8 +82,9 @@ class Item:
     slope: float = math.nan  # A/E is proportional to the premium rate to this power
     explains: tuple["Item", ...] = ()  # weaker ones that vanish once this is corrected
     explained_by: str | None = None  # a key; a protected group is listed even when explained
-    # The fewest rows that its figures single out: alone, or set against another published group.
+    # The fewest policies that its figures single out: alone, or set against another published group.
     singles_out: int = field(default=0, metadata=CHART_ONLY)
+    claimed: tuple[Claimed, ...] = field(default=(), metadata=CHART_ONLY)  # its own, the rest's
     is_period: bool = field(default=False, metadata=CHART_ONLY)
 
     @property

@@ -91,7 +91,9 @@ def capped(ledger: Ledger, settings: Settings) -> Ledger:
 def summed(whole: Ledger, parts: Sequence[Ledger], settings: Settings) -> Ledger:
     """The total of coverages, each at the level that it is judged on. Otherwise loadings that
     differ by coverage would show as gaps between those who hold different covers."""
-    claims = summed_rows([each.claims for each in parts])
+    is_capped = any(settings.cap_for(each.name) is not None for each in parts)
+    # The whole has the claims on rows without that cover too.
+    claims = summed_rows([each.claims for each in parts]) if is_capped else whole.claims
     premium = summed_rows([each.premium for each in parts])
     found = capped(replace(whole, claims=claims, premium=premium), settings)
     return found.rebalanced() if any(each.is_relative for each in parts) else found

@@ -1,8 +1,10 @@
 """The audit's answer, its assurance and its method, in words."""
 
 import math
+from dataclasses import replace
 
 from fairness_core import wording
+from fairness_core.exhibits.basis_words import capped_opening
 from fairness_core.exhibits.sections import Answer, Tone
 from fairness_core.studies.audit import item_words
 from fairness_core.studies.audit.results import Assurance, Audit, Crossing
@@ -151,11 +153,19 @@ def _open_questions(audit: Audit) -> str:
 
 
 def answer(audit: Audit) -> Answer:
+    said = _answer(audit)
+    return replace(said, sentence=capped_opening(audit.settings, said.sentence))
+
+
+def _answer(audit: Audit) -> Answer:
     if audit.has_finding and not audit.findings:
         return Answer("finding", "The premiums are not fair, in groups too small to show here.")
     if audit.has_finding:
         first, count = audit.findings[0], len(audit.findings)
-        lead = f"The premiums are not fair: {wording.counted(count, 'finding')}."
+        caps = (audit.settings.cap_for(x.coverage) for x in audit.findings if x.kind != "book")
+        is_capped = sum(each is not None for each in caps) == count
+        verdict = "do not match" if is_capped else "are not fair"
+        lead = f"The premiums {verdict}: {wording.counted(count, 'finding')}."
         largest = f"{item_words.title(first, audit)} by about {wording.money(abs(first.gap))}."
         detail = " ".join(filter(None, [loading_sentence(audit), misallocated_sentence(audit)]))
         return Answer("finding", f"{lead} {largest}", detail)
