@@ -16,6 +16,7 @@ from fairness_core.evidence import bundle as bundles
 from fairness_core.evidence.bundle import open_bundle
 from fairness_core.evidence.differences import differences
 from fairness_core.evidence.forms.html import to_html
+from fairness_core.studies.catalogue import study_named
 from tests.evidence.bundles import ROLES, edited, faulty_book, members, zipped
 from tests.support import HEALTH_COVERAGES, ROOT, fairness, public_book
 
@@ -103,6 +104,18 @@ def test_only_the_last_bits_may_differ(size, sign):
     value = sign * size
     assert not list(differences(value, value + 8 * math.ulp(value), ""))
     assert list(differences(value, value * (1 + 1e-9), ""))
+
+
+@pytest.mark.parametrize(("shift", "matches"), [(9e-9, True), (1e-4, False)])
+def test_an_iterative_fit_may_stop_at_a_slightly_other_point(shift, matches):
+    """As on a processor without AVX2, or with another SciPy."""
+    filed = members(ROOT / "tests/released/0.2.0/every_study.zip")["results.json"]
+    saved, moved = (
+        {"models": json.loads(filed, parse_float=read)["studies"]["fit"]["models"]}
+        for read in (float, lambda written: float(written) * (1 + shift))
+    )
+    assert saved != moved
+    assert (not list(differences(saved, moved, "", study_named("fit").published))) == matches
 
 
 @pytest.mark.parametrize("pair", [(10**15, 10**15 + 1), (True, 1), (None, 0.0), ([1], [1, 1])])
