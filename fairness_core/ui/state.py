@@ -146,8 +146,8 @@ def remembered(study: str, book: Book, key: Hashable, compute: Callable[[], Resu
     latest_results().pop(study, None)
     latest_results()[study] = result
     match key:
-        case (Settings(), Options() as options) if type(options) in _CHOICE_NAMES:
-            note_run(key[0], options)
+        case (Settings() as settings, Options() as options) if type(options) in _CHOICE_NAMES:
+            note_run(settings, options)
     return result
 
 

@@ -31,6 +31,7 @@ def test_the_first_page_holds_the_audit_and_its_limits(audited):
     assert "decile is off by more than" in said["What has been shown"]
     assert said["Basis"].startswith("Risk premiums") and "What was not tested" in said
     assert "adverse impact ratio" in said["Thresholds crossed"]
+    assert said["Protected groups within price bands"].count("In price band") == 2
     assert "deciles only" not in " ".join(said.values())
 
 

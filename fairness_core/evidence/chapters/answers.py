@@ -34,7 +34,8 @@ def keys_of(item: Item, audit: Audit, given: Sequence[Response], min_size: int) 
     """Its own key, and that of an answer which came from a bundle."""
     own = {answer_key(each) for each in audit.findings}
     has_others = any(each.finding not in own for each in given)
-    return [answer_key(item), *filter(None, [has_others and filed_key(item, audit, min_size)])]
+    filed = filed_key(item, audit, min_size) if has_others else None
+    return [answer_key(item), filed] if filed else [answer_key(item)]
 
 
 def to_file(audit: Audit, given: Sequence[Response], min_size: int) -> tuple[Response, ...]:

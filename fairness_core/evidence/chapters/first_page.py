@@ -80,5 +80,9 @@ def crossings(entries: Sequence[Entry]) -> list[str]:
 
 
 def gaps_within_bands(entries: Sequence[Entry]) -> list[Part]:
-    said = [x for own in _shown(entries, Protected) for x in band_sentences(band_gaps(own))]
+    """Gaps that both the audit and their own study found are told once."""
+    found = [x.band_gaps for x in _shown(entries, Audit)]
+    found += map(band_gaps, _shown(entries, Protected))
+    by_study = {tuple((x.band, x.group) for x in gaps): gaps for gaps in found}
+    said = [sentence for gaps in by_study.values() for sentence in band_sentences(gaps)]
     return [part("Protected groups within price bands", [" ".join(said)])] if said else []

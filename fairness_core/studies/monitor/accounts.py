@@ -33,7 +33,7 @@ class Entries:
         if (np.diff(self.unit) > 0).all():
             return self
         cells, place = np.unique(self.unit * self.periods + self.period, return_inverse=True)
-        claims, premium = (np.bincount(place, each) for each in (self.claims, self.premium))
+        claims, premium = (np.bincount(place, x).astype(float) for x in (self.claims, self.premium))
         return Entries(cells // self.periods, cells % self.periods, claims, premium, self.periods)
 
 

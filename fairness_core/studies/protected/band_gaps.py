@@ -44,8 +44,12 @@ def _gap(band: PriceBand, where: str, label: str, group: str, row: GroupResult) 
         is_its_own = (row.actual_to_expected - others) * math.copysign(1, row.gap) > 2 * error
     return BandGap(
         *(f"price band {band.band}{where}", label, group, row.verdict),
-        *(row.actual_to_expected, others, is_its_own, row.n, sum(each.n for each in rest)),
-        min(row.claim_count, sum(each.claim_count for each in rest)),
+        actual_to_expected=row.actual_to_expected,
+        others=others,
+        is_its_own=is_its_own,
+        n=row.n,
+        other_n=sum(each.n for each in rest),
+        fewest_claims=min(row.claim_count, sum(each.claim_count for each in rest)),
     )
 
 

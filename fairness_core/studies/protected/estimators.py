@@ -83,7 +83,7 @@ def bootstrapped(
     estimates: Sequence[tuple[Linearised, Fraction]], policy: np.ndarray, rule: Rule
 ) -> list[Interval]:
     """Bootstrap-t intervals, which allow for the skew of claims. Each estimate has its own tail."""
-    samples = [Sample(np.bincount(policy, each.influence), key=0) for each, _ in estimates]
+    samples = [Sample(np.bincount(policy, x.influence).astype(float), key=0) for x, _ in estimates]
     count = max([rule.resamples, *(resamples_needed(tail) for _, tail in estimates)])
     resample(samples, count, rule.seed)
     noises = (estimate_total(each, replicates_of(each, count, rule.seed)) for each in samples)

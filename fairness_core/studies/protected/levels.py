@@ -74,7 +74,7 @@ def factor_levels(
     totals = np.column_stack([np.bincount(codes, each, count) for each in columns])
     margins, whole = _margins(codes, units, amounts, count), totals.sum(axis=0).tolist()
     levels = []
-    for place in np.flatnonzero(rows):
+    for place in np.flatnonzero(rows).tolist():
         sizes, margin = (int(rows[place]), int(policies[place])), margins[place]
         shown = margin.figure(tail) if sizes[1] >= FEWEST_POLICIES else Figure(margin.value)
         levels.append(LevelTotals.of(labels[place], sizes, totals[place], whole, shown))

@@ -1,5 +1,6 @@
 """What the protected-groups study found."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -10,7 +11,7 @@ from fairness_core.strict_json import CHART_ONLY, plain
 from fairness_core.studies.protected import groups as parts
 from fairness_core.studies.protected.factors import Alternative, ControlledGap, Proxy
 from fairness_core.studies.protected.levels import FactorLevels
-from fairness_core.studies.protected.margins import Margins
+from fairness_core.studies.protected.margins import GroupMargin, Margins
 from fairness_core.studies.protected.names.scoring import RaceInference
 from fairness_core.studies.protected.options import ProtectedOptions
 from fairness_core.studies.protected.search.choosing import AlternativeSearch
@@ -61,7 +62,7 @@ class Protected(Result):
     def table(self) -> pd.DataFrame:
         """A row for each group: its verdict, its profile, its comparison with the reference."""
         compared = {each.label: plain(each) for each in self.comparisons}
-        further = {
+        further: dict[str, Sequence[Undiluted | GroupMargin]] = {
             "undiluted": self.undiluted,
             "margin": self.margins.groups if self.margins else (),
         }

@@ -63,7 +63,8 @@ def _rates_chart(result: Protected) -> Chart:
     claims = []
     for group, row in zip(result.groups, result.mispricing.groups, strict=True):
         limits = row.interval().over(1, plus=group.claim_rate - row.mean_residual)
-        claims.append(Figure(group.claim_rate, *[limits] * (row.verdict != "too_few_claims")))
+        is_judged = row.verdict != "too_few_claims"
+        claims.append(Figure(group.claim_rate, limits) if is_judged else Figure(group.claim_rate))
     return chart(
         "What each group pays and costs",
         charts.bars_chart,

@@ -94,7 +94,7 @@ def _effects(
 
 
 def _largest_unseen(amounts: Amounts) -> float:
-    sizes = np.bincount(amounts.policy, amounts.claims)
+    sizes = np.bincount(amounts.policy, amounts.claims).astype(float)
     sizes = np.sort(sizes[sizes > 0])
     return float(sizes[-1]) * size_beyond_largest(sizes) if len(sizes) else 0.0
 

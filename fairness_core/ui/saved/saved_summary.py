@@ -26,7 +26,8 @@ def _card(place: int, finding: Mapping[str, Any]) -> None:
         st.html(
             f'<div class="item"><span class="mark" style="color: {theme.VERDICT_COLOURS[verdict]}" '
             f'aria-hidden="true">{_MARKS[verdict]}</span><div><p class="who"><span>{place}. '
-            f"{escape(finding['title'])}</span> {amount}</p>{body}{answering.line(keys)}</div></div>"
+            f"{escape(finding['title'])}</span> {amount}</p>{body}"
+            f"{answering.line(keys)}</div></div>"
         )
         answering.offer(keys)
 

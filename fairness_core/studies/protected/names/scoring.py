@@ -52,7 +52,7 @@ def places_in(table: RaceTable, clue: Clue, values: list[str | None]) -> np.ndar
 def posterior(tables: Mapping[Clue, RaceTable], places: Mapping[Clue, np.ndarray]) -> np.ndarray:
     """A column for each race; NaN where nothing is known. An unknown clue is passed over, as is
     one that rules out every race that the clues before it allow."""
-    known = np.array([each >= 0 for each in places.values()]).any(axis=0)
+    known = np.asarray(np.any([each >= 0 for each in places.values()], axis=0))
     prior = tables["zip"].population if "zip" in tables else POPULATION
     chances = np.tile(prior, (len(known), 1))
     for clue in (each for each in ("surname", "zip", "first_name") if each in tables):
