@@ -141,7 +141,7 @@ def names_segment(item: Item) -> bool:
 def power(books: int) -> None:
     print_header("Gap", "Books", "A finding", "A finding or a lead")
     for scenario in UNFAIR:
-        found = run(scenario, books // 4)
+        found = run(scenario, books // 2)
         gaps = {"A decile at 0.85": names_decile, "A fifth of the book at 1.15": names_segment}
         for name, names in gaps.items():
             named = [[x for x in each.items() if names(x)] for each, _ in found]
@@ -154,7 +154,7 @@ def main() -> None:
     parts = {"fair": fair, "bounds": bounds, "power": power}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
-    parser.add_argument("--books", type=int, default=200)
+    parser.add_argument("--books", type=int, default=100)
     parser.add_argument("--threads", type=int)
     arguments = parser.parse_args()
     with running(threads=arguments.threads):

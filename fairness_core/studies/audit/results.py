@@ -84,7 +84,7 @@ class Item:
     explained_by: str | None = None  # a key; a protected group is listed even when explained
     # The fewest policies that its figures single out: alone, or set against another published group.
     singles_out: int = field(default=0, metadata=CHART_ONLY)
-    claimed: tuple[Claimed, ...] = field(default=(), metadata=CHART_ONLY)  # its own, the rest's
+    claimed: tuple[Claimed, ...] = field(default=(), metadata=CHART_ONLY)  # inside, outside
     is_period: bool = field(default=False, metadata=CHART_ONLY)
 
     @property
