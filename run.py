@@ -29,7 +29,7 @@ def install(target: str) -> None:
     print("Installing into .venv. The first time takes a few minutes.", flush=True)
     if not PYTHON.exists():
         venv.create(ENVIRONMENT, with_pip=True)
-    command = [PYTHON, "-m", "pip", "install", "--quiet", "--editable", target]
+    command = [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", target]
     # Compiling every module ahead takes longer than the install, and few are ever used.
     command += [] if sys.dont_write_bytecode else ["--no-compile"]
     if subprocess.call(command, cwd=ROOT):

@@ -81,7 +81,7 @@ def records_claims(book: Book, coverage: Coverage, column: Column) -> bool:
 
 def why_unusable(book: Book, column: Column) -> str:
     """Empty unless the column cannot be reviewed even on request."""
-    if not book.join and column in map(book.column, book.roles.claim):
+    if column in book.claim_columns:
         return "it holds the claims, so its segments would differ under any model"
     if _is_id(book, column):
         return "it looks like an id, which names policies rather than groups them"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -141,7 +142,9 @@ class Partition:
         """The group against all the others as one, and those others. They have only totals."""
         others = [each for each in self.groups if each is not group]
         names = ("n", "exposure", "claims", "premium", "claim_count")
-        totals = {name: sum(getattr(each, name) for each in others) for name in names}
+        totals: dict[str, Any] = {
+            name: sum(getattr(each, name) for each in others) for name in names
+        }
         rest = replace(group, label="the rest", **totals)
         scales = self.scales and self.scales.of_the_others(self._places[group])
         return replace(self, groups=(rest, group), scales=scales, _reallocations={}), rest

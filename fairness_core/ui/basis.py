@@ -141,7 +141,9 @@ def _ask_maturity(book: Book) -> dict[str, Any] | None:
         if answer == 2 and before != 2
         else roles.reported
         if answer == 2
-        else period and period.name
+        else period.name
+        if period
+        else None
     )
     column = _pick(
         "Share reported" if answer == 2 else "Period", _names(book.table), guess, "Choose a column"
