@@ -136,15 +136,11 @@ def _ask_maturity(book: Book) -> dict[str, Any] | None:
     if not answer:
         return chosen
     period = basis_checks.period_column(book)
-    guess = (
-        None
-        if answer == 2 and before != 2
-        else roles.reported
-        if answer == 2
-        else period.name
-        if period
-        else None
-    )
+    if answer == 2:
+        guess = roles.reported if before == 2 else None
+    else:
+        stated = roles.reported if is_typed else roles.rebalance_by
+        guess = stated or (period.name if period else None)
     column = _pick(
         "Share reported" if answer == 2 else "Period", _names(book.table), guess, "Choose a column"
     )

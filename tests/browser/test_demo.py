@@ -37,7 +37,7 @@ def test_the_demo_shows_its_three_faults_and_keeps_the_settings(user, address, t
     user.go("Segments")
     assert user.page.get_by_role("combobox", name="Coverage").input_value() == "Glass"
     user.choose("Coverage", "Property damage")
-    user.sees("are mispriced")
+    user.sees("The costliest factor flagged is driver_age")
     user.open_tab("Hidden segments")
     user.sees("driver_age is under 30")
     user.sees("area is city")
