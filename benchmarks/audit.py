@@ -22,6 +22,9 @@ from fairness_core.studies.audit.results import Audit, Item
 SETTINGS = {"confidence": 0.9, "resamples": 999, "attribute": "disabled"}
 DECILE, SEGMENT = "5", "r0"
 
+# The audit, and the true gap that each of the first coverage's bounds speaks of.
+Outcome = tuple[Audit, dict[str, float]]
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -85,9 +88,8 @@ def draw_book(scenario: Scenario, rng: np.random.Generator) -> pd.DataFrame:
     return book
 
 
-def audited(scenario: Scenario, seed: int) -> tuple[Audit, float]:
-    """The audit, and the true gap of the first coverage's worst decile on the audit's basis."""
-    book = draw_book(scenario, np.random.default_rng([seed, scenario.coverages]))
+def audited(scenario: Scenario, seed: int) -> Outcome:
+        book = draw_book(scenario, np.random.default_rng([seed, scenario.coverages]))
     claims, premiums, truths = (
         [f"{name}{at}" for at in range(scenario.coverages)] for name in ("y", "p", "true")
     )
@@ -96,11 +98,13 @@ def audited(scenario: Scenario, seed: int) -> tuple[Audit, float]:
     )
     assert len(found.factors) == 10
     sums = book.groupby((book["p0"].rank() - 0.5) * 10 // len(book))[["true0", "p0"]].sum()
-    level = sums["true0"].sum() / sums["p0"].sum() if found.assurance[0].is_relative else 1.0
-    return found, float((sums["true0"] / sums["p0"] / level - 1).abs().max())
+    ratios, level = sums["true0"] / sums["p0"], sums["true0"].sum() / sums["p0"].sum()
+    plain, relative = (float((ratios / each - 1).abs().max()) for each in (1.0, level))
+    every = relative if found.assurance[0].is_relative else plain
+    return found, {"all_claims": every, "ordinary_claims": relative}
 
 
-def run(scenario: Scenario, books: int) -> list[tuple[Audit, float]]:
+def run(scenario: Scenario, books: int) -> list[Outcome]:
     return parallel_map(partial(audited, scenario), range(books), step=str(scenario))
 
 
@@ -116,9 +120,9 @@ def fair(books: int) -> None:
         print_row(scenario, scenario.coverages, len(found), share(flagged), share(led))
 
 
-def bound_holds(found: list[tuple[Audit, float]]) -> list[str]:
+def bound_holds(found: list[Outcome]) -> list[str]:
     return [
-        share([getattr(each.assurance[0], name) >= gap for each, gap in found])
+        share([getattr(each.assurance[0], name) >= gaps[name] for each, gaps in found])
         for name in ("all_claims", "ordinary_claims")
     ]
 

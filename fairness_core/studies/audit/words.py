@@ -26,7 +26,7 @@ METHOD = (
     "The assurance is the furthest one-sided limit of any decile, with one more of the largest "
     "claim on the upper side. It speaks of deciles, not of every possible segment.",
 )
-_LOADED = 0.85
+_LOADED, _OFF = 0.85, 0.05
 _REPLICATES = {
     "far_tail": "Replicates draw each group's largest residuals exactly, and the others from their "
     "normal law. They are aimed at the tails, and weighted to undo the aim.",
@@ -49,7 +49,12 @@ def _worst(audit: Audit) -> Assurance:
 def _shown(audit: Audit, each: Assurance) -> str:
     noun, level = _noun(audit), " against the book's own level" * each.is_relative
     wide, narrow = map(wording.percent, (each.all_claims, each.ordinary_claims))
-    if len(next(x for x in audit.coverages if x.name == each.coverage).groups) == 1:
+    coverage = next(x for x in audit.coverages if x.name == each.coverage)
+    # Ordinary claims say nothing of the level, which matters once that is off.
+    own = " at the book's own level" * (
+        not each.is_relative and abs(coverage.loss_ratio - 1) > _OFF
+    )
+    if len(coverage.groups) == 1:
         known = (
             f"the level is off by at most {wide}" if each.all_claims < 1 else "there is no bound"
         )
@@ -57,10 +62,10 @@ def _shown(audit: Audit, each: Assurance) -> str:
     if not math.isfinite(each.all_claims):
         return f"some {noun}s have too few claims for any bound on their gap"
     if each.all_claims < 1:
-        ordinary = f", or by more than {narrow} on ordinary claims"
+        ordinary = f", or by more than {narrow} on ordinary claims{own}"
         said = f"no {noun} is off by more than {wide}{level}"
         return said + ordinary * (each.ordinary_claims < each.all_claims)
-    ordinary = f", though by no more than {narrow} on ordinary claims"
+    ordinary = f", though by no more than {narrow} on ordinary claims{own}"
     return f"a {noun} could still be off by {wide}{level}{ordinary * (each.ordinary_claims < 1)}"
 
 
