@@ -89,7 +89,7 @@ def draw_book(scenario: Scenario, rng: np.random.Generator) -> pd.DataFrame:
 
 
 def audited(scenario: Scenario, seed: int) -> Outcome:
-        book = draw_book(scenario, np.random.default_rng([seed, scenario.coverages]))
+    book = draw_book(scenario, np.random.default_rng([seed, scenario.coverages]))
     claims, premiums, truths = (
         [f"{name}{at}" for at in range(scenario.coverages)] for name in ("y", "p", "true")
     )

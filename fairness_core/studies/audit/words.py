@@ -76,7 +76,7 @@ def assurance_sentence(audit: Audit) -> str:
     if len(audit.assurance) == 1:
         said = _shown(audit, whole)
         return f"{sure}, {said}." if math.isfinite(whole.all_claims) else f"{said.capitalize()}."
-    said = f"{sure}, over all coverages {_shown(audit, whole)}."
+    said = f"{sure}, in the total of the coverages {_shown(audit, whole)}."
     if worst is whole or not math.isfinite(whole.all_claims):
         return said
     return f"{said} Least is known of {worst.coverage}, where {_shown(audit, worst)}."
@@ -94,7 +94,7 @@ def data_sentence(audit: Audit) -> str:
     if each.all_claims <= tolerance:
         each = _worst(audit)
     if len(audit.assurance) > 1:
-        goal += " over all coverages" if each is audit.assurance[-1] else f" in {each.coverage}"
+        goal += " in the total" if each is audit.assurance[-1] else f" in {each.coverage}"
     if not math.isfinite(each.data_needed):
         return ""
     if each.data_needed <= 1:
