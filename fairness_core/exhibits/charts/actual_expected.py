@@ -41,13 +41,11 @@ def _add_intervals(figure: go.Figure, groups: Sequence[GroupResult], tallest: fl
     figure.add_scatter(x=x, y=y, mode="lines", name="Range of chance", line=line, hoverinfo="skip")
 
 
-def claims_against_premium(
-    groups: Sequence[GroupResult], *, x_title: str, unit: str, with_verdicts: bool = True
-) -> go.Figure:
+def claims_against_premium(groups: Sequence[GroupResult], *, x_title: str, unit: str) -> go.Figure:
     figure = theme.new_figure(x_title, f"Amount per {unit}", height=340)
     actual = [group.claims / group.exposure for group in groups]
     expected = [group.premium / group.exposure for group in groups]
-    verdicts = [group.verdict if with_verdicts else "no_evidence" for group in groups]
+    verdicts = [group.verdict for group in groups]
     for verdict, words in wording.VERDICT_WORDS.items():
         if places := [place for place, each in enumerate(verdicts) if each == verdict]:
             said = "" if verdict == "no_evidence" else f": {words.lower()}"

@@ -82,7 +82,7 @@ class Item:
     slope: float = math.nan  # A/E is proportional to the premium rate to this power
     explains: tuple["Item", ...] = ()  # weaker ones that vanish once this is corrected
     explained_by: str | None = None  # a key; a protected group is listed even when explained
-    # The fewest policies that its figures single out: alone, or set against another published group.
+    # The fewest policies that its figures single out: alone, or against another published group.
     singles_out: int = field(default=0, metadata=CHART_ONLY)
     claimed: tuple[Claimed, ...] = field(default=(), metadata=CHART_ONLY)  # inside, outside
     is_period: bool = field(default=False, metadata=CHART_ONLY)
