@@ -35,14 +35,16 @@ def _premiums(provenance: Provenance, settings: Settings) -> tuple[str, str]:
         within = f" of each {roles.rebalance_by}" if roles.rebalance_by else ""
         how = f"scaled to the claims{within}{ratio}"
         return f"{charged}, {how}", "these scaled premiums"
-    if settings.cap is not None or settings.cap_by_coverage:
-        where = "" if settings.cap is not None else " in each capped coverage"
-        return f"premiums scaled to the capped claims{where}", "these scaled premiums"
+    kind, against = "risk premiums, without loadings", "the premiums"
     if roles.expected_loss_ratio not in (None, 1) or fee:
         ratio = _by_name(roles.expected_loss_ratio or 1, wording.level)
-        how = f"at an expected loss ratio of {ratio}"
-        return f"{charged}, {how}", "the claims that this expects"
-    return "risk premiums, without loadings", "the premiums"
+        kind, against = (
+            f"{charged}, at an expected loss ratio of {ratio}",
+            "the claims that this expects",
+        )
+    if settings.cap is not None or settings.cap_by_coverage:
+        against += ", scaled to the capped claims wherever a cap applies"
+    return kind, against
 
 
 def _maturity(roles: Roles) -> str:

@@ -123,14 +123,15 @@ def _subtract(claims: Floats, premium: Floats, residuals: Floats, sizes: Floats)
 class Units:
     """The independent units, rows or policies, of which there are at most `room`."""
 
-    def __init__(self, room: int, scales: ScaleCollector) -> None:
+    def __init__(self, room: int, scales: ScaleCollector | None) -> None:
         self.scales = scales
         self._members, self._residuals = np.empty(room, np.int16), np.empty(room)
         self._sizes: list[Floats] = []
         self._count = 0
 
     def add(self, members: np.ndarray, claims: Floats, premium: Floats, exposure: Floats) -> None:
-        self.scales.add(members, claims, premium, exposure)
+        if self.scales:
+            self.scales.add(members, claims, premium, exposure)
         rows = slice(self._count, self._count + len(members))
         self._members[rows] = members
         sizes = np.empty(len(claims))
@@ -140,7 +141,8 @@ class Units:
     def split(self) -> tuple[list[Floats], Floats]:
         """Each non-empty group's residuals, and the sorted non-zero claims. Call it once."""
         residuals = self._residuals[: self._count]
-        ends = _sort_by_member(self._members[: self._count], residuals)
-        del self._members
+        members = self._members[: self._count]
+        ends = _sort_by_member(members, residuals) if members.any() else np.array([self._count])
+        del members, self._members
         parts = np.split(residuals, np.unique(ends[(ends > 0) & (ends < self._count)]))
         return parts, sort_in_place(np.concatenate(self._sizes))

@@ -104,9 +104,8 @@ def _collect(
     book: Book, coverage: Coverage, grouping: Grouping, held: Held | None
 ) -> tuple[list[Totals], Units]:
     """Each group's totals, and its independent units: rows, or the sums of a policy's rows."""
-    scales = ScaleCollector(
-        len(grouping.labels), book.rows_used * book.bound(coverage.premium, held)
-    )
+    bound = book.rows_used * book.bound(coverage.premium, held)
+    scales = None if grouping is _WHOLE else ScaleCollector(len(grouping.labels), bound)
     units, rows = Units(book.rows_used, scales), member_sql(grouping, book.relation)
     by_policy = has_repeated_policies(book)
     if grouping.starts is None:
@@ -190,7 +189,8 @@ def _partition(
     noise = _noise_left(book, tested, grouping) if book.period else {}
     return Partition(
         *(coverage.name, groups, overall, sizes, original_sizes, rebalanced),
-        scales=units.scales.scales(
+        scales=units.scales
+        and units.scales.scales(
             present, are_cells=_are_declared_cells(book), by_exposure=book.roles.event is None
         ),
         level_is_loss_ratio=rebalance and Change.LOSS_RATIO.applies,

@@ -80,7 +80,10 @@ def _estimates(families: list[_Family], draws: Draws) -> dict[Group, Estimate]:
     while counts:
         estimates |= _estimate(counts, draws)
         counts = {
-            member: min(2 * count + 1, needed[member])
+            # Far-tail replicates cost too little to be worth stopping early.
+            member: needed[member]
+            if draws.far_tail(member[1].residuals, needed[member])
+            else min(2 * count + 1, needed[member])
             for member, count in counts.items()
             if count < needed[member]
             and _is_open(estimates[member[1]])

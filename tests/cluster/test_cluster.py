@@ -2,7 +2,9 @@
 
 import os
 import signal
+import sys
 import time
+import types
 
 import numpy as np
 import pytest
@@ -13,6 +15,14 @@ from fairness_core.execution import parallel_map, running
 from fairness_core.inference.bootstrap import resampling
 from tests.browser.driver import free_port
 from tests.support import fair_book, fairness
+
+
+@pytest.fixture(scope="module", autouse=True)
+def no_main_script():
+    """A page's test leaves app.py as `__main__`, which every new worker would then run."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(sys.modules, "__main__", types.ModuleType("__main__"))
+        yield
 
 
 def start_cluster(workers):

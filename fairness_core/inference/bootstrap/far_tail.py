@@ -12,7 +12,7 @@ import numpy as np
 
 from fairness_core.inference.bootstrap.resampling import Replicates
 from fairness_core.inference.bootstrap.split_samples import SplitSample
-from fairness_core.inference.bootstrap.streams import STEP, stream, uniform
+from fairness_core.inference.bootstrap.streams import STEP, random_word, stream, uniform
 from fairness_core.inference.numerics.compiled import Floats, Integers, compiled
 
 _FAR_TAIL, _PLAIN = 6, 7
@@ -116,6 +116,25 @@ def _draw_top(top: Floats, chances: Floats, counts: Integers, state: np.uint64) 
     return sums
 
 
+@compiled
+def _draw_evenly(top: Floats, counts: Integers, state: np.uint64) -> Floats:
+    """The same where all are equally likely. One random word then makes three picks."""
+    sums, size, word = np.zeros((2, len(counts))), np.uint64(len(top)), state
+    bits, mask = np.uint64(21), np.uint64(2**21 - 1)
+    for replicate in range(len(counts)):
+        total = squares = 0.0
+        for start in range(0, counts[replicate], 3):
+            state += STEP
+            word = random_word(state)
+            for pick in range(3):
+                value = top[((word & mask) * size) >> bits] * (start + pick < counts[replicate])
+                word >>= bits
+                total += value
+                squares += value * value
+        sums[0, replicate], sums[1, replicate] = total, squares
+    return sums
+
+
 def _law_of_rest(sample: SplitSample, unit: float) -> Floats:
     """Their count; the means, variances and covariance of x and x²; and x's third cumulant."""
     count = sample.n - len(sample.top)
@@ -187,5 +206,5 @@ def plain_replicates(sample: SplitSample, count: int, seed: int, batch: int) -> 
     sums, change = _draw_rest(_law_of_rest(sample, unit), (0.0, 0.0), n - from_top, rng)
     if len(top):
         state = np.uint64(stream(seed, _PLAIN, sample.key, batch))
-        sums += _draw_top(top, np.ones(len(top)), from_top, state)
+        sums += _draw_evenly(top, from_top, state)
     return _replicates(sums + change, n, unit)

@@ -20,7 +20,7 @@ from fairness_core.studies.audit.fetching import book_rows
 from fairness_core.studies.audit.hidden import proposed_rules
 from fairness_core.studies.audit.ledger import sum_and_squares
 from fairness_core.studies.audit.levels import join_levels
-from fairness_core.studies.audit.long_arrays import summed_rows
+from fairness_core.studies.audit.long_arrays import reusing_files, summed_rows
 from fairness_core.studies.audit.misallocation import transfers
 from fairness_core.studies.audit.one_coverage import (
     Audited,
@@ -173,6 +173,7 @@ def _status(
     return "within_tolerance" if all(gap <= tolerance for gap in gaps) else "no_finding"
 
 
+@reusing_files()
 def audit_book(book: Book, settings: Settings, options: AuditOptions) -> Audit:
     rows, left_out = rows_of(book, settings, options)
     plan, provenance = _plan(book, rows, settings, options), Provenance.of(book)

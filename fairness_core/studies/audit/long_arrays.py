@@ -9,6 +9,7 @@ import os
 import tempfile
 import weakref
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -20,6 +21,7 @@ from fairness_core import memory
 PIECE = 32_768
 _SHORT_BYTES = 8 * 10**6
 _in_memory: dict[int, int] = {}  # each long array's size, by its identity
+_spare_files: list[dict[int, list[mmap.mmap]]] = []  # by size, for as long as any audit runs
 
 
 def _on_disk(size: int) -> mmap.mmap:
@@ -32,12 +34,37 @@ def _on_disk(size: int) -> mmap.mmap:
         return mmap.mmap(file.fileno(), size)
 
 
+@contextmanager
+def reusing_files() -> Iterator[None]:
+    """Meanwhile a freed array's file serves the next, since a new one's pages are slow to fill."""
+    _spare_files.append({})
+    try:
+        yield
+    finally:
+        _spare_files.pop()
+
+
+def _free(file: mmap.mmap) -> None:
+    for spare in _spare_files[:1]:
+        spare.setdefault(len(file), []).append(file)
+
+
+def _in_a_file(size: int, dtype: DTypeLike) -> np.ndarray:
+    try:
+        file = _spare_files[0][size].pop()
+    except LookupError:
+        file = _on_disk(size)
+    array = np.frombuffer(file, dtype)
+    weakref.finalize(array, _free, file)
+    return array
+
+
 def empty(rows: int, dtype: DTypeLike = np.float64) -> np.ndarray:
     size = rows * np.dtype(dtype).itemsize
     if size < _SHORT_BYTES:
         return np.empty(rows, dtype)
     if size + sum(_in_memory.copy().values()) > memory.allowance():
-        return np.frombuffer(_on_disk(size), dtype)
+        return _in_a_file(size, dtype)
     array = np.empty(rows, dtype)
     _in_memory[id(array)] = size
     weakref.finalize(array, _in_memory.pop, id(array))

@@ -119,18 +119,13 @@ def sharing_overall(splits: Sequence[Partition]) -> list[Partition]:
 
 
 def _loading(groups: Sequence[GroupResult]) -> float:
-    """The book's A/E where it is far from 1 or every segment errs one way, and otherwise 1. What
-    every segment pays on top of its claims is not handed to any other."""
+    """The book's A/E where it is far from 1, and otherwise 1. What every segment pays on top of
+    its claims is not handed to any other."""
     claims, premium = (
         math.fsum(getattr(g, name) for g in groups) for name in ("claims", "premium")
     )
-    is_far = abs(claims - premium) > LEVEL_GAP * premium
-    is_shared = len({group.gap > 0 for group in groups}) == 1
-    return (
-        claims / premium
-        if premium > 0 and (is_far or is_shared) and Change.ONE_LEVEL.applies
-        else 1.0
-    )
+    is_far = premium > 0 and abs(claims - premium) > LEVEL_GAP * premium
+    return claims / premium if is_far and Change.ONE_LEVEL.applies else 1.0
 
 
 def gap_sums(groups: Sequence[GroupResult]) -> dict[str, Any]:
