@@ -186,11 +186,11 @@ def _partition(
         for each, sample in zip(totals, samples, strict=True)
     )
     present = [each.index for each in totals]
+    assert units.scales
     noise = _noise_left(book, tested, grouping) if book.period else {}
     return Partition(
         *(coverage.name, groups, overall, sizes, original_sizes, rebalanced),
-        scales=units.scales
-        and units.scales.scales(
+        scales=units.scales.scales(
             present, are_cells=_are_declared_cells(book), by_exposure=book.roles.event is None
         ),
         level_is_loss_ratio=rebalance and Change.LOSS_RATIO.applies,
