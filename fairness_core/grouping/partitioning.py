@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import starmap
 
 import numpy as np
@@ -43,23 +44,31 @@ def has_repeated_policies(book: Book) -> bool:
     return book.has_units and book.cached("has repeated policies", compute)
 
 
-def at_own_loss_ratios(book: Book, total: Coverage) -> Coverage:
-    """Loadings differ by coverage, so a total adds up premiums that are each scaled on their own.
-    Otherwise a group would seem to overpay for buying more of a dearly loaded cover."""
+def _parts_rebalanced(book: Book, total: Coverage) -> str:
     if total.name != TOTAL or len(book.roles.claim) == 1 or not Change.LOSS_RATIO.applies:
-        return total
+        return total.premium
     parts = []
     for each in book.coverages[:-1]:
         paid, charged = book.total(each.claims), book.total(each.premium)
         parts.append(f"{each.premium} * {number(max(paid, 0) / charged if charged > 0 else 1)}")
-    premium = f"({' + '.join(parts)})"
-    return replace(total, premium=premium) if book.total(premium) > 0 else total
+    return f"({' + '.join(parts)})"
 
 
-def _adjusted(book: Book, coverage: Coverage, cap: float | None) -> Coverage:
+def at_own_loss_ratios(book: Book, total: Coverage, held: Held | None = None) -> Coverage:
+    """Loadings differ by coverage, so a total adds up premiums that are each scaled on their own.
+    Otherwise a group would seem to overpay for buying more of a dearly loaded cover."""
+    premium = _parts_rebalanced(book, total)
+    if premium == total.premium or book.total(premium, held) <= 0:
+        return total
+    return replace(total, premium=premium)
+
+
+def _adjusted(book: Book, coverage: Coverage, cap: float | None, held: Held | None) -> Coverage:
     """Claims capped, and premiums scaled to the same total."""
     claims = coverage.claims if cap is None else f"least({coverage.claims}, {number(cap)})"
-    paid, charged = book.total(claims), book.total(coverage.premium)
+    if held and cap is not None:
+        held.derive(claims, coverage.claims, partial(np.minimum, cap))
+    paid, charged = book.total(claims, held), book.total(coverage.premium, held)
     if charged <= 0 or paid < 0:
         raise InputError(
             f"Coverage {coverage.name!r} cannot be rebalanced: its premiums add up to {charged:,g} "
@@ -67,9 +76,10 @@ def _adjusted(book: Book, coverage: Coverage, cap: float | None) -> Coverage:
         )
     if book.period:
         return replace(coverage, claims=claims, premium=book.balanced(claims, coverage.premium))
-    return replace(
-        coverage, claims=claims, premium=f"({coverage.premium} * {number(paid / charged)})"
-    )
+    premium = f"({coverage.premium} * {number(paid / charged)})"
+    if held:
+        held.derive(premium, coverage.premium, partial(np.multiply, paid / charged))
+    return replace(coverage, claims=claims, premium=premium)
 
 
 def _decile_totals(
@@ -170,8 +180,8 @@ def _partition(
     held: Held | None,
 ) -> Partition:
     rebalanced = rebalance or cap is not None
-    tested = at_own_loss_ratios(book, coverage) if rebalanced else coverage
-    tested = _adjusted(book, tested, cap) if rebalanced else tested
+    tested = at_own_loss_ratios(book, coverage, held) if rebalanced else coverage
+    tested = _adjusted(book, tested, cap, held) if rebalanced else tested
     (*totals, whole), units = _collect(book, tested, grouping, held)
     parts, sizes = units.split()
     # A policy that spans groups ties them together, so then the groups cannot stand for the whole.
@@ -221,30 +231,32 @@ def partitions_by_rate(book: Book, settings: Settings) -> list[Partition]:
     """Each coverage's `partition` of `by_rate`, whose passes share one fetch of the rows."""
     spare: list[Floats] = []
     has_repeated_policies(book)  # once, not in every thread
+    is_rebalanced = settings.rebalance or settings.cap_for(TOTAL) is not None
 
     def split(coverage: Coverage) -> Partition:
-        part, amounts = (
-            book.for_coverage(coverage),
-            (coverage.claims, coverage.premium, book.exposure),
-        )
-        columns = part.columns(*amounts, rate_sql(book, coverage))
+        part, cap = book.for_coverage(coverage), settings.cap_for(coverage.name)
+        amounts = (coverage.claims, coverage.premium, book.exposure)
+        tested = _parts_rebalanced(part, coverage) if is_rebalanced else coverage.premium
+        columns = part.columns(*amounts, tested, rate_sql(book, coverage))
         with closing(Held(columns, spare if part is book else [])) as held:
             for amount in amounts:
                 part.total(amount, held)  # the data checks will ask, and it costs least now
-            grouping, cap = (
-                by_rate(part, coverage, settings.groups, held),
-                settings.cap_for(coverage.name),
-            )
+            grouping = by_rate(part, coverage, settings.groups, held)
             return partition(
                 part, coverage, grouping, rebalance=settings.rebalance, cap=cap, held=held
             )
 
-    return for_each_coverage(book, split)
+    return for_each_coverage(book, split, total_first=not is_rebalanced)
 
 
-def for_each_coverage(book: Book, split: Callable[[Coverage], Partition]) -> list[Partition]:
-    """Side by side, which keeps the cores busy, unless the book is too large to hold several."""
+def for_each_coverage(
+    book: Book, split: Callable[[Coverage], Partition], *, total_first: bool = True
+) -> list[Partition]:
+    """Side by side, which keeps the cores busy, unless the book is too large to hold several.
+
+    The total takes longest, so it starts first unless it needs the sums of its parts.
+    """
     if len(book.coverages) == 1 or book.rows_used > MOST_ROWS_HELD:
         return list(map(split, book.coverages))
-    # The total is last, and takes longest.
-    return thread_map(split, book.coverages[::-1], step="Grouping")[::-1]
+    order = -1 if total_first else 1
+    return thread_map(split, book.coverages[::order], step="Grouping")[::order]

@@ -63,7 +63,7 @@ def match_by_value(database: Database, claims: str, policies: str) -> None:
 
 
 def _has_lost_digits(table: Table, column: Column) -> bool:
-    cell = column.sql
+    cell, suspects = column.sql, "true"
     if column.type in _EXACT_UP_TO:
         test = f"bool_or(isfinite({cell}) AND abs({cell}) > {_EXACT_UP_TO[column.type]})"
     elif column.is_text:
@@ -74,9 +74,10 @@ def _has_lost_digits(table: Table, column: Column) -> bool:
             f"bool_or(contains({cell}, 'E') AND regexp_full_match(trim({cell}), '{_SHORTENED}')) "
             f"OR (count_if({is_long}) >= {_ENOUGH_IDS} AND bool_and({is_cut}) FILTER ({is_long}))"
         )
+        suspects = f"contains({cell}, 'E') OR strlen({cell}) > 15"
     else:
         return False
-    return bool(table.database.row(f"SELECT {test} FROM raw")[0])
+    return bool(table.database.row(f"SELECT {test} FROM raw WHERE {suspects}")[0])
 
 
 def rounded_ids(table: Table, names: Sequence[str], where: str = "") -> Iterator[Caution]:

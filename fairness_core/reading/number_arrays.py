@@ -1,6 +1,6 @@
 """A relation's numbers as arrays: streamed from DuckDB, or held while several passes need them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,10 +50,16 @@ class Held:
     def __init__(self, columns: Columns, spare: list[Floats]) -> None:
         self._columns, self._spare = columns, spare
         self._arrays: dict[str, Floats] = {}
+        self._derived: dict[str, tuple[str, Callable[[Floats], Floats]]] = {}
 
     def covers(self, expressions: Sequence[str]) -> bool:
         is_short = self._columns.rows <= MOST_ROWS_HELD
-        return is_short and set(expressions) <= {ONE, *self._columns.expressions}
+        return is_short and set(expressions) <= {ONE, *self._columns.expressions, *self._derived}
+
+    def derive(self, expression: str, source: str, work_out: Callable[[Floats], Floats]) -> None:
+        """Cover an expression of a held column too. `work_out` must match it to the last bit."""
+        if source in self._columns.expressions:
+            self._derived[expression] = source, work_out
 
     def _array(self) -> Floats:
         try:
@@ -72,13 +78,19 @@ class Held:
             start = rows.stop
         return arrays
 
-    def replay(self) -> Iterator[dict[str, Floats]]:
+    def _batch(self, expression: str, start: int) -> Floats:
+        if expression == ONE:
+            return _ONES[: self._columns.rows - start]
+        if expression in self._arrays:
+            return _read_only(self._arrays[expression][start : start + BATCH_ROWS])
+        source, work_out = self._derived[expression]
+        return _read_only(work_out(self._batch(source, start)))
+
+    def replay(self, expressions: Sequence[str]) -> Iterator[dict[str, Floats]]:
         """As `Columns.stream`, but only the first pass asks the database."""
         self._arrays = self._arrays or self._fetched()
         for start in range(0, self._columns.rows, BATCH_ROWS):
-            rows = slice(start, start + BATCH_ROWS)
-            batch = {name: _read_only(array[rows]) for name, array in self._arrays.items()}
-            yield {ONE: _ONES[: self._columns.rows - start], **batch}
+            yield {each: self._batch(each, start) for each in set(expressions)}
 
     def close(self) -> None:
         self._spare.extend(self._arrays.values())
@@ -92,7 +104,8 @@ def _read_only(array: Floats) -> Floats:
 
 
 def batches(columns: Columns) -> Iterator[Sequence[Floats]]:
-    for batch in columns.held.replay() if columns.held and columns.is_held else columns.stream():
+    held = columns.held if columns.is_held else None
+    for batch in held.replay(columns.expressions) if held else columns.stream():
         yield [batch[expression] for expression in columns.expressions]
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from fairness_core.errors import InputError, named
 from fairness_core.reading.cells import numerals
-from fairness_core.reading.cells.column_formats import ColumnFormats, code_sql, folded
+from fairness_core.reading.cells.column_formats import ColumnFormats, folded
 from fairness_core.reading.cells.scanning import first_values
 from fairness_core.reading.checks import Caution
 from fairness_core.reading.database import Database
@@ -64,7 +64,7 @@ class Column:
     @property
     def code(self) -> str:
         """SQL for the value as an id, in which case matters."""
-        return code_sql(self.sql) if self.is_text else self.written
+        return self.formats.code(self.sql) if self.is_text else self.written
 
     @property
     def written(self) -> str:

@@ -61,11 +61,25 @@ class ColumnFormats:
         self._database, self._cells, self._chosen, self._usual = database, cells, chosen, usual
         self._numbers: dict[str, NumberStyle] = {}
         self._labels: dict[str, LabelStyle] = {}
+        self._codes: dict[str, str] = {}
 
     def numbers(self, cell: str) -> NumberStyle:
         if cell not in self._numbers:
             self._numbers[cell] = self._find_mark(cell)
         return self._numbers[cell]
+
+    def code(self, cell: str) -> str:
+        """As `code_sql`, but without the slow trimming where no cell needs it."""
+        if cell not in self._codes:
+            longest = max(map(len, numerals.MISSING_MARKS))
+            may_change = (
+                f"strlen({cell}) <= {longest} OR strlen({cell}) <> length({cell}) "
+                f"OR prefix({cell}, ' ') OR suffix({cell}, ' ')"
+            )
+            changes = f"CASE WHEN {may_change} THEN {code_sql(cell)} IS DISTINCT FROM {cell} END"
+            is_untidy = self._database.rows(f"SELECT 1 FROM raw WHERE {changes} LIMIT 1")
+            self._codes[cell] = code_sql(cell) if is_untidy else cell
+        return self._codes[cell]
 
     def labels(self, cell: str) -> LabelStyle:
         if cell not in self._labels:
