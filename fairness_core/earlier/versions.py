@@ -39,6 +39,7 @@ class Change(Enum):
         2,
         "a large group's extra replicates and reallocations draw only its large values",
     )
+    SINGLE_PRECISION = 2, "a large group's draws are added in single precision, a block at a time"
     MIRRORED_CHECKS = 2, "under rebalancing, a large group underpays only if the rest overpays"
     PERSONAL_COLUMNS = 2, "a column of people's names is never taken for a factor"
 

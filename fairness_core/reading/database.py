@@ -57,8 +57,11 @@ class Database:
                 "threads": thread_count(),
             }
         )
-        # Reading ahead pays over a network. From a disk it only takes fresh memory, which is slow.
-        self._connection.execute("SET GLOBAL disable_parquet_prefetching = true")
+        # These two pay over a network. From a disk they only take fresh memory, which is slow.
+        self._connection.execute(
+            "SET GLOBAL disable_parquet_prefetching = true; "
+            "SET GLOBAL enable_external_file_cache = false"
+        )
         if Change.TABLES_AS_MEANT.applies:  # otherwise both are the machine's
             self._connection.execute(
                 "SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'"

@@ -14,7 +14,7 @@ from scipy import stats
 from fairness_core.execution import running
 from fairness_core.inference.bootstrap import kernel
 from fairness_core.inference.bootstrap.resampling import replicates_of, resample
-from fairness_core.inference.bootstrap.samples import Sample
+from fairness_core.inference.bootstrap.samples import Sample, samples_of
 from tests.support import ROOT
 
 
@@ -86,6 +86,32 @@ def test_replicates_ignore_row_order_threads_neighbours_and_history(size, seed, 
         among_others = replicates_of(shuffled, 700, seed)
     assert np.array_equal(alone.shifts, among_others.shifts)
     assert np.array_equal(alone.variances, among_others.variances)
+
+
+def long_residuals(seed, size=25_000):
+    rng = np.random.default_rng(seed)
+    return rng.lognormal(6, 2.5, size) * (rng.random(size) < 0.02) - rng.uniform(170, 190, size)
+
+
+@pytest.mark.parametrize("unit", [1.0, 1e-30, 1e40])
+def test_single_precision_moves_no_replicate_by_a_ten_thousandth_of_the_error(unit):
+    parts = [unit * long_residuals(seed, 20_000 + 300 * seed) for seed in range(18)]
+    doubles = [Sample(part.copy(), key=key) for key, part in enumerate(parts)]
+    singles = samples_of(parts)
+    resample([*doubles, *singles], 250, 0)
+    for double, single in zip(doubles, singles, strict=True):
+        exact, found = (replicates_of(each, 250, 0) for each in (double, single))
+        assert 0 < np.abs(found.shifts - exact.shifts).max() < 1e-4 * math.sqrt(double.sum_squares)
+        assert found.variances == pytest.approx(exact.variances, rel=1e-5, abs=0)
+    (alone,) = samples_of([unit * long_residuals(0, 20_000)])
+    assert np.array_equal(*(replicates_of(each, 250, 0).shifts for each in (alone, singles[0])))
+
+
+def test_a_long_sample_at_one_price_keeps_its_ties():
+    (sample,) = samples_of([np.append(np.zeros(30_000), 3000.0) - 0.7])
+    found = replicates_of(sample, 2000, 0)
+    assert np.mean(np.abs(found.shifts) < 1e-6) == pytest.approx(1 / math.e, abs=0.04)
+    assert np.mean(found.variances == 0) == pytest.approx(1 / math.e, abs=0.04)
 
 
 def test_another_seed_gives_other_replicates():

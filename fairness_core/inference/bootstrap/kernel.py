@@ -4,6 +4,7 @@ Every block of 256 rows gets a Poisson number of draws, a little under one a row
 total, those are independent uniform draws from the whole sample, so topping them up to n with
 plain draws gives the ordinary bootstrap. A block's draws are made once for all the samples of a
 call. Eight samples at a time, one to a SIMD lane, then stay in the L1 cache for a whole batch.
+So do sixteen, where each block's draws may be added in single precision.
 """
 
 from collections.abc import Sequence
@@ -11,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fairness_core.inference.bootstrap import lanes
-from fairness_core.inference.bootstrap.lanes import LANES
+from fairness_core.inference.bootstrap.lanes import LANES, SINGLE_LANES
 from fairness_core.inference.bootstrap.streams import STEP, random_word, stream, uniform
 from fairness_core.inference.numerics.compiled import Floats, Integers, compiled
 
@@ -21,7 +22,7 @@ _BLOCK_BYTES, _LINE = 8 * BLOCK, 64
 _ZEROS = np.zeros(BLOCK)  # read by a lane whose sample has run out
 _GUIDE = 1024
 _BLOCK_DRAWS, _TOP_UP = 1, 2
-_PLAIN_DRAWS = 64  # picked ahead, so that many reads from memory are under way at once
+_PLAIN_DRAWS = 256  # picked ahead, so that many reads from memory are under way at once
 
 
 @compiled
@@ -45,12 +46,11 @@ def _draw_count(state: np.uint64, cdf: Floats, guide: Integers) -> int:
     return int(count)
 
 
-@compiled
-def _cache_aligned_block() -> Floats:
+def _cache_aligned_block(dtype: type[np.floating]) -> np.ndarray:
     """Its last row stays zero, and pads each replicate's draws to a multiple of eight."""
-    space = np.zeros((BLOCK + 2) * LANES)
-    skip = (-np.int64(space.ctypes.data) % 64) // 8
-    return space[skip : skip + (BLOCK + 1) * LANES].reshape(BLOCK + 1, LANES)
+    space = np.zeros((BLOCK + 2) * _LINE, np.uint8)
+    aligned = space[-space.ctypes.data % _LINE :][: (BLOCK + 1) * _LINE]
+    return aligned.view(dtype).reshape(BLOCK + 1, -1)
 
 
 @compiled
@@ -80,7 +80,7 @@ def _pick_rows(
 
 @compiled
 def _add_picked(
-    rows: Floats,
+    rows: np.ndarray,
     picks: np.ndarray,
     counts: Integers,
     sums: Floats,
@@ -88,12 +88,12 @@ def _add_picked(
     starts: Integers,
 ) -> None:
     """Add each replicate's draws. Meanwhile, fetch the blocks after those at `starts`."""
-    at = 0
+    at, lines = 0, len(starts) // LANES
     for replicate in range(BATCH):
-        lanes.prefetch(starts[replicate % LANES] + _BLOCK_BYTES + _LINE * (1 + replicate // LANES))
+        for lane in range(replicate % LANES * lines, (replicate % LANES + 1) * lines):
+            lanes.prefetch(starts[lane] + _BLOCK_BYTES + _LINE * (1 + replicate // LANES))
         # Enough chains that no addition waits for the last, and few enough for AVX2's registers.
-        total, q0 = lanes.load(sums, replicate), lanes.load(squares, replicate)
-        q1 = q2 = q3 = lanes.zeros()
+        total = q0 = q1 = q2 = q3 = lanes.zeros(rows)
         for _ in range((counts[replicate] + 7) >> 3):
             for _ in range(2):
                 x0, x1 = lanes.load_picked(rows, picks, at)
@@ -102,29 +102,35 @@ def _add_picked(
                 q2, q3 = lanes.add_square(q2, x2), lanes.add_square(q3, x3)
                 total = lanes.add(total, lanes.add(pair, lanes.add(x2, x3)))
                 at += 4
-        lanes.store(sums, replicate, total)
-        lanes.store(squares, replicate, lanes.add(lanes.add(q0, q1), lanes.add(q2, q3)))
+        lanes.add_to_row(sums, replicate, total)
+        lanes.add_to_row(squares, replicate, lanes.add(lanes.add(q0, q1), lanes.add(q2, q3)))
 
 
 @compiled
 def _draw_from_blocks(
-    addresses: Integers, sizes: Integers, cdf: Floats, guide: Integers, seed: int, first: int
+    rows: np.ndarray,
+    addresses: Integers,
+    sizes: Integers,
+    scales: Floats,
+    cdf: Floats,
+    seed: int,
+    first: int,
 ) -> tuple[Floats, Floats, Integers]:
-    """Over whole blocks: sums and squares by [pack, replicate, lane], and each sample's draws."""
-    zeros = addresses[len(sizes)]
-    packs = len(sizes) // LANES
-    sums, squares = np.zeros((packs, BATCH, LANES)), np.zeros((packs, BATCH, LANES))
+    """Over whole blocks: scaled sums and squares by [pack, replicate, lane], and each sample's
+    draws. `scales` is by [pack, lane], and `rows` is room for one block."""
+    zeros, guide, (packs, width) = addresses[len(sizes)], _guide_table(cdf), scales.shape
+    sums, squares = np.zeros((packs, BATCH, width)), np.zeros((packs, BATCH, width))
     drawn, drawn_so_far = np.zeros((len(sizes), BATCH), np.int64), np.zeros(BATCH, np.int64)
     picks, counts = np.empty(BATCH * (len(cdf) + 16), np.uint16), np.empty(BATCH, np.int64)
-    rows, starts = _cache_aligned_block(), np.empty(LANES, np.int64)
+    starts = np.empty(width, np.int64)
     for block in range(max(sizes) // BLOCK):
         _pick_rows(picks, counts, cdf, guide, seed, block, first)
         for replicate in range(BATCH):
             drawn_so_far[replicate] += counts[replicate]
         for pack in range(packs):
             is_needed = False
-            for lane in range(LANES):
-                place = pack * LANES + lane
+            for lane in range(width):
+                place = pack * width + lane
                 left = sizes[place] // BLOCK - block
                 starts[lane] = addresses[place] + _BLOCK_BYTES * block if left > 0 else zeros
                 is_needed |= left > 0
@@ -132,8 +138,10 @@ def _draw_from_blocks(
                     for replicate in range(BATCH):
                         drawn[place, replicate] = drawn_so_far[replicate]
             if is_needed:
-                for row in range(BLOCK):
-                    lanes.store(rows, row, lanes.load_across(starts, row))
+                for lane in range(width):
+                    start, scale = starts[lane], scales[pack, lane]
+                    for row in range(BLOCK):
+                        rows[row, lane] = lanes.double_at(start, row) * scale
                 _add_picked(rows, picks, counts, sums[pack], squares[pack], starts)
     return sums, squares, drawn
 
@@ -177,46 +185,61 @@ def _draw_plainly(
 
 
 @compiled
-def _resample_batch(
-    addresses: Integers, sizes: Integers, keys: Integers, cdf: Floats, seed: int, batch: int
-) -> Floats:
-    guide, first = _guide_table(cdf), batch * BATCH
-    sums, squares, draws = _draw_from_blocks(addresses, sizes, cdf, guide, seed, first)
-    outcome = np.zeros((len(keys), 2, BATCH))
+def _top_up(
+    address: int,
+    size: int,
+    key: int,
+    cdf: Floats,
+    seed: int,
+    first: int,
+    draws: Integers,
+    outcome: Floats,
+) -> None:
+    """Bring one sample's `outcome`, from its `draws` over whole blocks, up to `size` draws."""
+    guide, filled = _guide_table(cdf), size % BLOCK
     rows, padded = np.empty(_PLAIN_DRAWS, np.int64), np.empty(BLOCK)
-    for place in range(len(keys)):
-        address, size = addresses[place], sizes[place]
-        filled = size % BLOCK
-        for row in range(BLOCK):
-            padded[row] = lanes.double_at(address, size - filled + row) if row < filled else 0.0
-        for replicate in range(BATCH):
-            state = stream(seed, _TOP_UP, keys[place], first + replicate)
-            count = _draw_count(state, cdf, guide)
-            total, square, drawn, state = _draw_from_last_block(padded, filled, count, state)
-            total += sums[place // LANES, replicate, place % LANES]
-            square += squares[place // LANES, replicate, place % LANES]
-            drawn += draws[place, replicate]
-            if drawn > size:
-                total, square, drawn = 0.0, 0.0, 0
-            more, more_square = _draw_plainly(address, size, size - drawn, state, rows)
-            outcome[place, 0, replicate] = total + more
-            outcome[place, 1, replicate] = square + more_square
-    return outcome
+    for row in range(BLOCK):
+        padded[row] = lanes.double_at(address, size - filled + row) if row < filled else 0.0
+    for replicate in range(BATCH):
+        state = stream(seed, _TOP_UP, key, first + replicate)
+        count = _draw_count(state, cdf, guide)
+        total, square, drawn, state = _draw_from_last_block(padded, filled, count, state)
+        total += outcome[0, replicate]
+        square += outcome[1, replicate]
+        drawn += draws[replicate]
+        if drawn > size:
+            total, square, drawn = 0.0, 0.0, 0
+        more, more_square = _draw_plainly(address, size, size - drawn, state, rows)
+        outcome[0, replicate], outcome[1, replicate] = total + more, square + more_square
 
 
 def resample_batch(
-    samples: Sequence[Floats], keys: Sequence[int], cdf: Floats, seed: int, batch: int
+    samples: Sequence[Floats],
+    keys: Sequence[int],
+    cdf: Floats,
+    seed: int,
+    batch: int,
+    single_scales: Sequence[float] = (),
 ) -> Floats:
     """One batch for non-empty samples, as [sample, sums or squares, replicate].
 
     `cdf` is the distribution function of a block's number of draws. A sample's outcome does not
-    depend on which others share the call.
+    depend on which others share the call. With `single_scales`, powers of two that bring each
+    sample near 1, a block's draws are added in single precision.
     """
+    width, dtype = (SINGLE_LANES, np.float32) if single_scales else (LANES, np.float64)
     # Passed by address: numba would compile anew for each length of tuple, and slowly.
     held = [np.ascontiguousarray(sample, np.float64) for sample in samples]
-    spare = [0] * (-len(held) % LANES)
-    addresses = np.array(
-        [sample.ctypes.data for sample in held] + spare + [_ZEROS.ctypes.data], np.int64
-    )
-    sizes = np.array([len(sample) for sample in held] + spare, np.int64)
-    return _resample_batch(addresses, sizes, np.array(keys, np.int64), cdf, seed, batch)
+    spare = [0] * (-len(held) % width)
+    addresses = [sample.ctypes.data for sample in held] + spare + [_ZEROS.ctypes.data]
+    sizes = [len(sample) for sample in held] + spare
+    scales = np.ones(len(sizes))
+    scales[: len(single_scales)] = single_scales
+    arrays = (np.array(addresses, np.int64), np.array(sizes, np.int64), scales.reshape(-1, width))
+    first, outcome = batch * BATCH, np.empty((len(held), 2, BATCH))
+    sums, squares, draws = _draw_from_blocks(_cache_aligned_block(dtype), *arrays, cdf, seed, first)
+    for at, key in enumerate(keys):
+        pack, lane = divmod(at, width)
+        outcome[at] = sums[pack, :, lane] / scales[at], squares[pack, :, lane] / scales[at] ** 2
+        _top_up(addresses[at], sizes[at], int(key), cdf, seed, first, draws[at], outcome[at])
+    return outcome

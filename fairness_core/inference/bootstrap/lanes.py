@@ -1,4 +1,4 @@
-"""Eight doubles in one SIMD value, for numba.
+"""Eight doubles, or sixteen singles, in one SIMD value, for numba.
 
 numba will not keep a row of accumulators in vector registers by itself. LLVM lowers these
 operations to whatever the processor has: AVX-512, AVX2 or NEON. None of them checks a bound.
@@ -11,31 +11,27 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-LANES = 8
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+LANES, SINGLE_LANES = 8, 16
+_VECTORS = {
+    types.float64: ir.VectorType(ir.DoubleType(), LANES),
+    types.float32: ir.VectorType(ir.FloatType(), SINGLE_LANES),
+}
 
 
 class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
-
-
-_lanes = _LanesType()
+    def __init__(self, dtype: Any) -> None:
+        super().__init__(name=f"Lanes({dtype})")
+        self.dtype = dtype
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, _VECTORS[numba_type.dtype])
 
 
 def _data(context: Any, builder: Any, signature: Any, arguments: Any, place: int = 0) -> Any:
     return context.make_array(signature.args[place])(context, builder, arguments[place]).data
-
-
-def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = _data(context, builder, signature, arguments)
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]])
 
 
 def _double(builder: Any, address: Any, place: Any) -> Any:
@@ -44,26 +40,23 @@ def _double(builder: Any, address: Any, place: Any) -> Any:
 
 
 @intrinsic
-def zeros(_: Any) -> Any:
-    return _lanes(), lambda *_: ir.Constant(_VECTOR, [0.0] * LANES)
+def zeros(_: Any, like: Any) -> Any:
+    """A row of zeros, of the same precision as a matrix."""
+    return _LanesType(like.dtype)(like), lambda *_: _VECTORS[like.dtype](None)
 
 
 @intrinsic
-def load(_: Any, matrix: Any, row: Any) -> Any:
-    """A row of a contiguous matrix with LANES columns."""
+def add_to_row(_: Any, matrix: Any, row: Any, value: Any) -> Any:
+    """The matrix is of doubles, with a column for each lane."""
+    wide = ir.VectorType(ir.DoubleType(), _VECTORS[value.dtype].count)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_row_pointer(context, builder, signature, arguments), align=8)
-
-    return _lanes(matrix, types.int64), generate
-
-
-@intrinsic
-def store(_: Any, matrix: Any, row: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _row_pointer(context, builder, signature, arguments), align=8)
+        data = _data(context, builder, signature, arguments)
+        place = builder.gep(builder.bitcast(data, wide.as_pointer()), [arguments[1]])
+        total = builder.fadd(builder.load(place, align=8), builder.fpext(arguments[2], wide))
+        builder.store(total, place, align=8)
 
-    return types.void(matrix, types.int64, _lanes), generate
+    return types.void(matrix, types.int64, value), generate
 
 
 @intrinsic
@@ -88,17 +81,16 @@ def store_picks(_: Any, picks: Any, at: Any, word: Any, first_row: Any) -> Any:
 @intrinsic
 def load_picked(_: Any, matrix: Any, picks: Any, at: Any) -> Any:
     """The rows of the two picks from that place on. One load gets both picks: loads are scarce."""
-    pair = types.UniTuple(_lanes, 2)
+    pair, vector = types.UniTuple(_LanesType(matrix.dtype), 2), _VECTORS[matrix.dtype]
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         place = builder.gep(_data(context, builder, signature, arguments, 1), [arguments[2]])
         word = ir.IntType(64)
         both = builder.load(builder.bitcast(place, ir.IntType(32).as_pointer()), align=2)
         both, data = builder.zext(both, word), _data(context, builder, signature, arguments)
+        data = builder.bitcast(data, ir.DoubleType().as_pointer())
         rows = [
-            builder.load(
-                builder.bitcast(builder.gep(data, [offset]), _VECTOR.as_pointer()), align=8
-            )
+            builder.load(builder.bitcast(builder.gep(data, [offset]), vector.as_pointer()), align=8)
             for offset in (builder.and_(both, word(0xFFFF)), builder.lshr(both, word(16)))
         ]
         return context.make_tuple(builder, pair, rows)
@@ -111,20 +103,6 @@ def double_at(_: Any, address: Any, place: Any) -> Any:
     """An element of the array of doubles that starts at an address."""
     signature = types.float64(types.int64, types.int64)
     return signature, lambda _c, builder, _s, arguments: _double(builder, *arguments)
-
-
-@intrinsic
-def load_across(_: Any, addresses: Any, place: Any) -> Any:
-    """The same element of each of LANES arrays of doubles, given their addresses."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data, vector = _data(context, builder, signature, arguments), _VECTOR(None)
-        for lane in map(ir.IntType(32), range(LANES)):
-            address = builder.load(builder.gep(data, [lane]))
-            vector = builder.insert_element(vector, _double(builder, address, arguments[1]), lane)
-        return vector
-
-    return _lanes(addresses, types.int64), generate
 
 
 @intrinsic
@@ -142,15 +120,19 @@ def prefetch(_: Any, address: Any) -> Any:
 
 @intrinsic
 def add(_: Any, left: Any, right: Any) -> Any:
-    return _lanes(_lanes, _lanes), lambda _c, builder, _s, arguments: builder.fadd(*arguments)
+    return left(left, right), lambda _c, builder, _s, arguments: builder.fadd(*arguments)
 
 
 @intrinsic
 def add_square(_: Any, total: Any, value: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        # Not every processor can fuse the two, and in singles a verifier would see the difference.
+        if total.dtype == types.float32:
+            return builder.fadd(arguments[0], builder.fmul(arguments[1], arguments[1]))
+        vector = _VECTORS[total.dtype]
         multiply_add = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(_VECTOR, [_VECTOR] * 3), f"llvm.fmuladd.v{LANES}f64"
+            builder.module, ir.FunctionType(vector, [vector] * 3), f"llvm.fmuladd.v{LANES}f64"
         )
         return builder.call(multiply_add, [arguments[1], arguments[1], arguments[0]])
 
-    return _lanes(_lanes, _lanes), generate
+    return total(total, value), generate

@@ -11,7 +11,7 @@ from scipy.special import pdtr
 
 from fairness_core.execution import parallel_map, thread_count
 from fairness_core.inference.bootstrap.kernel import BATCH, BLOCK, resample_batch
-from fairness_core.inference.bootstrap.lanes import LANES
+from fairness_core.inference.bootstrap.lanes import LANES, SINGLE_LANES
 from fairness_core.inference.bootstrap.samples import Sample
 from fairness_core.inference.bootstrap.streams import shuffle, stream
 from fairness_core.inference.numerics.compiled import Floats
@@ -34,6 +34,7 @@ class Replicates:
 class _Task:
     values: tuple[Floats, ...]
     keys: tuple[int, ...]
+    single_scales: tuple[float, ...]
     size_class: int
     seed: int
     batches: range
@@ -56,7 +57,7 @@ def _run(task: _Task) -> Floats:
     cdf = _block_count_cdf(task.size_class)
     outcomes = []
     for batch in task.batches:
-        outcome = resample_batch(task.values, task.keys, cdf, task.seed, batch)
+        outcome = resample_batch(task.values, task.keys, cdf, task.seed, batch, task.single_scales)
         # The samples shared their draws. An order of its own unpairs each from the others.
         for place, key in enumerate(task.keys):
             state = np.uint64(stream(task.seed, _REPLICATE_ORDER, key, batch))
@@ -68,18 +69,20 @@ def _run(task: _Task) -> Floats:
 
 def _crews(alike: list[Sample], batches: int) -> list[list[Sample]]:
     """Samples that share their draws: as many as can, while every thread still has work."""
-    packs = math.ceil(len(alike) / LANES)
+    width = SINGLE_LANES if alike[0].single_scale else LANES
+    packs = math.ceil(len(alike) / width)
     crews = max(math.ceil(packs / _MOST_PACKS), math.ceil(thread_count() / batches))
-    size = LANES * math.ceil(packs / crews)
+    size = width * math.ceil(packs / crews)
     return [alike[start : start + size] for start in range(0, len(alike), size)]
 
 
 def _tasks(crew: list[Sample], seed: int, batches: range) -> list[_Task]:
     values = tuple(sample.centred for sample in crew)
     keys = tuple(sample.key for sample in crew)
+    scales = tuple(sample.single_scale for sample in crew if sample.single_scale)
     stride = max(1, _DRAWS_PER_TASK // (BATCH * max(crew[0].n, 1000) * max(len(crew), LANES)))
     return [
-        _Task(values, keys, _size_class(crew[0]), seed, batches[start : start + stride])
+        _Task(values, keys, scales, _size_class(crew[0]), seed, batches[start : start + stride])
         for start in range(0, len(batches), stride)
     ]
 
@@ -93,13 +96,13 @@ def resample(samples: Iterable[Sample], count: int, seed: int) -> None:
         for part in sample.strata or (sample,)
     }
 
-    def kind(sample: Sample) -> tuple[int, int]:
-        return _size_class(sample), held[sample].shape[1] // BATCH
+    def kind(sample: Sample) -> tuple[int, int, bool]:
+        return _size_class(sample), held[sample].shape[1] // BATCH, bool(sample.single_scale)
 
     short = [sample for sample in held if kind(sample)[1] < wanted]
     short.sort(key=lambda sample: (kind(sample), sample.n), reverse=True)
     crews = []
-    for (_, done), run in groupby(short, kind):
+    for (_, done, _), run in groupby(short, kind):
         for crew in _crews(list(run), wanted - done):
             crews.append((crew, _tasks(crew, seed, range(done, wanted))))
     if not crews:

@@ -17,6 +17,7 @@ _ROW_ORDER = 3
 _SMALLEST_STRATUM, _SMALLEST_HAND = 1000, 10_000
 # A spread this small, beside the values themselves, is rounding noise.
 _NOISE = 1e-12
+_FEWEST_FOR_SINGLES, _LEAST_SPREAD = 20_000, 1e-3
 
 
 @compiled
@@ -40,6 +41,7 @@ class Sample:
     """
 
     strata: tuple["Sample", ...] = ()
+    single_scale: float | None = None  # with it, the kernel may add in single precision
 
     def __init__(self, values: Floats, *, key: int = 0, is_sorted: bool = False) -> None:
         values = np.require(values, np.float64, ["C_CONTIGUOUS", "WRITEABLE"])
@@ -92,11 +94,22 @@ class _Stratified(Sample):
             self.sum_fourths += part.n * offset**4
 
 
+def _single_scale(sample: Sample) -> float | None:
+    """Where most values are alike, replicates tie, and only doubles can tell that they do."""
+    if sample.n < _FEWEST_FOR_SINGLES or not Change.SINGLE_PRECISION.applies:
+        return None
+    centre, spread = sample.shape.quartile_line
+    is_smooth = spread > _LEAST_SPREAD * max(abs(centre), abs(centre - sample.mean))
+    return 2.0 ** -math.frexp(sample.sd)[1] if is_smooth else None
+
+
 def samples_of(parts: Sequence[Floats], *, is_sorted: bool = False) -> list[Sample]:
     """Takes over the parts."""
 
     def sample(key: int) -> Sample:
-        return Sample(parts[key], key=key, is_sorted=is_sorted)
+        made = Sample(parts[key], key=key, is_sorted=is_sorted)
+        made.single_scale = _single_scale(made)
+        return made
 
     return thread_map(sample, range(len(parts)), step="Grouping")
 
