@@ -24,7 +24,7 @@ from fairness_core.studies.audit.results import Audit, Item
 from fairness_core.studies.audit.selection import Selection
 from fairness_core.studies.audit.study import STUDY
 from fairness_core.studies.protected import band_gaps
-from fairness_core.ui import clicks, page, sections, show
+from fairness_core.ui import clicks, demo_book, page, sections, show
 from fairness_core.ui.saved import answering
 from fairness_core.ui.screens import inside, preview
 
@@ -70,6 +70,8 @@ def current_audit(
     plain = replace(settings, currency=None)
 
     def run() -> Audit:
+        if ready := demo_book.begun_audit(book, plain, options):
+            return ready
         show_deciles()
         return STUDY.run(book, plain, options)
 

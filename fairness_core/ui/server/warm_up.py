@@ -1,5 +1,6 @@
 """Loads and compiles in the background, while the user is still reading the start page."""
 
+import gc
 import logging
 import threading
 from importlib import import_module
@@ -29,10 +30,12 @@ def is_running() -> bool:
 
 def _warm_up() -> None:
     try:
+        gc.disable()  # imports make many objects and no garbage
         try:
             for name in _MODULES:
                 import_module(f"fairness_core.{name}")
         finally:
+            gc.enable()
             _imported.set()
         rehearse()
     except Exception as error:  # the page that needs this work will meet the error and explain it
@@ -42,19 +45,19 @@ def _warm_up() -> None:
 
 
 def rehearse() -> None:
-    """Audit a little of the demo and draw it. numba keeps what it compiles on disk."""
+    """Audit the demo, and try other studies on a little of it. numba keeps what it compiles."""
     import pyarrow.parquet as pq
 
     from fairness_core import demo
     from fairness_core.exhibits.charts.verdict_map import coverage_map
     from fairness_core.locations import DATA
-    from fairness_core.studies.audit.study import audit
+    from fairness_core.ui.demo_book import audit_ahead
 
+    coverage_map(audit_ahead().coverages, x_title="").to_json()
     rows = next(pq.ParquetFile(DATA / demo.BOOK_FILE).iter_batches(_ROWS)).to_pandas()
     claim, premium = demo.COVERAGES[2], demo.FAULTY_PREMIUMS[2]
     rows[premium] *= 1 + 2 * (rows["area"] == "city")  # a fault that so few rows can show
     roles = {"claim": claim, "prediction": premium, "exposure": "exposure", "threads": 1}
-    coverage_map(audit(rows, by=["driver_age", "area"], **roles).coverages, x_title="").to_json()
 
     from fairness_core.studies.review.study import review
     from fairness_core.studies.review.words import findings_exhibit
