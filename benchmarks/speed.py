@@ -22,7 +22,7 @@ from scipy import stats
 from benchmarks import paper_book
 from benchmarks.common import print_header, print_row, seconds
 from benchmarks.memory import in_fresh_process
-from fairness_core import audit, review
+from fairness_core import audit, review, segments
 from fairness_core.inference.bootstrap.resampling import resample
 from fairness_core.inference.bootstrap.samples import Sample
 
@@ -125,6 +125,10 @@ def main() -> None:
         )  # compiles
         paper_book.write_book(path, shape=paper_book.WITH_FACTORS)
         audited = in_fresh_process("audit", path, roles)
+        searching = paper_book.columns(1) | {"search": True}
+        paper_book.write_book(path, coverages=1, shape=paper_book.WITH_FACTORS)
+        segments(path, **searching)  # compiles
+        searched = in_fresh_process("segments", path, searching)
     peer *= share
     print_header("Work", "Seconds", "Speed against SciPy")
     for title, taken in {
@@ -132,6 +136,7 @@ def main() -> None:
         **(slower_peers(groups[0]) if arguments.peers else {}),
         **ours,
         "Audit: findings, and eight factors": audited.seconds,
+        "Segments with the search: one coverage, eight factors": searched.seconds,
     }.items():
         print_row(title, f"{taken:,.2f}", f"{peer / taken:.3g}×")
     peaks = (f"{each.peak_bytes / 1e9:.2f} GB" for each in (reviewed, audited))

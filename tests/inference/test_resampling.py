@@ -103,7 +103,7 @@ def test_single_precision_moves_no_replicate_by_a_ten_thousandth_of_the_error(un
         exact, found = (replicates_of(each, 250, 0) for each in (double, single))
         assert 0 < np.abs(found.shifts - exact.shifts).max() < 1e-4 * math.sqrt(double.sum_squares)
         assert found.variances == pytest.approx(exact.variances, rel=1e-5, abs=0)
-    (alone,) = samples_of([unit * long_residuals(0, 20_000)])
+    (alone,) = samples_of([unit * long_residuals(0, 20_000)])  # so in fewer lanes
     assert np.array_equal(*(replicates_of(each, 250, 0).shifts for each in (alone, singles[0])))
 
 

@@ -24,6 +24,8 @@ _GUIDE = 1024
 _BLOCK_DRAWS, _TOP_UP = 1, 2
 _PLAIN_DRAWS = 256  # picked ahead, so that many reads from memory are under way at once
 
+Blank = tuple[np.floating, ...]  # a zero for each lane, from whose type numba learns their kind
+
 
 @compiled
 def _guide_table(cdf: Floats) -> Integers:
@@ -86,19 +88,20 @@ def _add_picked(
     sums: Floats,
     squares: Floats,
     starts: Integers,
+    blank: Blank,
 ) -> None:
     """Add each replicate's draws. Meanwhile, fetch the blocks after those at `starts`."""
-    at, lines = 0, len(starts) // LANES
+    at, lines = 0, len(blank) // LANES
     for replicate in range(BATCH):
         for lane in range(replicate % LANES * lines, (replicate % LANES + 1) * lines):
             lanes.prefetch(starts[lane] + _BLOCK_BYTES + _LINE * (1 + replicate // LANES))
         # Enough chains that no addition waits for the last, and few enough for AVX2's registers.
-        total = q0 = q1 = q2 = q3 = lanes.zeros(rows)
+        total = q0 = q1 = q2 = q3 = lanes.zeros(blank)
         for _ in range((counts[replicate] + 7) >> 3):
             for _ in range(2):
-                x0, x1 = lanes.load_picked(rows, picks, at)
+                x0, x1 = lanes.load_picked(rows, picks, at, total)
                 q0, q1, pair = lanes.add_square(q0, x0), lanes.add_square(q1, x1), lanes.add(x0, x1)
-                x2, x3 = lanes.load_picked(rows, picks, at + 2)
+                x2, x3 = lanes.load_picked(rows, picks, at + 2, total)
                 q2, q3 = lanes.add_square(q2, x2), lanes.add_square(q3, x3)
                 total = lanes.add(total, lanes.add(pair, lanes.add(x2, x3)))
                 at += 4
@@ -108,6 +111,7 @@ def _add_picked(
 
 @compiled
 def _draw_from_blocks(
+    blank: Blank,
     rows: np.ndarray,
     addresses: Integers,
     sizes: Integers,
@@ -142,7 +146,7 @@ def _draw_from_blocks(
                     start, scale = starts[lane], scales[pack, lane]
                     for row in range(BLOCK):
                         rows[row, lane] = lanes.double_at(start, row) * scale
-                _add_picked(rows, picks, counts, sums[pack], squares[pack], starts)
+                _add_picked(rows, picks, counts, sums[pack], squares[pack], starts, blank)
     return sums, squares, drawn
 
 
@@ -227,7 +231,8 @@ def resample_batch(
     depend on which others share the call. With `single_scales`, powers of two that bring each
     sample near 1, a block's draws are added in single precision.
     """
-    width, dtype = (SINGLE_LANES, np.float32) if single_scales else (LANES, np.float64)
+    dtype = np.float32 if single_scales else np.float64
+    width = SINGLE_LANES if len(single_scales) > LANES else LANES
     # Passed by address: numba would compile anew for each length of tuple, and slowly.
     held = [np.ascontiguousarray(sample, np.float64) for sample in samples]
     spare = [0] * (-len(held) % width)
@@ -237,7 +242,8 @@ def resample_batch(
     scales[: len(single_scales)] = single_scales
     arrays = (np.array(addresses, np.int64), np.array(sizes, np.int64), scales.reshape(-1, width))
     first, outcome = batch * BATCH, np.empty((len(held), 2, BATCH))
-    sums, squares, draws = _draw_from_blocks(_cache_aligned_block(dtype), *arrays, cdf, seed, first)
+    blank, rows = (dtype(0),) * width, _cache_aligned_block(dtype)
+    sums, squares, draws = _draw_from_blocks(blank, rows, *arrays, cdf, seed, first)
     for at, key in enumerate(keys):
         pack, lane = divmod(at, width)
         outcome[at] = sums[pack, :, lane] / scales[at], squares[pack, :, lane] / scales[at] ** 2

@@ -1,4 +1,4 @@
-"""Eight doubles, or sixteen singles, in one SIMD value, for numba.
+"""Eight doubles, or up to sixteen singles, in one SIMD value, for numba.
 
 numba will not keep a row of accumulators in vector registers by itself. LLVM lowers these
 operations to whatever the processor has: AVX-512, AVX2 or NEON. None of them checks a bound.
@@ -12,22 +12,24 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 LANES, SINGLE_LANES = 8, 16
-_VECTORS = {
-    types.float64: ir.VectorType(ir.DoubleType(), LANES),
-    types.float32: ir.VectorType(ir.FloatType(), SINGLE_LANES),
-}
 
 
 class _LanesType(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        super().__init__(name=f"Lanes({dtype})")
-        self.dtype = dtype
+    """`blank` is the type of a tuple with a number for each lane."""
+
+    def __init__(self, blank: Any) -> None:
+        super().__init__(name=f"Lanes({blank})")
+        self.is_single, self.count = blank.dtype == types.float32, blank.count
+
+    @property
+    def vector(self) -> Any:
+        return ir.VectorType(ir.FloatType() if self.is_single else ir.DoubleType(), self.count)
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTORS[numba_type.dtype])
+        super().__init__(manager, numba_type, numba_type.vector)
 
 
 def _data(context: Any, builder: Any, signature: Any, arguments: Any, place: int = 0) -> Any:
@@ -40,15 +42,16 @@ def _double(builder: Any, address: Any, place: Any) -> Any:
 
 
 @intrinsic
-def zeros(_: Any, like: Any) -> Any:
-    """A row of zeros, of the same precision as a matrix."""
-    return _LanesType(like.dtype)(like), lambda *_: _VECTORS[like.dtype](None)
+def zeros(_: Any, blank: Any) -> Any:
+    """As many as a tuple has, and of the same precision."""
+    kind = _LanesType(blank)
+    return kind(blank), lambda *_: kind.vector(None)
 
 
 @intrinsic
 def add_to_row(_: Any, matrix: Any, row: Any, value: Any) -> Any:
     """The matrix is of doubles, with a column for each lane."""
-    wide = ir.VectorType(ir.DoubleType(), _VECTORS[value.dtype].count)
+    wide = ir.VectorType(ir.DoubleType(), value.count)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = _data(context, builder, signature, arguments)
@@ -79,9 +82,9 @@ def store_picks(_: Any, picks: Any, at: Any, word: Any, first_row: Any) -> Any:
 
 
 @intrinsic
-def load_picked(_: Any, matrix: Any, picks: Any, at: Any) -> Any:
+def load_picked(_: Any, matrix: Any, picks: Any, at: Any, like: Any) -> Any:
     """The rows of the two picks from that place on. One load gets both picks: loads are scarce."""
-    pair, vector = types.UniTuple(_LanesType(matrix.dtype), 2), _VECTORS[matrix.dtype]
+    pair, vector = types.UniTuple(like, 2), like.vector
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         place = builder.gep(_data(context, builder, signature, arguments, 1), [arguments[2]])
@@ -95,7 +98,7 @@ def load_picked(_: Any, matrix: Any, picks: Any, at: Any) -> Any:
         ]
         return context.make_tuple(builder, pair, rows)
 
-    return pair(matrix, picks, types.int64), generate
+    return pair(matrix, picks, types.int64, like), generate
 
 
 @intrinsic
@@ -127,9 +130,9 @@ def add(_: Any, left: Any, right: Any) -> Any:
 def add_square(_: Any, total: Any, value: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         # Not every processor can fuse the two, and in singles a verifier would see the difference.
-        if total.dtype == types.float32:
+        if total.is_single:
             return builder.fadd(arguments[0], builder.fmul(arguments[1], arguments[1]))
-        vector = _VECTORS[total.dtype]
+        vector = total.vector
         multiply_add = cgutils.get_or_insert_function(
             builder.module, ir.FunctionType(vector, [vector] * 3), f"llvm.fmuladd.v{LANES}f64"
         )
