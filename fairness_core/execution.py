@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -107,14 +107,18 @@ def thread_map(
     numba's own `parallel=True` aborts the process when two users call it at once under the
     workqueue layer, so kernels are serial and the threads are ours.
     """
-    pool = ThreadPoolExecutor(thread_count())
     share = max(1, thread_count() // max(1, len(tasks)))  # few tasks leave threads for subtasks
+    run, outcomes = partial(_run_alone, function, version_in_force(), threads=share), []
+    if thread_count() == 1:
+        for task in tasks:
+            outcomes.append(Context().run(run, task))  # it sees no more than a new thread would
+            report_progress(step, len(outcomes) / len(tasks))
+        return outcomes
     # Few tasks wait at a time, so that work pauses while a progress callback holds it in a queue.
-    run = partial(_run_alone, function, version_in_force(), threads=share)
+    pool = ThreadPoolExecutor(thread_count())
     futures = (pool.submit(run, task) for task in tasks)
     try:
         waiting = deque(islice(futures, _TASKS_AHEAD * thread_count()))
-        outcomes = []
         while waiting:
             outcomes.append(waiting.popleft().result())
             waiting.extend(islice(futures, 1))

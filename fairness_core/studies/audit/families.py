@@ -67,12 +67,16 @@ def _ranges(examiner: Examiner, scan: Scan, tail: Fraction) -> list[Suspect]:
 def _deciles(examiner: Examiner, coverage: CoverageRows, budget: Budget, into: Examination) -> None:
     scan = Scan(bands := coverage.deciles, examiner.ledger)
     single, ranged = _tails(scan, "decile", budget)
-    for group in scan.singles:
+
+    def test(group: np.ndarray) -> tuple[Judged, list[Suspect]]:
         inside = bands.members(group, examiner.ledger.covered)
         selection, span = bands.selection(coverage.name, group), coverage.spans[group.argmax()]
-        into.deciles.append(judged := examiner.judge(inside, selection.label, single, span=span))
-        if judged.is_finding:
-            into.suspects.append(Suspect.of(selection, inside, judged, bands))
+        judged = examiner.judge(inside, selection.label, single, span=span)
+        return judged, [Suspect.of(selection, inside, judged, bands)] if judged.is_finding else []
+
+    for judged, suspects in thread_map(test, list(scan.singles), step="Testing the deciles"):
+        into.deciles.append(judged)
+        into.suspects += suspects
     into.suspects += _ranges(examiner, scan, ranged)
 
 

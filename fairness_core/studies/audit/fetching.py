@@ -100,7 +100,8 @@ def _columns(book: Book, codes: Sequence[str], scales: Sequence[str], units: lis
     found = dict(zip(selected, _filled(book.database.batches(query), book.rows_used), strict=True))
     keys = [found[each] for each in units]
     keys += [by_rows(_blended, *map(found.__getitem__, x)) for x in ([*premiums, *rates], claims)]
-    keys += [found[exposures[0]], by_rows(_mixed, *map(found.__getitem__, codes))]
+    keys += [found[each] for each in exposures if each != ONE]
+    keys.append(by_rows(_mixed, *map(found.__getitem__, codes)))
     order = _order(book, keys)
     del keys
 

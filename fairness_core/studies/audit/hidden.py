@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from fairness_core import wording
-from fairness_core.execution import parallel_map
+from fairness_core.execution import parallel_map, thread_map
 from fairness_core.grouping.range_labels import Label, public
 from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.policy_rows import PolicyRows
@@ -106,10 +106,12 @@ def hidden_suspects(
     if not rules:
         return []
     tail = budget.spend("hidden", len(rules))
-    examiner, found = replace(examiner, ledger=examiner.ledger.only(held_out)), []
-    for rule in rules:
+    examiner = replace(examiner, ledger=examiner.ledger.only(held_out))
+
+    def test(rule: Proposed) -> Suspect | None:
         measured = by_rows(np.logical_and, rule.inside, held_out)
-        if (judged := examiner.judge(measured, rule.selection.label, tail)).is_finding:
-            suspect = Suspect.of(rule.selection, measured, judged)
-            found.append(replace(suspect, weights=rule.inside))
-    return found
+        if not (judged := examiner.judge(measured, rule.selection.label, tail)).is_finding:
+            return None
+        return replace(Suspect.of(rule.selection, measured, judged), weights=rule.inside)
+
+    return [each for each in thread_map(test, rules, step="Testing hidden segments") if each]

@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fairness_core.execution import thread_map
 from fairness_core.inference.estimates import tail_probability
 from fairness_core.inference.numerics.compiled import Floats
 from fairness_core.inference.partitions import OVERALL
 from fairness_core.settings import Settings
 from fairness_core.studies.audit import assurance
-from fairness_core.studies.audit.bands import Scan
+from fairness_core.studies.audit.bands import Bands, Scan
 from fairness_core.studies.audit.budget import Budget
 from fairness_core.studies.audit.families import Examination, examine
 from fairness_core.studies.audit.hidden import Proposed
@@ -86,11 +87,15 @@ def _is_one_groups_doing(
     plan: Plan, coverage: CoverageRows, ledger: Ledger, rules: list[Proposed]
 ) -> bool:
     """Then the others pay the right price, and would only seem off against the book's level."""
-    groups = [each.inside for each in rules]
-    for bands in (coverage.deciles, *plan.rows.factors):
-        if (best := Scan(bands, ledger).best()) is not None:
-            groups.append(bands.members(best))
-    return any(accounts_for_level(ledger, each) for each in groups)
+
+    def best_accounts(bands: Bands) -> bool:
+        best = Scan(bands, ledger).best()
+        return best is not None and accounts_for_level(ledger, bands.members(best))
+
+    every = coverage.deciles, *plan.rows.factors
+    return any(accounts_for_level(ledger, each.inside) for each in rules) or any(
+        thread_map(best_accounts, every, step="Testing the level")
+    )
 
 
 def _explain_level(ledger: Ledger, level: Suspect, ranking: Ranking) -> None:
@@ -106,9 +111,13 @@ def _deciles(plan: Plan, coverage: CoverageRows, ledger: Ledger) -> list[Judged]
     """For a bound alone, which spends nothing of the budget."""
     examiner, tail = plan.examiner(ledger), tail_probability(plan.settings.confidence)
     bands = coverage.deciles
-    marks = (bands.members(each, ledger.covered) for each in np.eye(len(bands.labels), dtype=bool))
-    groups = zip(bands.labels, marks, strict=True)
-    return [examiner.judge(inside, label, tail) for label, inside in groups if inside.any()]
+
+    def judged(place: int) -> Judged | None:
+        inside = bands.members(np.arange(len(bands.labels)) == place, ledger.covered)
+        return examiner.judge(inside, bands.labels[place], tail) if inside.any() else None
+
+    found = thread_map(judged, range(len(bands.labels)), step="Testing the deciles")
+    return [each for each in found if each]
 
 
 def _assurance(
