@@ -24,7 +24,7 @@ from benchmarks.common import print_header, print_row, seconds
 from benchmarks.memory import in_fresh_process
 from fairness_core import audit, review, segments
 from fairness_core.inference.bootstrap.resampling import resample
-from fairness_core.inference.bootstrap.samples import Sample
+from fairness_core.inference.bootstrap.samples import samples_of
 
 RESAMPLES = 999
 _TURNS = 6
@@ -113,7 +113,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         path = paper_book.write_book((folder := Path(name)) / "fair.parquet")
         groups, seeds = decile_residuals(path), itertools.count()
-        samples = [Sample(group.copy(), key=place % 10) for place, group in enumerate(groups)]
+        samples = samples_of([group.copy() for group in groups])
         work = {"The bare matrix product": matrix_product(groups)} if arguments.peers else {}
         work["Our kernel"] = lambda: resample(samples, RESAMPLES, next(seeds))
         work |= reviews(folder)

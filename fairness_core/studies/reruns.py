@@ -7,7 +7,7 @@ from typing import Any
 
 from fairness_core.earlier.versions import Change
 from fairness_core.errors import InputError
-from fairness_core.execution import report_progress
+from fairness_core.execution import report_progress, thread_map
 from fairness_core.inference.group_results import GroupResult
 from fairness_core.inference.verdicts import Verdict
 from fairness_core.settings import MAX_GROUPS, Settings
@@ -113,9 +113,15 @@ def try_other_settings(
     settings: Settings,
     caps: dict[str, float],
     rerun: Callable[[Rerun], list[Flag]],
+    *,
+    side_by_side: bool = False,
 ) -> Robustness:
     """Run a study again under each other setting, and see which of its `own` findings hold."""
     trials, variants = list(_trials(settings, caps)), []
+    if side_by_side:
+        report_progress(step := "Trying other settings", 0.0)
+        variants = thread_map(lambda each: _variant(each, own, rerun), trials, step=step)
+        return Robustness(tuple(own), tuple(variants))
     for done, trial in enumerate(trials):
         report_progress(f"Trying other settings: {trial.name.lower()}", done / len(trials))
         variants.append(_variant(trial, own, rerun))

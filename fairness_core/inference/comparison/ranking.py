@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 from fairness_core.inference.numerics.argsort import sorting_order
 from fairness_core.inference.numerics.compiled import Floats, Integers, compiled
@@ -37,6 +36,8 @@ class Ranking:
         """The best rising fit of the amounts: each level's rate, and where its steps start."""
         totals = self.add(amounts)
         if id(amounts) not in self._fits:
+            from scipy.optimize import isotonic_regression  # slow to import, and no audit needs it
+
             fit = isotonic_regression(totals / self.weights, weights=self.weights)
             self._fits[id(amounts)] = fit.x, fit.blocks
         return self._fits[id(amounts)]

@@ -12,6 +12,8 @@ from fairness_core.studies.standings import Standing, standing_of
 
 _KINDS = {"slope": "spread of premiums", "hidden": "hidden segment"}
 
+_SMALL_BOOK = 500_000
+
 
 def scope_of(coverage: str, kind: str, factors: tuple[str, ...]) -> str:
     """A level or a decile has its coverage's name alone, as in the decile review."""
@@ -65,7 +67,9 @@ def reruns(book: Book, audit: Audit) -> Robustness:
         sunk = [flag for flag in own if not any(map(flag.matches, found))]
         return found + [flag for flag in sunk if any(map(flag.matches, _explained(other)))]
 
-    return try_other_settings(own, audit.settings, {}, rerun)
+    # A small book's audit leaves cores idle. Several of a large one would not fit in memory.
+    is_small = book.rows_used * len(book.coverages) <= _SMALL_BOOK and not audit.settings.exact
+    return try_other_settings(own, audit.settings, {}, rerun, side_by_side=is_small)
 
 
 def standings(audit: Mapping[str, Any]) -> Iterator[Standing]:

@@ -6,6 +6,7 @@ Nothing here is a test: a rule that was searched for must be judged on other pol
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from fairness_core.earlier.lightgbm_trees import search_paths
 from fairness_core.earlier.versions import Change
 from fairness_core.execution import thread_map
-from fairness_core.inference.numerics.compiled import Floats, Integers, compiled
+from fairness_core.inference.numerics.compiled import Floats, compiled
 from fairness_core.inference.policy_rows import PolicyRows
 from fairness_core.inference.trees import Grower, Path
 from fairness_core.inference.verdicts import ENOUGH_CLAIMS
@@ -58,15 +59,25 @@ def overlap(first: np.ndarray, second: np.ndarray) -> float:
 
 
 @compiled
-def _rows_meeting(codes: np.ndarray, factors: Integers, allowed: np.ndarray) -> np.ndarray:
-    rows, count = np.arange(codes.shape[1], dtype=np.uint32), codes.shape[1]
-    for clause in range(len(factors)):
-        line, marks, kept = codes[factors[clause]], allowed[clause], 0
-        for place in range(count):
-            rows[kept] = row = rows[place]
-            kept += marks[line[row]]
-        count = kept
+def _marked_rows(packed: np.ndarray) -> np.ndarray:
+    """The places of the bits that are set, where each byte's lowest bit comes first."""
+    rows, count = np.empty(8 * len(packed), np.uint32), 0
+    for place in range(len(packed)):
+        byte = np.int64(packed[place])
+        if byte:
+            for bit in range(8):
+                rows[np.uint64(count)] = 8 * place + bit
+                count += (byte >> bit) & 1
     return rows[:count]
+
+
+@compiled
+def _sums_over(rows: np.ndarray, paid: Floats, expected: Floats) -> tuple[float, float]:
+    """Both are on a grid, so any order gives the same sums."""
+    first = second = 0.0
+    for row in rows:
+        first, second = first + paid[row], second + expected[row]
+    return first, second
 
 
 @compiled
@@ -107,15 +118,21 @@ class _Search:
         self.dispersion = float(np.square(self.paid - self.expected).sum()) / self.total or 1.0
         enough = ENOUGH_CLAIMS / np.count_nonzero(self.paid)
         self.smallest = self.total * max(_SMALLEST_SHARE, enough)
+        self._bits: dict[object, np.ndarray] = {}  # the rows that meet each clause
         # What is known of rules under the present premium.
         self._scored: dict[object, float] = {}
         self._extended: dict[object, Clauses] = {}
 
     def _rows(self, splits: Clauses) -> np.ndarray:
-        allowed = np.zeros((len(splits), max(self.sizes)), bool)
-        for marks, split in zip(allowed, splits, strict=True):
-            marks[: len(split.allowed)] = split.allowed
-        return _rows_meeting(self.codes, np.array([s.factor for s in splits], np.int64), allowed)
+        if not splits:
+            return np.arange(len(self.paid), dtype=np.uint32)
+        return _marked_rows(reduce(np.bitwise_and, map(self._meeting, splits)))
+
+    def _meeting(self, clause: Clause) -> np.ndarray:
+        if (key := _key((clause,))) not in self._bits:
+            marks = clause.allowed.take(self.codes[clause.factor])
+            self._bits[key] = np.packbits(marks, bitorder="little")
+        return self._bits[key]
 
     def _scores(self, paid: Any, expected: Any) -> Floats:
         """The Poisson deviance gained by pricing a part apart from the rest, over dispersion."""
@@ -131,8 +148,7 @@ class _Search:
 
     def score(self, splits: Clauses) -> float:
         if (key := _key(splits)) not in self._scored:
-            inside = self._rows(splits)
-            gain = self._scores(self.paid.take(inside).sum(), self.expected.take(inside).sum())
+            gain = self._scores(*_sums_over(self._rows(splits), self.paid, self.expected))
             self._scored[key] = float(gain) - _CONDITION_COST * len(splits)
         return self._scored[key]
 

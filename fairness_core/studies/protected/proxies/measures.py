@@ -7,7 +7,6 @@ Lindholm, Richman, Tsanakas and Wüthrich.
 import math
 
 import numpy as np
-from scipy.optimize import nnls
 
 
 def _standardised(price: np.ndarray, exposure: np.ndarray) -> tuple[np.ndarray, float]:
@@ -37,6 +36,8 @@ def proxy_discrimination(price: np.ndarray, costs: np.ndarray, exposure: np.ndar
     centred, sd = _standardised(price, exposure)
     if math.isnan(sd):
         return 0.0
+    from scipy.optimize import nnls  # slow to import, and no audit needs it
+
     # The blends are the convex hull of the costs and of nothing at all. Its point nearest the
     # price solves a non-negative least-squares problem, once the weights are scaled to add to 1.
     corners = np.column_stack(
