@@ -63,7 +63,7 @@ def _marked_rows(packed: np.ndarray) -> np.ndarray:
     """The places of the bits that are set, where each byte's lowest bit comes first."""
     rows, count = np.empty(8 * len(packed), np.uint32), 0
     for place in range(len(packed)):
-        byte = np.int64(packed[place])
+        byte = int(packed[place])
         if byte:
             for bit in range(8):
                 rows[np.uint64(count)] = 8 * place + bit
@@ -75,8 +75,9 @@ def _marked_rows(packed: np.ndarray) -> np.ndarray:
 def _sums_over(rows: np.ndarray, paid: Floats, expected: Floats) -> tuple[float, float]:
     """Both are on a grid, so any order gives the same sums."""
     first = second = 0.0
-    for row in rows:
-        first, second = first + paid[row], second + expected[row]
+    for place in range(len(rows)):
+        first += paid[rows[place]]
+        second += expected[rows[place]]
     return first, second
 
 
