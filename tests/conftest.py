@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 
@@ -16,3 +17,8 @@ settings.load_profile("seeded")
 # No test, and no server that a test starts, may see the real user's saved reviews.
 _WORKSPACE = tempfile.TemporaryDirectory(prefix="test-workspace-")
 os.environ["FAIRNESS_WORKSPACE"] = _WORKSPACE.name
+
+
+def pytest_collection_finish():
+    """Imports leave millions of lasting objects, which every full collection would visit."""
+    gc.freeze()

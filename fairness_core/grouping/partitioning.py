@@ -44,9 +44,9 @@ def has_repeated_policies(book: Book) -> bool:
     return book.has_units and book.cached("has repeated policies", compute)
 
 
-def _parts_rebalanced(book: Book, total: Coverage) -> str:
+def _parts_rebalanced(book: Book, total: Coverage) -> str | None:
     if total.name != TOTAL or len(book.roles.claim) == 1 or not Change.LOSS_RATIO.applies:
-        return total.premium
+        return None
     parts = []
     for each in book.coverages[:-1]:
         paid, charged = book.total(each.claims), book.total(each.premium)
@@ -58,7 +58,7 @@ def at_own_loss_ratios(book: Book, total: Coverage, held: Held | None = None) ->
     """Loadings differ by coverage, so a total adds up premiums that are each scaled on their own.
     Otherwise a group would seem to overpay for buying more of a dearly loaded cover."""
     premium = _parts_rebalanced(book, total)
-    if premium == total.premium or book.total(premium, held) <= 0:
+    if premium is None or book.total(premium, held) <= 0:
         return total
     return replace(total, premium=premium)
 
@@ -236,8 +236,8 @@ def partitions_by_rate(book: Book, settings: Settings) -> list[Partition]:
     def split(coverage: Coverage) -> Partition:
         part, cap = book.for_coverage(coverage), settings.cap_for(coverage.name)
         amounts = (coverage.claims, coverage.premium, book.exposure)
-        tested = _parts_rebalanced(part, coverage) if is_rebalanced else coverage.premium
-        columns = part.columns(*amounts, tested, rate_sql(book, coverage))
+        scaled = _parts_rebalanced(part, coverage) if is_rebalanced else None
+        columns = part.columns(*amounts, scaled or coverage.premium, rate_sql(book, coverage))
         with closing(Held(columns, spare if part is book else [])) as held:
             for amount in amounts:
                 part.total(amount, held)  # the data checks will ask, and it costs least now

@@ -160,6 +160,9 @@ def test_a_file_opens_from_the_folder_and_a_link_out_of_it_does_not(arrive, book
 
 
 def test_a_users_files_go_when_the_session_ends(arrive, scratch, tmp_path):
+    visitor = arrive()  # takes the demo that the server began, so that every file is a user's
+    visitor.click("Open the demo")
+    visitor.page.close()
     wait_until(lambda: not users_files(scratch))
     write_book(tmp_path / "book.parquet")
     leaver, stayer = arrive(), arrive()

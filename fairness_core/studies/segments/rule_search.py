@@ -72,16 +72,6 @@ def _marked_rows(packed: np.ndarray) -> np.ndarray:
 
 
 @compiled
-def _sums_over(rows: np.ndarray, paid: Floats, expected: Floats) -> tuple[float, float]:
-    """Both are on a grid, so any order gives the same sums."""
-    first = second = 0.0
-    for place in range(len(rows)):
-        first += paid[rows[place]]
-        second += expected[rows[place]]
-    return first, second
-
-
-@compiled
 def _segment_totals(
     codes: np.ndarray, rows: np.ndarray, paid: Floats, expected: Floats, totals: Floats
 ) -> None:
@@ -149,7 +139,8 @@ class _Search:
 
     def score(self, splits: Clauses) -> float:
         if (key := _key(splits)) not in self._scored:
-            gain = self._scores(*_sums_over(self._rows(splits), self.paid, self.expected))
+            inside = self._rows(splits)
+            gain = self._scores(self.paid.take(inside).sum(), self.expected.take(inside).sum())
             self._scored[key] = float(gain) - _CONDITION_COST * len(splits)
         return self._scored[key]
 
