@@ -17,7 +17,8 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
-_SIDE_BY_SIDE = ("--numprocesses=2", "--dist=loadfile")
+# Left to itself, xdist runs the files with the fewest tests last, and those are the slowest.
+_SIDE_BY_SIDE = ("--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder")
 
 
 def install(target: str) -> None:

@@ -17,6 +17,7 @@ from fairness_core.locations import DASHBOARD
 from fairness_core.ui.server import hosting, internals, warm_up
 
 _WILDCARDS = ("", "0.0.0.0", "::")
+_REMOVALS = 5
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,8 @@ def serve(launch: Launch) -> NoReturn:
     except SystemExit as stop:
         status = 1 if stop.code else 0
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        for _ in range(_REMOVALS):  # until the folder is gone, running work can add to it
+            shutil.rmtree(scratch, ignore_errors=True)
     # An orderly exit would wait for a long query or a compilation that nobody wants any more.
     try:
         sys.stdout.flush()
